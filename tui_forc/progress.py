@@ -1,0 +1,45 @@
+"""Progress and cancelling for long work, without passing a callback through every call."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TypeVar
+
+# Called with the stage's name and its share done. It may raise Cancelled.
+Watcher = Callable[[str, float], None]
+T = TypeVar("T")
+
+_watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
+_stage: ContextVar[str] = ContextVar("stage", default="Smoothing")
+
+
+@contextmanager
+def holding(variable: ContextVar[T], value: T) -> Iterator[None]:
+    """Give a context variable a value for the length of a block."""
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+@contextmanager
+def watching(watcher: Watcher | None) -> Iterator[None]:
+    """Send the progress of this thread's work to `watcher`."""
+    with holding(_watcher, watcher or _watcher.get()):
+        yield
+
+
+@contextmanager
+def stage(name: str) -> Iterator[None]:
+    """Name the work done in a block."""
+    with holding(_stage, name):
+        report(0.0)
+        yield
+
+
+def report(share: float) -> None:
+    """Tell the watcher how much of the stage is done, and let it cancel."""
+    watcher = _watcher.get()
+    if watcher:
+        watcher(_stage.get(), share)

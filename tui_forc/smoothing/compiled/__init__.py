@@ -1,0 +1,35 @@
+"""The numba loops. They allocate nothing and fill arrays that the caller made.
+
+numba keys its cache on the file that holds a function. After editing a function that another
+file calls, delete this folder's `__pycache__`.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    # Reordering sums lets loops vectorise; the flags that assume no NaN stay off.
+    "fastmath": {"reassoc", "contract", "nsz", "arcp"},
+    # With no reference counts, threads do not contend for the arrays that they share.
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+
+
+def inner(function: F) -> F:
+    """Compile a function that only other compiled code calls."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+
+
+def entry(function: F) -> F:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    try:
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
+        return cast(F, numba.njit(**_OPTIONS)(function))

@@ -1,0 +1,162 @@
+"""The one local fit that every method shares."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tui_forc.arrays import Floats, Ints
+from tui_forc.smoothing.compiled import entry, inner
+from tui_forc.smoothing.compiled.scratch import LANES, Rows, Scratch
+from tui_forc.smoothing.compiled.search import find_spans, gather, nearest, padded
+from tui_forc.smoothing.compiled.solve import add_row, set_units, solve, substitute
+from tui_forc.smoothing.compiled.weights import TIE, kernel_value, weigh_box, weigh_disc
+from tui_forc.smoothing.index import Index
+
+# Least pivot of a sound quadratic and cubic fit, and of any fit once no wider one exists.
+QUADRATIC_PIVOT, CUBIC_PIVOT, LAST_PIVOT = 2e-5, 2e-8, 1e-13
+GROWTH = 1.25
+
+
+class Problem(NamedTuple):
+    index: Index
+    data: Floats  # model coordinates u and v, f and the given weight of each node
+    group: Ints  # each node's curve
+    terms: int
+    nn: int  # 0 where the points bring their own boxes
+    kernel: int
+    constant: float
+    width: float  # of the nodes' bounding box
+    height: float
+    cosine: bool  # whether u and v are cosines across that box
+
+
+class Points(NamedTuple):
+    """Where to fit. The last three arrays are empty when they do not apply."""
+
+    place: Floats  # x, y, u, v
+    box: Floats  # half-widths of a rectangular window
+    skip: Ints  # the curve to leave out
+    mix: Floats  # the blend of derivatives whose operator row is wanted
+
+
+class Output(NamedTuple):
+    derivatives: Floats  # of the model, in u and v
+    notes: Floats  # RADIUS to VARIANCE
+    factors: Floats  # the scales of u and v, then the Cholesky factor; may be empty
+
+
+RADIUS, WIDENED, LEVERAGE, SQUARES, VARIANCE = range(5)
+
+
+@inner
+def _axis_scale(h: float, extent: float, centre: float, cosine: bool) -> float:
+    """How far a model coordinate can stray within distance h."""
+    if not cosine:
+        return min(h, extent)
+    angle = math.pi * h / extent
+    return min(angle * math.sqrt(max(1 - centre * centre, 0.0)) + 0.5 * angle * angle, 2.0)
+
+
+@inner
+def load(
+    p: Problem, count: int, r2: float, u0: float, v0: float, a: float, b: float, s: Scratch
+) -> int:
+    """Keep the gathered nodes within r2 and fetch their data. Returns how many."""
+    kept = np.uint64(0)
+    for k in range(count):
+        j, d2 = np.uint64(s.node[k]), s.d2[k]
+        s.node[kept], s.d2[kept] = j, d2
+        s.u[kept], s.v[kept] = (p.data[j, 0] - u0) * a, (p.data[j, 1] - v0) * b
+        s.f[kept], s.given[kept] = p.data[j, 2], p.data[j, 3]
+        kept += np.uint64(d2 <= r2)
+    for k in range(LANES):
+        j = kept + np.uint64(k)
+        s.d2[j] = s.u[j] = s.v[j] = s.f[j] = s.given[j] = 0.0
+    return np.int64(kept)  # type: ignore[return-value]
+
+
+@inner
+def finish_row(count: int, q: int, notes: Floats, rows: Rows, s: Scratch) -> bool:
+    """Note the row's norms, and store it if rows are wanted. False if there is no room."""
+    squares = variance = 0.0
+    for k in range(padded(count)):
+        square = s.row[k] * s.row[k]
+        squares += square
+        variance += square / max(s.given[k], 1e-300)
+    notes[q, SQUARES], notes[q, VARIANCE] = squares, variance
+    if len(rows.ends):
+        end = rows.ends[q - 1] if q else 0
+        if end + count >= len(rows.node):
+            return False
+        for k in range(count):
+            rows.node[np.uint64(end)], rows.value[np.uint64(end)] = s.node[k], s.row[k]
+            end += s.row[k] != 0
+        rows.ends[q] = end
+    return True
+
+
+@entry
+def fit_points(p: Problem, at: Points, out: Output, rows: Rows, s: Scratch) -> bool:
+    """Fit at each point, widening singular neighbourhoods. False if `rows` ran out of room."""
+    n, terms, boxed = len(p.data), p.terms, p.nn == 0
+    diagonal = math.sqrt(p.width * p.width + p.height * p.height)
+    guess = diagonal * math.sqrt((p.nn + 1) / n) * 0.4
+    peak = 1.0 if boxed else kernel_value(p.kernel, p.constant, 0.0)
+    for q in range(len(at.place)):
+        x, y, u0, v0 = at.place[q, 0], at.place[q, 1], at.place[q, 2], at.place[q, 3]
+        nn, stretch, tries, sound = p.nn, 1.0, 0, False
+        tolerance = QUADRATIC_PIVOT if terms == 6 else CUBIC_PIVOT
+        h = half_u = half_v = scale_u = scale_v = 1.0
+        count = 0
+        while not sound and tolerance > 0:
+            if boxed:
+                half_u, half_v = at.box[q, 0] * stretch, at.box[q, 1] * stretch
+                used, _ = find_spans(p.index, x, y, half_u, half_v, False, s.spans)
+                count = gather(p.index, x, y, math.inf, used, s)
+                h, r2, scale_u, scale_v = math.sqrt(half_u * half_v), math.inf, half_u, half_v
+            else:
+                count, h = nearest(p.index, x, y, nn, guess, s)
+                if h > 0:
+                    guess = 1.08 * h
+                h *= stretch
+                r2 = h * h * TIE
+                scale_u = _axis_scale(h, p.width, u0, p.cosine)
+                scale_v = _axis_scale(h, p.height, v0, p.cosine)
+            count = load(p, count, r2, u0, v0, 1 / scale_u, 1 / scale_v, s)
+            if len(at.skip):
+                for k in range(count):
+                    s.given[k] *= p.group[np.uint64(s.node[k])] != at.skip[q]
+            if boxed:
+                weigh_box(half_u, half_v, padded(count), s)
+            else:
+                weigh_disc(p.kernel, p.constant, h, padded(count), s)
+            sound = h > 0 and solve(terms, padded(count), tolerance, s)
+            if not sound:
+                tries += 1
+                if not boxed and count < n:
+                    nn = min(max(int(nn * GROWTH), count + 1), n)
+                elif stretch < 2 or (boxed and min(half_u, half_v) < 2 * diagonal):
+                    stretch *= GROWTH
+                else:
+                    tolerance = LAST_PIVOT if tolerance > LAST_PIVOT else 0.0
+
+        set_units(scale_u, scale_v, s)
+        for i in range(terms):
+            out.derivatives[q, i] = s.z[i] * s.unit[i] if sound else math.nan
+        out.notes[q, RADIUS], out.notes[q, WIDENED] = h, tries
+        if len(out.factors):
+            out.factors[q, 0], out.factors[q, 1] = scale_u, scale_v
+            for i in range(terms * (terms + 1) // 2):
+                out.factors[q, i + 2] = s.factor[i]
+        if len(at.mix):
+            for i in range(terms):
+                s.z[i] = at.mix[q, i] * s.unit[i]
+            substitute(terms, s.factor, s.z)
+            out.notes[q, LEVERAGE] = peak * s.z[0]
+            for k in range(padded(count)):
+                s.row[k] = 0.0
+            add_row(terms, padded(count), 0.0, 0.0, 1.0, 1.0, s)
+            if not finish_row(count, q, out.notes, rows, s):
+                return False
+    return True

@@ -1,0 +1,134 @@
+"""Finding the nodes near a point."""
+
+import math
+
+import numpy as np
+
+from tui_forc.arrays import Floats, Ints
+from tui_forc.smoothing.compiled import inner
+from tui_forc.smoothing.compiled.scratch import LANES, Scratch
+from tui_forc.smoothing.index import Index
+
+CROWDED = 16  # A cell with more points than this is searched by bisection.
+_FAR = np.iinfo(np.int64).max
+
+
+@inner
+def _first_from(values: Floats, low: int, high: int, limit: float) -> int:
+    """The first place in sorted values[low:high] that is not below `limit`."""
+    while low < high:
+        middle = (low + high) >> 1
+        if values[np.uint64(middle)] < limit:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner
+def find_spans(
+    index: Index, x: float, y: float, rx: float, ry: float, disc: bool, spans: Ints
+) -> tuple[int, int]:
+    """Runs of nodes that cover a disc or a box. Returns how many runs, and how many nodes."""
+    used = total = 0
+    strips = len(index.low)
+    for strip in range(max(_first_from(index.high, np.int64(0), strips, y - ry), 0), strips):
+        if index.low[strip] > y + ry:
+            break
+        gap = max(index.low[strip] - y, y - index.high[strip], 0.0)
+        reach = math.sqrt(max(rx * rx - gap * gap, 0.0)) if disc else rx
+        base = index.start[strip]
+        last = float(index.start[strip + 1] - base - 1)
+        centre, density = x - index.left[strip], index.density[strip]
+        a = np.uint64(base + int(min(max((centre - reach) * density, 0.0), last)))
+        b = np.uint64(base + int(min(max((centre + reach) * density, 0.0), last)))
+        first, end = index.cells[a], index.cells[b + np.uint64(1)]
+        if index.cells[a + np.uint64(1)] - first > CROWDED:
+            first = _first_from(index.x, first, index.cells[a + np.uint64(1)], x - reach)
+        if end - index.cells[b] > CROWDED:
+            end = _first_from(index.x, max(index.cells[b], first), end, x + reach)
+        spans[np.uint64(2 * used)] = first
+        spans[np.uint64(2 * used + 1)] = end
+        used += 1
+        total += end - first
+    return used, total
+
+
+@inner
+def gather(index: Index, x: float, y: float, r2: float, used: int, s: Scratch) -> int:
+    """List the nodes of the runs that lie within a squared distance. Returns how many."""
+    count = np.uint64(0)
+    for span in range(used):
+        for j in range(np.uint64(s.spans[2 * span]), np.uint64(s.spans[2 * span + 1])):
+            dx, dy = index.x[j] - x, index.y[j] - y
+            d2 = dx * dx + dy * dy
+            s.d2[count] = d2
+            s.node[count] = j
+            count += np.uint64(d2 <= r2)  # no branch to mispredict
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@inner
+def padded(count: int) -> int:
+    return (count + LANES - 1) & -LANES
+
+
+@inner
+def _select(s: Scratch, count: int, rank: int, r2: float) -> float:
+    """The rank-th least squared distance, by counting below interpolated guesses."""
+    for k in range(LANES):
+        s.bits[np.uint64(count + k)] = _FAR
+    low, high, under, upto = 0.0, r2, 0, count
+    guess = r2 * (rank + 0.5) / (count + 1)
+    for attempt in range(4000):
+        limit = np.float64(guess).view(np.int64)
+        inside, below, above = 0, 0, _FAR
+        for k in range(padded(count)):
+            value = s.bits[k]
+            inside += value <= limit
+            below = max(below, value if value <= limit else 0)
+            above = min(above, _FAR if value <= limit else value)
+        if inside >= rank:
+            high, upto = np.int64(below).view(np.float64), inside
+            if inside == rank:
+                break
+        else:
+            low, under = np.int64(above).view(np.float64), inside
+            if inside + 1 == rank:
+                return low
+        if low >= high:
+            break
+        # Bisection takes over where the distances are too uneven to interpolate.
+        share = (rank - under - 0.5) / (upto - under - 1) if attempt < 6 else 0.5
+        guess = low + (high - low) * share
+        if guess >= high:
+            guess = low
+    return high
+
+
+@inner
+def nearest(
+    index: Index, x: float, y: float, nn: int, guess: float, s: Scratch
+) -> tuple[int, float]:
+    """Gather at least the nn nearest nodes and their ties. Returns the count and the bandwidth."""
+    radius, too_small, too_large = guess, 0.0, math.inf
+    shrinks = 0
+    while True:
+        used, total = find_spans(index, x, y, radius, radius, True, s.spans)
+        # Beside a dense cluster a good guess can still take in far too many nodes.
+        if total > 6 * nn + 128 and shrinks < 24 and radius > 1.002 * too_small:
+            shrinks += 1
+            too_large = radius
+            radius = max(0.5 * (too_small + radius), 0.0) if too_small else radius * 0.4
+            continue
+        count = gather(index, x, y, radius * radius, used, s)
+        if count >= nn:
+            h = math.sqrt(_select(s, count, nn, radius * radius))
+            if h * 1.000001 <= radius:
+                return count, h
+            radius, shrinks = h * 1.00001, 24  # ties may lie just outside
+            continue
+        too_small = radius
+        radius *= min(max(math.sqrt(1.2 * nn / (count + 1)), 1.1), 2.0)
+        if too_small < too_large < radius and shrinks < 24:
+            radius = max(0.5 * (too_small + too_large), 1.001 * too_small)

@@ -1,0 +1,145 @@
+"""Weighted least squares for a quadratic or cubic in (u, v), through its moments."""
+
+import math
+
+import numpy as np
+
+from tui_forc.arrays import Floats
+from tui_forc.smoothing.compiled import inner
+from tui_forc.smoothing.compiled.scratch import Scratch
+from tui_forc.smoothing.options import POWERS
+
+# The sum of w·uⁱ·vʲ is kept at (i + j)(i + j + 1)/2 + j, and those with f start at _WITH_F.
+_WITH_F = 28
+_MOMENT = np.array(
+    [
+        (a + b + c + d) * (a + b + c + d + 1) // 2 + b + d
+        for row, (a, b) in enumerate(POWERS)
+        for c, d in POWERS[: row + 1]
+    ]
+)
+
+
+# fmt: off
+@inner
+def _quadratic_moments(size: int, s: Scratch) -> None:
+    m0 = m1 = m2 = m3 = m4 = m5 = m6 = m7 = m8 = m9 = m10 = m11 = m12 = m13 = m14 = 0.0
+    b0 = b1 = b2 = b3 = b4 = b5 = 0.0
+    for k in range(size):
+        u, v, w, f = s.u[k], s.v[k], s.w[k], s.f[k]
+        uu, vv, wu, wv = u * u, v * v, w * u, w * v
+        wuu, wuv, wvv = wu * u, wu * v, wv * v
+        m0, m1, m2, m3, m4, m5 = m0 + w, m1 + wu, m2 + wv, m3 + wuu, m4 + wuv, m5 + wvv
+        m6, m7, m8, m9 = m6 + wuu * u, m7 + wuu * v, m8 + wvv * u, m9 + wvv * v
+        m10, m11, m12 = m10 + wuu * uu, m11 + wuv * uu, m12 + wuu * vv
+        m13, m14 = m13 + wuv * vv, m14 + wvv * vv
+        b0, b1, b2 = b0 + w * f, b1 + wu * f, b2 + wv * f
+        b3, b4, b5 = b3 + wuu * f, b4 + wuv * f, b5 + wvv * f
+    m = s.moments
+    m[0], m[1], m[2], m[3], m[4], m[5], m[6], m[7] = m0, m1, m2, m3, m4, m5, m6, m7
+    m[8], m[9], m[10], m[11], m[12], m[13], m[14] = m8, m9, m10, m11, m12, m13, m14
+    m[28], m[29], m[30], m[31], m[32], m[33] = b0, b1, b2, b3, b4, b5
+
+
+@inner
+def _cubic_moments(size: int, s: Scratch) -> None:
+    """The sums that a cubic needs beyond a quadratic's."""
+    m15 = m16 = m17 = m18 = m19 = m20 = m21 = m22 = m23 = m24 = m25 = m26 = m27 = 0.0
+    b6 = b7 = b8 = b9 = 0.0
+    for k in range(size):
+        u, v, w, f = s.u[k], s.v[k], s.w[k], s.f[k]
+        uu, vv = u * u, v * v
+        uuu, vvv = uu * u, vv * v
+        p, q, r, t = w * uuu, w * uu * v, w * u * vv, w * vvv
+        m15, m16, m17 = m15 + p * uu, m16 + q * uu, m17 + r * uu
+        m18, m19, m20 = m18 + t * uu, m19 + r * vv, m20 + t * vv
+        m21, m22, m23, m24 = m21 + p * uuu, m22 + q * uuu, m23 + r * uuu, m24 + t * uuu
+        m25, m26, m27 = m25 + q * vvv, m26 + r * vvv, m27 + t * vvv
+        b6, b7, b8, b9 = b6 + p * f, b7 + q * f, b8 + r * f, b9 + t * f
+    m = s.moments
+    m[15], m[16], m[17], m[18], m[19], m[20] = m15, m16, m17, m18, m19, m20
+    m[21], m[22], m[23], m[24], m[25], m[26], m[27] = m21, m22, m23, m24, m25, m26, m27
+    m[34], m[35], m[36], m[37] = b6, b7, b8, b9
+# fmt: on
+
+
+@inner
+def _cholesky(terms: int, least: float, s: Scratch) -> bool:
+    factor = s.factor
+    for i in range(terms):
+        row = i * (i + 1) // 2
+        for j in range(i + 1):
+            other = j * (j + 1) // 2
+            total = s.moments[np.uint64(_MOMENT[row + j])]
+            for k in range(j):
+                total -= factor[np.uint64(row + k)] * factor[np.uint64(other + k)]
+            if j < i:
+                factor[np.uint64(row + j)] = total * factor[np.uint64(other + j)]
+            elif total > least:
+                factor[np.uint64(row + j)] = 1 / math.sqrt(total)
+            else:
+                return False
+    return True
+
+
+@inner
+def _substitute(terms: int, factor: Floats, z: Floats) -> None:
+    for i in range(terms):
+        row = i * (i + 1) // 2
+        total = z[i]
+        for k in range(i):
+            total -= factor[np.uint64(row + k)] * z[k]
+        z[i] = total * factor[np.uint64(row + i)]
+    for back in range(terms):
+        i = terms - 1 - back
+        row = i * (i + 1) // 2
+        value = z[np.uint64(i)] * factor[np.uint64(row + i)]
+        z[np.uint64(i)] = value
+        for k in range(i):
+            z[k] -= factor[np.uint64(row + k)] * value
+
+
+@inner
+def substitute(terms: int, factor: Floats, z: Floats) -> None:
+    """Solve the normal equations in place for the right-hand side z."""
+    if terms == 6:  # A constant size lets the compiler unroll the loops.
+        _substitute(np.int64(6), factor, z)
+    else:
+        _substitute(np.int64(10), factor, z)
+
+
+@inner
+def solve(terms: int, size: int, tolerance: float, s: Scratch) -> bool:
+    """Fit the model and leave its coefficients in z. False if the neighbourhood is singular."""
+    _quadratic_moments(size, s)
+    # Pivots are judged against the weighted spread, which a sharp kernel's centre cannot swamp.
+    least = tolerance * (s.moments[3] + s.moments[5])
+    if terms == 6:
+        sound = _cholesky(np.int64(6), least, s)
+    else:
+        _cubic_moments(size, s)
+        sound = _cholesky(np.int64(10), least, s)
+    if sound:
+        for i in range(terms):
+            s.z[i] = s.moments[_WITH_F + i]
+        substitute(terms, s.factor, s.z)
+    return sound
+
+
+@inner
+def set_units(scale_u: float, scale_v: float, s: Scratch) -> None:
+    """i!·j!/(scale_uⁱ·scale_vʲ) for each term."""
+    a, b, unit = 1 / scale_u, 1 / scale_v, s.unit
+    unit[0], unit[1], unit[2], unit[3], unit[4], unit[5] = 1.0, a, b, 2 * a * a, a * b, 2 * b * b
+    unit[6], unit[7], unit[8], unit[9] = 6 * a * a * a, 2 * a * a * b, 2 * a * b * b, 6 * b * b * b
+
+
+@inner
+def add_row(terms: int, size: int, u0: float, v0: float, a: float, b: float, s: Scratch) -> None:
+    """Add w times the polynomial z, in ((u − u0)·a, (v − v0)·b), to the operator row."""
+    z0, z1, z2, z3, z4, z5 = s.z[0], s.z[1], s.z[2], s.z[3], s.z[4], s.z[5]
+    z6, z7, z8, z9 = (s.z[6], s.z[7], s.z[8], s.z[9]) if terms == 10 else (0.0, 0.0, 0.0, 0.0)
+    for k in range(size):
+        u, v = (s.u[k] - u0) * a, (s.v[k] - v0) * b
+        in_u = u * (z1 + v * (z4 + v * z8) + u * (z3 + v * z7 + u * z6))
+        s.row[k] += s.w[k] * (z0 + v * (z2 + v * (z5 + v * z9)) + in_u)

@@ -1,0 +1,43 @@
+"""The criterion `curve-cv`: predict each point with its own curve left out."""
+
+import numpy as np
+
+from tui_forc.errors import SettingError
+from tui_forc.smoothing.nodes import Nodes
+from tui_forc.smoothing.surface import Surface
+
+MOST_SCORED = 12_000
+CAPPED_SHARE = 0.005
+
+
+class CurveCv:
+    """Scores surfaces over the same nodes. The first one scored fixes the cap for all."""
+
+    def __init__(self, nodes: Nodes) -> None:
+        if nodes.curve is None:
+            raise SettingError("criterion", "curve-cv needs curves; use aicc for scattered points")
+        _, curve = np.unique(nodes.curve, return_inverse=True)
+        if curve.max() < 4:
+            raise SettingError("criterion", "curve-cv needs at least 5 curves; use aicc or set nn")
+        # Each curve gives every stride-th point, staggered, so no ridge falls between samples.
+        order = np.lexsort((nodes.x, curve))
+        along = np.empty(len(nodes), np.int64)
+        along[order] = np.arange(len(nodes)) - np.searchsorted(curve[order], curve[order])
+        stride = -(-len(nodes) // MOST_SCORED)
+        turn = (curve * 0.618034 % 1 * stride).astype(np.int64)
+        self.scored = np.flatnonzero(((along + turn) % stride == 0) & (nodes.weight > 0))
+        self.curve, self.skip = curve[self.scored], nodes.curve[self.scored]
+        self.weight = nodes.weight[self.scored]
+        self.cap: float | None = None
+
+    def __call__(self, surface: Surface) -> float:
+        engine = surface.engine
+        local = engine.fit(engine.node_place[self.scored], skip=self.skip)
+        error = surface.nodes.f[self.scored] - local.derivatives[:, 0]
+        # A curve's own offset is noise that no smoothing could predict.
+        totals = np.bincount(self.curve, self.weight)
+        means = np.bincount(self.curve, self.weight * error) / np.where(totals > 0, totals, 1)
+        squares = self.weight * (error - means[self.curve]) ** 2
+        if self.cap is None:
+            self.cap = float(np.quantile(squares, 1 - CAPPED_SHARE))
+        return float(np.minimum(squares, self.cap).mean())

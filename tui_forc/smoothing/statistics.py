@@ -1,0 +1,114 @@
+"""Degrees of freedom and goodness of fit, from the hat matrix L."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tui_forc.arrays import Flags, Floats, Ints
+from tui_forc.errors import SettingError
+from tui_forc.smoothing.threads import chunks, in_parallel
+
+MOST_ENTRIES = 60_000_000  # of L, for delta2; about 1.5 GB at its peak
+
+MEANINGS = {
+    "n": "points with a weight above 0",
+    "rss": "weighted sum of squared residuals",
+    "rse": "residual standard error: the noise level",
+    "df1": "tr L: the fit's effective parameters",
+    "df2": "tr L'L: the same, judged by variance",
+    "df3": "2 df1 - df2: the same, by residuals",
+    "delta1": "n - df3: residual degrees of freedom",
+    "delta2": "tr[((I-L)'(I-L))^2]: the spread of rss",
+    "lookup_df": "delta1^2/delta2: degrees for Student's t",
+    "gcv": "generalised cross-validation; less is better",
+    "aicc": "corrected Akaike criterion; less is better",
+    "aicc1": "aicc with exact degrees; less is better",
+}
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """A value that is undefined, or needs a delta2 that was not computed, is NaN."""
+
+    n: int
+    rss: float
+    df1: float
+    df2: float
+    delta2: float = math.nan
+
+    @property
+    def df3(self) -> float:
+        return 2 * self.df1 - self.df2
+
+    @property
+    def delta1(self) -> float:
+        return self.n - self.df3
+
+    @property
+    def rse(self) -> float:
+        return math.sqrt(_ratio(self.rss, self.delta1))
+
+    @property
+    def lookup_df(self) -> float:
+        return _ratio(self.delta1**2, self.delta2)
+
+    @property
+    def gcv(self) -> float:
+        return _ratio(self.rss, (self.n - self.df1) ** 2)
+
+    @property
+    def aicc(self) -> float:
+        return self._log_mean_square + 1 + _ratio(2 * (self.df1 + 1), self.n - self.df1 - 2)
+
+    @property
+    def aicc1(self) -> float:
+        penalty = _ratio(self.delta1, self.delta2) * (self.n + self.df2)
+        return self._log_mean_square + _ratio(penalty, self.lookup_df - 2)
+
+    @property
+    def _log_mean_square(self) -> float:
+        return math.log(max(self.rss / self.n, 1e-300))
+
+    @property
+    def degrees(self) -> float:
+        """The degrees of freedom for Student's t."""
+        return self.delta1 if math.isnan(self.lookup_df) else self.lookup_df
+
+    def quantile(self, confidence: float) -> float:
+        """Standard errors in half of a two-sided interval."""
+        from scipy.special import stdtrit
+
+        return float(stdtrit(self.degrees, 0.5 + confidence / 2))
+
+    def as_dict(self) -> dict[str, float]:
+        return {name: getattr(self, name) for name in MEANINGS}
+
+
+def _ratio(top: float, bottom: float) -> float:
+    return top / bottom if bottom > 1e-9 else math.nan
+
+
+def delta2(rows_of: Callable[[slice], tuple[Ints, Ints, Floats]], used: Flags) -> float:
+    """tr[((I−L)ᵀ(I−L))²], as the squared norm of (I−L)(I−L)ᵀ taken a block of rows at a time."""
+    from scipy import sparse
+
+    n = len(used)
+    middle = slice(n // 2, min(n // 2 + 64, n))
+    each = len(rows_of(middle)[1]) / (middle.stop - middle.start)
+    if n * each > MOST_ENTRIES:
+        raise SettingError(
+            "statistics",
+            f"delta2 and aicc1 need points times neighbours below {MOST_ENTRIES:,}, and this is "
+            f"{n * each:,.0f}; use basic statistics, a crop or less smoothing",
+        )
+
+    def block(part: slice) -> sparse.csr_matrix:
+        ends, node, value = rows_of(part)
+        hat = sparse.csr_matrix((value, node, np.append(0, ends)), shape=(len(ends), n))
+        return (sparse.eye(len(ends), n, k=part.start, format="csr") - hat)[used[part]]
+
+    blocks = in_parallel(block, chunks(n, 512))
+    transposed = sparse.vstack(blocks, format="csr").T.tocsr()
+    return float(sum(in_parallel(lambda rows: np.square((rows @ transposed).data).sum(), blocks)))

@@ -1,0 +1,168 @@
+"""A smoothed surface, which gives values, derivatives and standard errors anywhere."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tui_forc.arrays import Floats
+from tui_forc.errors import SettingError
+from tui_forc.smoothing.index import strip_order
+from tui_forc.smoothing.nodes import Nodes
+from tui_forc.smoothing.options import Options
+from tui_forc.smoothing.statistics import Statistics, delta2
+from tui_forc.smoothing.threads import in_parallel
+
+if TYPE_CHECKING:
+    from tui_forc.smoothing.engine import Engine, Local
+
+BISQUARE_WIDTH = 6.0
+EXACT = 1e-10  # Residuals below this share of the range are rounding, not noise.
+BATCH = 250_000  # Points evaluated at once, which bounds the memory used.
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Derivatives by name, in the data's units, at some points."""
+
+    values: dict[str, Floats]
+    radius: Floats  # the bandwidth, in the frame's units
+    widened: int  # singular neighbourhoods that had to be widened
+    norm: Floats  # ‖l‖ of the derivative asked for; times rse it is the standard error
+
+
+class Surface:
+    """The fit of `nodes` with `options`. Arrays over the nodes are in the index's order."""
+
+    def __init__(self, nodes: Nodes, options: Options) -> None:
+        nodes.require(options)
+        if not options.variforc and not options.least_nn <= options.nn <= len(nodes):
+            raise SettingError(
+                "nn",
+                f"{options.nn} is too small: {options.method} needs at least {options.least_nn}"
+                if options.nn < options.least_nn
+                else f"{options.nn} is more than the {len(nodes)} points",
+            )
+        self.nodes, self.options = nodes, options
+
+    def _engine(self, weight: Floats) -> "Engine":
+        from tui_forc.smoothing.engine import Engine
+
+        return Engine(self.nodes, self.options, weight)
+
+    @cached_property
+    def weight(self) -> Floats:
+        """The user's weights times the robustness weights."""
+        given = weight = self.nodes.weight
+        for _ in range(self.options.robust):
+            engine = self._engine(weight)
+            size = abs(self.nodes.f - engine.fit(engine.node_place).derivatives[:, 0])
+            width = BISQUARE_WIDTH * np.median(size[given > 0])
+            if width <= EXACT * np.ptp(self.nodes.f):
+                break
+            u = size / width
+            # The cut-offs are Cleveland's, as in R.
+            weight = given * np.select([u > 0.999, u > 0.001], [0.0, (1 - u**2) ** 2], 1.0)
+        return weight
+
+    @cached_property
+    def engine(self) -> "Engine":
+        return self._engine(self.weight)
+
+    @cached_property
+    def at_nodes(self) -> "Local":
+        """The fit at every node, with the rows of the hat matrix summed up."""
+        nodes = self.nodes
+        return self.engine.fit(self.engine.node_place, self._mix("fit", nodes.x, nodes.y))
+
+    @cached_property
+    def residual(self) -> Floats:
+        return self.nodes.f - self.at_nodes.derivatives[:, 0]
+
+    @cached_property
+    def influence(self) -> Floats:
+        """The hat matrix's diagonal."""
+        return self.at_nodes.leverage * self.weight
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        """Every statistic but those that need delta2."""
+        used = self.weight > 0
+        return Statistics(
+            n=int(used.sum()),
+            rss=float(self.weight @ self.residual**2),
+            df1=float(self.influence.sum()),
+            df2=float(self.at_nodes.squares[used].sum()),
+        )
+
+    @cached_property
+    def full_statistics(self) -> Statistics:
+        engine, x, y = self.engine, self.nodes.x, self.nodes.y
+        value = delta2(
+            lambda part: engine.node_rows(engine.node_place[part], self._mix("fit", x[part], y[part])),
+            self.weight > 0,
+        )
+        return Statistics(**{**vars(self.statistics), "delta2": value})
+
+    def evaluate(
+        self, x: Floats, y: Floats, names: Sequence[str] = (), error_of: str | None = None
+    ) -> Estimate:
+        """The derivatives `names` (by default all) at finite points."""
+        values = {name: np.empty(len(x)) for name in names or self.options.derivatives}
+        radius, norm, widened = np.empty(len(x)), np.empty(len(x)), 0
+        order = strip_order(*self.nodes.frame.apply(x, y))[0] if len(x) else np.empty(0, int)
+        for start in range(0, len(x), BATCH):
+            part = order[start : start + BATCH]
+            px, py = x[part], y[part]
+            place = self.nodes.place(px, py, self.options.model.cosine)
+            mix = self._mix(error_of, px, py) if error_of else np.empty((0, 0))
+            local = self.engine.evaluate(place, mix)
+            for name, array in values.items():
+                array[part] = self.derivative(name, local, px, py)
+            radius[part], norm[part] = local.radius, np.sqrt(local.variance)
+            widened += np.count_nonzero(local.widened)
+        return Estimate(values, radius, widened, norm)
+
+    def derivative(self, name: str, local: "Local", x: Floats, y: Floats) -> Floats:
+        """One derivative, in the data's units, from the models at (x, y)."""
+        self._require(name)
+        mix = self.nodes.mix(name, x, y, self.options.model.cosine)
+        start = self.nodes.offset if name == "fit" else 0.0
+        return np.asarray(sum((local.derivatives[:, i] * by for i, by in mix.items()), start))
+
+    def sum_norms(self, name: str, sums: Sequence[tuple[Floats, Floats, Floats]]) -> Floats:
+        """‖l‖ of each sum Σ c·derivative(x, y), given as (x, y, c).
+
+        Neighbouring estimates share their data, so their errors do not add in squares.
+        """
+        engine = self.engine
+        engine.prepare(rows=True)
+        inverse = 1 / np.where(self.weight > 0, self.weight, np.inf)
+
+        def norm(terms: tuple[Floats, Floats, Floats]) -> float:
+            x, y, factor = terms
+            if not len(x):
+                return np.nan
+            place = self.nodes.place(x, y, self.options.model.cosine)
+            rows = engine.rows(place, self._mix(name, x, y) * factor[:, None])
+            row = np.bincount(rows.node, rows.value)
+            return float(np.sqrt(np.einsum("i,i,i", row, row, inverse[: len(row)])))
+
+        return np.array(in_parallel(norm, sums))
+
+    def _mix(self, name: str, x: Floats, y: Floats) -> Floats:
+        self._require(name)
+        mix = np.zeros((len(x), self.options.model.terms))
+        for term, factor in self.nodes.mix(name, x, y, self.options.model.cosine).items():
+            mix[:, term] = factor
+        return mix
+
+    def _require(self, name: str) -> None:
+        if name not in self.options.derivatives:
+            raise SettingError(
+                "derivatives",
+                f"{self.options.method} gives {', '.join(self.options.derivatives[1:])}, not "
+                f"{name}; third derivatives need cshep or tshep",
+            )
