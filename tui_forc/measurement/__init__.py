@@ -1,0 +1,1 @@
+"""A measured run: its points, units, corrections and health."""

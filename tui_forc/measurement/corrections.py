@@ -1,0 +1,171 @@
+"""From the points as read to the points that are smoothed."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tui_forc.arrays import Flags, Floats
+from tui_forc.errors import SettingError
+from tui_forc.measurement import units
+from tui_forc.measurement.drift import Drift, smooth_drift
+from tui_forc.measurement.lower_branch import LowerBranch, fit_lower_branch
+from tui_forc.measurement.merging import merge_points
+from tui_forc.measurement.model import Limits, Measurement
+from tui_forc.settings import syntax
+from tui_forc.settings.model import Settings
+
+HIGH_FIELD = 0.8  # of the greatest field, for fitting a slope
+
+
+class Step(NamedTuple):
+    name: str  # of the setting
+    text: str
+    removed: int = 0  # points
+
+
+@dataclass(frozen=True)
+class Corrected:
+    raw: Measurement  # as read, in the units asked for
+    whole: Measurement  # moments corrected, with every point still there
+    used: Measurement  # what is smoothed
+    drift: Drift | None
+    lower_branch: LowerBranch | None
+    steps: tuple[Step, ...]
+
+    def baseline(self, h: Floats, order: int = 0) -> Floats:
+        """What was subtracted before smoothing, or its derivative."""
+        return self.lower_branch(h, order) if self.lower_branch else np.zeros(np.shape(h))
+
+
+def correct(run: Measurement, settings: Settings) -> Corrected:
+    raw = convert(run, settings)
+    drift = smooth_drift(raw)
+    steps: list[Step] = []
+    whole = used = _correct_moments(raw, drift, settings, steps)
+
+    def keep(name: str, text: str, kept: Measurement) -> Measurement:
+        if not len(kept):
+            raise SettingError(name, f"none of the {len(used):,} points is left")
+        steps.append(Step(name, text, len(used) - len(kept)))
+        return kept
+
+    if settings.exclude_curves:
+        text = f"curves {settings.exclude_curves} excluded"
+        used = keep("exclude-curves", text, used.take(~excluded(used, settings.exclude_curves)))
+    if settings.ends and used.curves:
+        inner = np.ones(len(used), bool)
+        inner[[row for rows in used.curve_rows for row in (rows[0], rows[-1])]] = False
+        used = keep("ends", "first and last point of each curve dropped", used.take(inner))
+    lower_branch = None
+    if settings.lower_branch and used.curves:
+        lower_branch = fit_lower_branch(used)
+        steps.append(Step("lower-branch", "lower branch subtracted before smoothing"))
+    if settings.crop:
+        used = keep("crop", f"cropped to {settings.crop}", used.take(inside_crop(used, settings, used.h, used.hr)))
+    if settings.merge_tolerance:
+        tolerance = field_value(used, "merge_tolerance", settings.merge_tolerance)
+        text = f"points within {settings.merge_tolerance} merged"
+        used = keep("merge-tolerance", text, merge_points(used, tolerance))
+    return Corrected(raw, whole, used, drift, lower_branch, tuple(steps))
+
+
+def convert(run: Measurement, settings: Settings) -> Measurement:
+    """Into the units asked for. Where the file states no unit, the setting declares it."""
+    have = run.units
+    field = have.field if settings.field_unit == "auto" else settings.field_unit
+    moment = have.moment if settings.moment_unit == "auto" else settings.moment_unit
+    if (field, moment) == (have.field, have.moment):
+        return run
+    by_field = units.factor(have.field or field, field, "field_unit")
+    by_second = by_field if field == have.field else units.factor(have.y or field, field, "field_unit")
+    by_moment = units.factor(have.moment or moment, moment, "moment_unit")
+    window = run.window
+    if window:
+        (a, b), (c, d) = (np.array(window) * by_field).tolist()
+        window = (a, b), (c, d)
+    return replace(
+        run,
+        h=run.h * by_field,
+        hr=run.hr * by_second,
+        m=run.m * by_moment,
+        drift=replace(run.drift, h=run.drift.h * by_field, m=run.drift.m * by_moment),
+        units=units.Units(field, moment, have.second if field == have.field else None),
+        window=window,
+    )
+
+
+def _correct_moments(run: Measurement, drift: Drift | None, settings: Settings, steps: list[Step]) -> Measurement:
+    if drift and settings.drift != "none":
+        mode = drift.mode(settings.drift)
+        run = replace(run, m=drift.remove(run.m, mode))
+        steps.append(Step("drift", f"drift of {drift.percent:.2g}% corrected by {mode}"))
+    elif settings.drift in ("ratio", "offset"):
+        raise SettingError("drift", f"{settings.drift} needs 3 drift points, and the file has {run.drift_points}")
+    if settings.slope:
+        slope = _fitted_slope(run) if settings.slope == "auto" else syntax.quantity("slope", settings.slope, ()).value
+        run = replace(run, m=run.m - slope * run.h)
+        text = f"slope of {slope:.4g} {run.units.per_field(1)}".strip()
+        steps.append(Step("slope", f"{text} subtracted"))
+    if settings.mass:
+        mass, unit = _mass(run, settings.mass)
+        moment = f"{run.units.moment}/{unit}" if run.units.moment else ""
+        run = replace(run, m=run.m / mass, units=replace(run.units, moment=moment))
+        steps.append(Step("mass", f"divided by a mass of {mass:.6g} {unit}"))
+    return run
+
+
+def _fitted_slope(run: Measurement) -> float:
+    field = run.sign * run.h
+    high = field >= HIGH_FIELD * field.max()
+    if field.max() <= 0 or high.sum() < 3 or not np.ptp(field[high]):
+        raise SettingError("slope", "too few points at high field to fit it; give a number")
+    return float(np.polyfit(run.h[high] - run.h[high].mean(), run.m[high], 1)[0])
+
+
+def _mass(run: Measurement, text: str) -> tuple[float, str]:
+    if run.units.moment.endswith(("/kg", "/g")):
+        raise SettingError("mass", f"the moments are already in {run.units.moment}")
+    unit = "g" if run.units.moment.endswith("emu") else "kg"
+    if text.lower() != "file":
+        value, given = syntax.quantity("mass", text, syntax.MASS_UNITS)
+        return value * units.factor(given or unit, unit, "mass"), unit
+    if not run.mass:
+        raise SettingError("mass", "the file states no mass; give one, as 6.7 mg")
+    return run.mass * units.factor("kg", unit, "mass"), unit
+
+
+def excluded(run: Measurement, text: str) -> Flags:
+    """The points of the curves that `exclude-curves` names."""
+    if run.curve is None:
+        raise SettingError("exclude_curves", "these points do not lie on curves")
+    named = np.zeros(run.curve.max() + 1, bool)
+    for part in syntax.whole_ranges(text):
+        if part.stop > len(named):
+            raise SettingError("exclude_curves", f"there is no curve {part[-1]}: the last is {len(named) - 1}")
+        named[part.start : part.stop] = True
+    return named[run.curve]
+
+
+def field_value(run: Measurement, name: str, text: str) -> float:
+    """A setting such as `0.4 mT`, in the run's field unit."""
+    value, unit = syntax.quantity(name, text, syntax.FIELD_UNITS)
+    return value / units.factor(run.units.field, unit or run.units.field, name)
+
+
+def field_limits(run: Measurement, name: str, text: str, axes: tuple[str, str]) -> dict[str, Limits]:
+    """A crop or window by axis (h, hr, hc, hu), in the run's field unit. Bare numbers limit `axes`."""
+    limits, unit = syntax.box(name, text)
+    by = units.factor(run.units.field, unit or run.units.field, name)
+    names = {"0": axes[0], "1": axes[1], "x": "h", "y": "hr"}
+    return {names.get(axis, axis): (low / by, high / by) for axis, (low, high) in limits.items()}
+
+
+def inside_crop(run: Measurement, settings: Settings, h: Floats, hr: Floats) -> Flags:
+    inside = np.ones(np.shape(h), bool)
+    if settings.crop:
+        values = dict(zip(("h", "hr", "hc", "hu"), (h, hr, *run.rotate(h, hr)), strict=True))
+        slack = 1e-9 * run.steps[0]
+        for axis, (low, high) in field_limits(run, "crop", settings.crop, ("h", "hr")).items():
+            inside &= (values[axis] >= low - slack) & (values[axis] <= high + slack)
+    return inside

@@ -1,0 +1,74 @@
+"""The drift correction."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tui_forc.arrays import Floats
+from tui_forc.errors import SettingError
+from tui_forc.measurement.model import Measurement
+from tui_forc.smoothing.line import local_polynomials, reach_of
+
+PAUSE = 20  # Without time stamps, saturating between curves counts as this many points.
+NEAR_ZERO = 0.1  # of the moment's range
+LEAST_POINTS = 3
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The drift points' moment, smoothed."""
+
+    at_drift_points: Floats
+    at_points: Floats
+    near_zero: bool  # so that a ratio means nothing
+    percent: float  # its span, against its start or else half the moment's range
+
+    def mode(self, setting: str) -> str:
+        if setting == "ratio" and self.near_zero:
+            raise SettingError("drift", "the drift moment is near zero, so use offset, not ratio")
+        return ("offset" if self.near_zero else "ratio") if setting == "auto" else setting
+
+    def remove(self, m: Floats, mode: str) -> Floats:
+        start = float(self.at_drift_points[0])
+        return m * (start / self.at_points) if mode == "ratio" else m - (self.at_points - start)
+
+
+def smooth_drift(run: Measurement) -> Drift | None:
+    """None for a run with too few drift points to tell a trend from a junk value."""
+    points = run.drift
+    if len(points) < LEAST_POINTS or run.curve is None:
+        return None
+    if run.time is not None and points.time is not None and (np.diff(points.time) > 0).all():
+        clock, when = run.time, points.time
+    else:
+        clock = np.arange(len(run)) + float(PAUSE) * run.curve
+        when = np.append(clock, clock[-1] + PAUSE)[points.before] - PAUSE / 2
+    good = _inliers(points.m)
+    level = float(np.median(points.m))
+    x, y = when[good], points.m[good] - level
+
+    def error(count: int) -> float:
+        fit = local_polynomials(x, y, x, reach_of(x, x, count), 1, leave_out=True)[:, 0]
+        return float(np.mean((fit - y) ** 2))
+
+    # Real drift can be slow or restless, so leaving one out chooses the width.
+    count = min((5, 9, 17, 33, 65, 129), key=error)
+    smooth = level + local_polynomials(x, y, when, reach_of(x, when, count), 1)[:, 0]
+    span = float(np.ptp(run.m))
+    near_zero = bool(abs(smooth).min() <= NEAR_ZERO * span or smooth.min() * smooth.max() <= 0)
+    percent = 100 * float(np.ptp(smooth)) / ((span / 2 if near_zero else abs(smooth[0])) or 1.0)
+    return Drift(smooth, np.interp(clock, when, smooth), near_zero, percent)
+
+
+def _inliers(values: Floats) -> Floats:
+    """Hampel's filter: rows that stay near the median of their neighbours, less their trend."""
+    width = min(7, len(values))
+    steps = np.diff(values)
+    level = values - np.median(steps) * np.arange(len(values))
+    starts = np.clip(np.arange(len(values)) - width // 2, 0, len(values) - width)
+    windows = sliding_window_view(level, width)[starts]
+    medians = np.median(windows, axis=1)
+    local = np.median(abs(windows - medians[:, None]), axis=1)
+    spread = np.maximum(local, np.quantile(abs(steps - np.median(steps)), 0.4, method="lower"))
+    return np.flatnonzero(abs(level - medians) <= 6 * spread + 1e-9 * abs(medians))  # type: ignore[return-value]

@@ -1,0 +1,80 @@
+"""Whether a run is good: its steps, drift, noise and suspect curves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tui_forc.arrays import Floats
+from tui_forc.measurement.drift import smooth_drift
+from tui_forc.measurement.model import Measurement
+
+MAD_TO_DEVIATION = 1.4826
+NOISY, DISPLACED = 4.0, 8.0  # times what is usual among the nearby curves
+LEAST_POINTS = 8
+
+
+@dataclass(frozen=True)
+class Health:
+    field_step: float
+    reversal_step: float
+    drift_percent: float | None
+    noise: float | None  # standard deviation of one point, in the moment's unit
+    noise_percent: float | None  # of half the moment's range
+    suspect_curves: dict[int, str]
+
+
+def check_health(run: Measurement) -> Health:
+    drift = smooth_drift(run)
+    m = drift.remove(run.m, drift.mode("auto")) if drift else run.m
+    long = [rows for rows in run.rows_by_reversal if len(rows) >= LEAST_POINTS]
+    curves = [(run.sign * run.h[rows[1:-1]], m[rows[1:-1]]) for rows in long]
+    noise, suspects = None, {}
+    if curves and run.curve is not None:
+        numbers = [int(run.curve[rows[0]]) for rows in long]
+        levels = np.array([_noise(*curve) for curve in curves])
+        noise = float(np.median(levels))
+        floor = noise + 1e-6 * float(np.ptp(m))
+        for i, level in enumerate(levels):
+            usual = max(_nearby(levels, i), floor)
+            if level > NOISY * usual:
+                suspects[numbers[i]] = f"{level / usual:.0f} times as noisy as its neighbours"
+        offsets = abs(_offsets(curves, run.hr[[rows[0] for rows in long]]))
+        for i, offset in enumerate(offsets):
+            # A displaced curve also shifts its two neighbours' offsets, by half as much.
+            worst = offset == offsets[max(i - 1, 0) : i + 2].max()
+            if worst and offset > DISPLACED * max(_nearby(offsets, i), floor):
+                share = 200 * offset / np.ptp(m)
+                suspects[numbers[i]] = f"lies {share:.2g}% off its neighbours"
+    return Health(
+        *run.steps,
+        drift.percent if drift else None,
+        noise,
+        None if noise is None else 200 * noise / (float(np.ptp(m)) or 1.0),
+        dict(sorted(suspects.items())),
+    )
+
+
+def _nearby(values: Floats, i: int) -> float:
+    return float(np.median(values[max(i - 8, 0) : i + 9]))
+
+
+def _noise(h: Floats, m: Floats) -> float:
+    """From each point's distance to the chord of its neighbours, less the curvature they share."""
+    span = h[2:] - h[:-2]
+    share = np.clip((h[1:-1] - h[:-2]) / np.where(span > 0, span, np.inf), 0, 1)
+    off_chord = m[1:-1] - (1 - share) * m[:-2] - share * m[2:]
+    # For even steps this is half a third difference, whose variance is 5 times a point's.
+    return float(MAD_TO_DEVIATION * np.median(abs(np.diff(off_chord))) / np.sqrt(5))
+
+
+def _offsets(curves: list[tuple[Floats, Floats]], reversal: Floats) -> Floats:
+    """Each curve's median distance from the line through its two neighbours."""
+    offsets = np.zeros(len(curves))
+    for i in range(1, len(curves) - 1):
+        (h, m), below, above = curves[i], curves[i - 1], curves[i + 1]
+        shared = (h >= max(below[0][0], above[0][0])) & (h <= min(below[0][-1], above[0][-1]))
+        if shared.any() and reversal[i + 1] != reversal[i - 1]:
+            t = (reversal[i] - reversal[i - 1]) / (reversal[i + 1] - reversal[i - 1])
+            between = (1 - t) * np.interp(h[shared], *below) + t * np.interp(h[shared], *above)
+            offsets[i] = np.median(m[shared] - between)
+    return offsets

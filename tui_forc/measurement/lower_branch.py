@@ -1,0 +1,56 @@
+"""A smooth lower branch L(H), subtracted before smoothing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tui_forc.arrays import Floats
+from tui_forc.measurement.model import Measurement
+from tui_forc.smoothing.line import local_polynomials, reach_of
+
+CURVES = 10
+HALF_WIDTH = 2.5  # field steps
+MOST_KNOTS = 4000
+
+
+@dataclass(frozen=True)
+class LowerBranch:
+    """Local quadratics at knots, blended linearly between them."""
+
+    knots: Floats
+    coefficients: Floats
+
+    def __call__(self, h: Floats, order: int = 0) -> Floats:
+        """L, or its derivative of that order."""
+        left = np.clip(np.searchsorted(self.knots, h) - 1, 0, len(self.knots) - 2)
+        share = np.clip((h - self.knots[left]) / (self.knots[left + 1] - self.knots[left]), 0, 1)
+        total = np.zeros(np.shape(h))
+        for knot, weight in ((left, 1 - share), (left + 1, share)):
+            t = h - self.knots[knot]
+            a, b, c = (self.coefficients[knot, k] for k in range(3))
+            if order < 3:
+                total += weight * (a + t * (b + t * c) if order == 0 else b + 2 * c * t if order == 1 else 2 * c)
+        return total
+
+
+def fit_lower_branch(run: Measurement) -> LowerBranch:
+    """Through the ten curves nearest the opposite saturation that reach each field."""
+    step = max(run.steps[0], float(np.ptp(run.h)) / MOST_KNOTS)
+    knots = run.h.min() + step * np.arange(np.ptp(run.h) // step + 2)
+    cell = np.rint((run.h - knots[0]) / step).astype(int)
+    cover = np.zeros(len(knots), int)
+    chosen = []
+    for rows in run.rows_by_reversal:
+        chosen.append(rows[cover[cell[rows]] < CURVES])
+        cover[cell[rows].min() : cell[rows].max() + 1] += 1
+    rows = np.concatenate(chosen)
+    if run.weight is not None and run.weight[rows].any():
+        rows = rows[run.weight[rows] > 0]
+    rows = rows[np.argsort(run.h[rows])]
+    # Where an irregular grid is coarse, widen the window to hold five distinct fields.
+    fields = knots[np.unique(cell[rows])]
+    width = np.maximum(HALF_WIDTH * step, reach_of(fields, knots, 5))
+    level = float(run.m.mean())
+    coefficients = local_polynomials(run.h[rows], run.m[rows] - level, knots, width, 2)
+    coefficients[:, 0] += level
+    return LowerBranch(knots, coefficients)

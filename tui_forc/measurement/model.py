@@ -1,0 +1,134 @@
+"""The points of one run."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from tui_forc.arrays import Flags, Floats, Ints
+from tui_forc.measurement.units import Units
+
+Limits = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class DriftPoints:
+    """The moment measured again and again at one field."""
+
+    h: Floats
+    m: Floats
+    before: Ints  # the row of the point that was measured next
+    time: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.m)
+
+
+def _no_drift() -> DriftPoints:
+    return DriftPoints(np.empty(0), np.empty(0), np.empty(0, np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """Field h, reversal field hr and moment m in `units`, in the file's order.
+
+    For general scattered data (`is_forc` false) these three are x, y and f.
+    """
+
+    h: Floats
+    hr: Floats
+    m: Floats
+    curve: Ints | None = None  # each point's curve, from 1 as measured
+    weight: Floats | None = None
+    time: Floats | None = None  # in seconds
+    drift: DriftPoints = field(default_factory=_no_drift)
+    units: Units = field(default_factory=Units)
+    is_forc: bool = True
+    sign: int = 1  # −1 for curves from negative saturation
+    format: str = "arrays"
+    path: Path | None = None
+    sha256: str = ""
+    window: tuple[Limits, Limits] | None = None  # of Hc and Hu, as the header asks
+    mass: float | None = None  # in kg
+    planned_curves: int | None = None
+    warnings: tuple[str, ...] = ()
+    skipped: tuple[str, ...] = ()  # what the file holds that is not part of the curves
+
+    def __len__(self) -> int:
+        return len(self.m)
+
+    @property
+    def name(self) -> str:
+        return self.path.name if self.path else "data"
+
+    @property
+    def points(self) -> int:
+        return len(self)
+
+    @property
+    def curves(self) -> int:
+        return len(self.curve_rows)
+
+    @property
+    def drift_points(self) -> int:
+        return len(self.drift)
+
+    @property
+    def hc(self) -> Floats:
+        return self.rotate(self.h, self.hr)[0]
+
+    @property
+    def hu(self) -> Floats:
+        return self.rotate(self.h, self.hr)[1]
+
+    def rotate(self, h: Floats, hr: Floats) -> tuple[Floats, Floats]:
+        """Hc and Hu."""
+        return self.sign * (h - hr) / 2, (h + hr) / 2
+
+    def unrotate(self, hc: Floats, hu: Floats) -> tuple[Floats, Floats]:
+        """H and Hr."""
+        return hu + self.sign * hc, hu - self.sign * hc
+
+    @cached_property
+    def curve_rows(self) -> list[Ints]:
+        """The rows of each curve, from its reversal point on."""
+        if self.curve is None or not len(self):
+            return []
+        change, rise = np.diff(self.curve), self.sign * np.diff(self.h)[np.diff(self.curve) == 0]
+        as_measured = (change >= 0).all() and (rise > 0).sum() >= 2 * (rise < 0).sum()
+        order = np.arange(len(self)) if as_measured else np.lexsort((self.sign * self.h, self.curve))
+        return np.split(order, np.flatnonzero(np.diff(self.curve[order])) + 1)
+
+    @cached_property
+    def curve_numbers(self) -> list[int]:
+        return [] if self.curve is None else [int(self.curve[r[0]]) for r in self.curve_rows]
+
+    @cached_property
+    def rows_by_reversal(self) -> list[Ints]:
+        """`curve_rows`, from the curve that reverses farthest from saturation."""
+        return sorted(self.curve_rows, key=lambda rows: self.sign * self.hr[rows[0]])
+
+    @cached_property
+    def steps(self) -> tuple[float, float]:
+        """The usual step along a curve and between curves; the mean spacing if there are none."""
+        spacing = float(np.sqrt(np.ptp(self.h) * np.ptp(self.hr) / len(self))) or 1.0
+        if not self.curve_rows:
+            return spacing, spacing
+        along = usual_step(np.concatenate([np.diff(self.h[rows]) for rows in self.curve_rows]))
+        between = usual_step(np.diff([self.hr[rows[0]] for rows in self.rows_by_reversal]))
+        return along or spacing, between or along or spacing
+
+    def take(self, keep: Flags | Ints) -> "Measurement":
+        """The same run with only some of its points."""
+        columns = {name: getattr(self, name) for name in ("h", "hr", "m", "curve", "weight", "time")}
+        return replace(self, **{n: None if c is None else c[keep] for n, c in columns.items()})  # type: ignore[arg-type]
+
+
+def usual_step(steps: Floats) -> float:
+    """The median size of the steps that are not mere repeats of a field."""
+    sizes = abs(steps[:: len(steps) // 20_000 * 2 + 1])
+    sizes = sizes[sizes > 0]
+    if not len(sizes):
+        return 0.0
+    return float(np.median(sizes[sizes >= 0.1 * np.quantile(sizes, 0.75, method="lower")]))

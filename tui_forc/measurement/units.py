@@ -1,0 +1,95 @@
+"""Units of field and moment. They are held in ASCII; an unknown unit is the empty string."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from tui_forc.errors import SettingError
+from tui_forc.text import plain
+
+# Each unit's size within its family.
+FAMILIES: tuple[dict[str, float], ...] = (
+    {
+        **{"T": 1.0, "mT": 1e-3, "Oe": 1e-4, "kOe": 0.1, "G": 1e-4, "kG": 0.1},
+        **{"A/m": 4e-7 * math.pi, "kA/m": 4e-4 * math.pi},
+    },
+    {"V": 1.0, "mV": 1e-3, "kV": 1e3},
+    {"A m^2": 1.0, "mA m^2": 1e-3, "uA m^2": 1e-6, "emu": 1e-3, "memu": 1e-6, "uemu": 1e-9},
+    {"A m^2/kg": 1.0, "emu/g": 1.0},
+    {"uC/cm^2": 1.0, "C/m^2": 100.0},
+    {"kg": 1.0, "g": 1e-3, "mg": 1e-6},
+)
+_WORDS = {"tesla": "T", "oersted": "Oe", "gauss": "G", "volt": "V", "volts": "V"}
+
+
+def _bare(text: str) -> str:
+    text = re.sub("[µμ]", "u", text.lower().replace("_per_", "/").replace("²", "2"))
+    # A square or a dot that was saved in another encoding arrives as other non-ASCII letters.
+    text = re.sub(r"(?<=m)[^ -~]+(?=$|/)|(?<=m)\?+$", "2", text)
+    return re.sub(r"[^a-z0-9/]", "", text)
+
+
+_SPELLINGS = {**{_bare(unit): unit for family in FAMILIES for unit in family}, **_WORDS}
+
+
+def known_unit(text: str) -> str:
+    """The usual spelling of a unit, or the empty string."""
+    word = _bare(text)
+    if word == "g" and text.strip() != "g":
+        return "G"
+    return _SPELLINGS.get(word, "")
+
+
+def unit_named(text: str) -> str:
+    """A unit from a column title. One that is not known is carried along as it is written."""
+    known = known_unit(text)
+    if known or not re.search(r"\w", text):
+        return "G" if known == "g" else known
+    return re.sub(r"[^ -~]", "?", plain(text).strip().replace("²", "^2").replace("µ", "u"))[:24]
+
+
+def factor(source: str, target: str, setting: str) -> float:
+    """What multiplies a value in `source` to give it in `target`."""
+    if source == target:
+        return 1.0
+    for family in FAMILIES:
+        if source in family and target in family:
+            return family[source] / family[target]
+    if not source:
+        raise SettingError(setting, f"the file states no unit to relate {target} to; set field-unit")
+    raise SettingError(setting, f"{source} cannot be converted to {target}")
+
+
+def pretty(unit: str) -> str:
+    """For screens and figures."""
+    return re.sub(r"\bu(?=[AC]\b|emu)", "µ", unit.replace("^2", "²").replace("^3", "³"))
+
+
+@dataclass(frozen=True)
+class Units:
+    field: str = ""
+    moment: str = ""
+    second: str | None = None  # of y, for scattered data whose axes differ
+
+    @property
+    def y(self) -> str:
+        return self.field if self.second is None else self.second
+
+    @property
+    def rho(self) -> str:
+        return self.per_field(2)
+
+    def per_field(self, power: int) -> str:
+        """The moment's unit over a power of the field's."""
+        return self.derivative(power, 0)
+
+    def derivative(self, in_x: int, in_y: int) -> str:
+        powers = {self.field: in_x, self.y: in_y} if self.field != self.y else {self.y: in_x + in_y}
+        if not self.moment or any(power and not unit for unit, power in powers.items()):
+            return ""
+        text = self.moment
+        for unit, power in powers.items():
+            if power:
+                text += f"/({unit})" if "/" in unit else f"/{unit}"
+                text += f"^{power}" if power > 1 else ""
+        return text

@@ -1,0 +1,20 @@
+"""aixACCT TF Analyzer exports of ferroelectric waveforms."""
+
+from tui_forc.errors import ForcError
+from tui_forc.measurement.model import Measurement
+from tui_forc.readers.assemble import field_and_moment, from_sweeps, load
+from tui_forc.readers.source import Source
+from tui_forc.readers.table import Table
+from tui_forc.readers.titles import titles_in
+
+
+def read(source: Source) -> Measurement:
+    heads = source.find(r"Time\W+s\W+V")
+    if not heads:
+        raise ForcError("this aixACCT file has no waveform table")
+    head = heads[source.pick_table([str(i + 1) for i in range(len(heads))])]
+    table = Table(source, head + 1, [*source.find(r"Table\s+\d", head), len(source.lines)][0])
+    titles = titles_in(source.lines[head], table)
+    for line in source.find(r"Error\s*:", max(head - 60, 0), head):
+        source.warnings.append(f"the instrument reports: {source.value('Error', line + 1)}")
+    return from_sweeps(load(table, head + 1, titles, field_and_moment(table, titles)), "aixACCT")

@@ -1,0 +1,119 @@
+"""How a table's cells are parted and its numbers are written."""
+
+import csv
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tui_forc.errors import SettingError
+
+ANY = "any"  # spaces, tabs, commas and semicolons in any mix
+SAMPLE = 60
+
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
+}
+_COMMENT = re.compile(r"(^\s*(#|%|//)|!|\s#(\s|$)).*")
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str = ANY  # or one character, where a space stands for any white space
+    decimal: str = "."
+
+    def cells(self, line: str) -> list[str]:
+        if self.separator in (ANY, " "):
+            marks = ",;" if self.separator == ANY else ";"
+            return re.findall(rf"""[^\s"{marks}]+""", line)
+        if line.count('"') >= 2 and len(line) < 100_000 and "\0" not in line:
+            parts = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+        else:
+            parts = line.split(self.separator)
+        return [part.strip() for part in parts]
+
+    def number(self, cell: str) -> float:
+        """NaN for a cell that is not a finite number."""
+        if self.decimal == "." or "." not in cell:
+            try:
+                value = float(cell if self.decimal == "." else cell.replace(",", "."))
+                return value if math.isfinite(value) and "_" not in cell else math.nan
+            except ValueError:
+                pass
+        cell = cell.strip("'")
+        if _GROUPED[self.decimal].fullmatch(cell):
+            cell = re.sub(rf"[^-+\d{self.decimal}]", "", cell)
+        if self.decimal == ",":
+            cell = cell.replace(",", ".")
+        # Fortran writes 1.0D-03, and 1.0-100 when the exponent has three digits.
+        match = re.fullmatch(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdD]([-+]?\d+)|([-+]\d{3}))?", cell)
+        value = float(f"{match[1]}e{match[2] or match[3] or 0}") if match else math.nan
+        return value if math.isfinite(value) else math.nan
+
+    def numeric(self, line: str) -> tuple[int, ...]:
+        """The columns of a line that hold numbers."""
+        cells = self.cells(uncommented(line))
+        return tuple(i for i, cell in enumerate(cells) if not math.isnan(self.number(cell)))
+
+
+def uncommented(line: str) -> str:
+    return _COMMENT.sub("", line)
+
+
+def sample_of(lines: Sequence[str]) -> list[str]:
+    """Lines with digits from all over a table."""
+    spread = (uncommented(line[:5000]) for line in lines[:: len(lines) // (2 * SAMPLE) * 2 + 1])
+    return [line for line in spread if re.search(r"\d", line)][-2 * SAMPLE :: 1 + (len(lines) > 500)]
+
+
+def usual_columns(sample: Sequence[str], dialect: Dialect) -> tuple[int, ...]:
+    """The numeric columns of the commonest kind of row."""
+    shapes = Counter(shape for shape in map(dialect.numeric, sample) if len(shape) >= 2)
+    return shapes.most_common(1)[0][0] if shapes else ()
+
+
+def sniff(sample: Sequence[str], decimal: str) -> Dialect:
+    """The dialect that makes the most rows numeric and leaves the fewest cells unread."""
+    text = "\n".join(sample)
+    marks = {"point": ".", "comma": ","}.get(decimal) or (".," if "," in text else ".")
+    separators = [s for s in "\t;,|" if s in text] + [" "]
+    candidates = [Dialect(s, mark) for s in separators for mark in marks]
+    candidates += [Dialect()] * ("." in marks)
+
+    def score(dialect: Dialect) -> tuple[int, int]:
+        rows = unread = 0
+        for line in sample:
+            values = [dialect.number(cell) for cell in dialect.cells(line) if cell]
+            missing = sum(map(math.isnan, values))
+            if len(values) - missing >= 2:
+                rows, unread = rows + 1, unread + missing
+        return rows, -unread
+
+    scores = {}
+    for dialect in candidates:
+        scores[dialect] = score(dialect)
+    # A few stray lines must not outvote a dialect that reads the table cleanly.
+    most = max(rows for rows, _ in scores.values())
+    best = max((d for d in candidates if scores[d][0] >= 0.9 * most), key=lambda d: round(scores[d][1] / max(scores[d][0], 1) + 0.25))
+    if decimal == "auto":
+        return _settled(best, sample)
+    return best
+
+
+def _settled(dialect: Dialect, sample: Sequence[str]) -> Dialect:
+    """Refuse numbers such as 1,234 where nothing else in the table tells which mark is decimal."""
+    rows = [dialect.cells(line) for line in sample if len(dialect.numeric(line)) >= 2]
+    cells = [cell for row in rows for cell in row if not math.isnan(dialect.number(cell))]
+    if dialect.separator == "," and not any("." in cell or "," in cell for cell in cells):
+        if any(re.match(r"0\d", cell) for row in rows for cell in row[1::2]) and len(rows[0]) >= 4:
+            raise SettingError(
+                "decimal", "commas seem to be both decimal marks and separators; save the file with semicolons or tabs"
+            )
+        return dialect
+    other = "," if dialect.decimal == "." else "."
+    doubtful = [cell for cell in cells if other in cell and _GROUPED[dialect.decimal].fullmatch(cell)]
+    if doubtful and not any(dialect.decimal in cell for cell in cells):
+        raise SettingError("decimal", f"'{doubtful[0]}' could be read two ways; set it to point or comma")
+    return dialect

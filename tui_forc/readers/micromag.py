@@ -1,0 +1,64 @@
+"""MicroMag 2900/3900 files of every generation, and their imitations by VFTB and Lake Shore."""
+
+from dataclasses import replace
+
+from tui_forc.errors import ForcError
+from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.units import Units, known_unit
+from tui_forc.readers.assemble import field_and_moment, from_sweeps, load, with_plan
+from tui_forc.readers.source import Source
+from tui_forc.readers.table import Table
+from tui_forc.readers.titles import titles_above
+
+# Field, moment, and the header's mass in kg.
+SYSTEMS = {
+    "cgs": ("Oe", "emu", 1e-3),
+    "hybridsi": ("T", "A m^2", 1.0),
+    "simunaughth": ("T", "A m^2", 1.0),
+    "si": ("A/m", "A m^2", 1.0),
+}
+
+
+def read(source: Source, name: str = "MicroMag") -> Measurement:
+    first = _first_row(source)
+    table = Table(source, first)
+    table.start = 0
+    titles = titles_above(table, first) if source.find(r"Field\W+Moment", max(first - 6, 0), first) else []
+    main = field_and_moment(table, titles, [0, 1])
+    columns = load(table, first, titles, main)
+    declared = bool(source.find(r".*reversal curves", stop=min(first, 12)))
+    flags = (source.value(key, first).lower() for key in ("Includes hysteresis loop", r"Includes Msi\(H"))
+    run = from_sweeps(columns, name, declared=declared, leading_loop=any("yes" in f for f in flags))
+
+    system = "".join(source.value("Units of measure", first).lower().split())
+    field, moment, kg = SYSTEMS.get(system, ("", "", 0.0))
+    if main[1] != 1:
+        moment = columns.units[1]  # The header speaks for the second column only.
+    units = Units(known_unit(run.units.field) or field, known_unit(run.units.moment) or moment)
+    mass = (source.number("Mass", first) or 0.0) * kg
+    run = with_plan(
+        replace(run, units=units, mass=mass if mass > 0 else None),
+        source.number("NCrv|NForc", first),
+        [source.number(key, first) for key in ("Hc1", "Hc2")],
+        [source.number(key, first) for key in ("Hb1", "Hb2")],
+    )
+    planned, found = source.number("NData|Number of data", first), len(columns.rows.line)
+    if planned and planned != found and run.curves == (run.planned_curves or run.curves):
+        source.warnings.append(f"the header says {planned:,.0f} rows, but the file has {found:,}")
+    return run
+
+
+def read_vftb(source: Source) -> Measurement:
+    return read(source, "VFTB")
+
+
+def _first_row(source: Source) -> int:
+    """After the header, and after the script table of a multiple-segment run."""
+    table = Table(source, max(len(source.lines) - 40, 0))
+    start = 0
+    for script in source.find(r"Segment\W+Averaging", stop=400):
+        ends = source.find(r"Field\W+Moment", script)
+        if not ends:
+            raise ForcError("the file has a script but no data yet")
+        start = ends[0]
+    return table.first_row(start)

@@ -1,0 +1,56 @@
+"""Files of output points, and titled tables of results."""
+
+from pathlib import Path
+
+from tui_forc.arrays import Floats
+from tui_forc.errors import ForcError
+from tui_forc.measurement.units import Units, factor
+from tui_forc.readers.columns import find_start
+from tui_forc.readers.source import Source
+from tui_forc.readers.table import Table
+from tui_forc.readers.titles import Title, find
+from tui_forc.settings.model import Settings
+from tui_forc.text import decode, read_bytes
+
+
+def _open(path: Path, settings: Settings) -> tuple[Table, int, list[Title]]:
+    table = Table(Source(path, decode(read_bytes(path), path), settings))
+    try:
+        return table, *find_start(table)
+    except ForcError as error:
+        raise ForcError(f"{path}: {error}") from None
+
+
+def _axes(table: Table, titles: list[Title]) -> list[int]:
+    for roles in (("x", "y"), ("h", "hr")):
+        first, second = (find(titles, role) for role in roles)
+        if first is not None and second is not None:
+            return [first, second]
+    if {"hc", "hu"} <= {title.name for title in titles}:
+        raise ForcError(f"{table.source.path}: give the points as H, Hr or x, y, not as Hc, Hu")
+    return list(table.numeric[:2])
+
+
+def read_points(path: Path, settings: Settings, units: Units) -> tuple[Floats, Floats, list[str]]:
+    """Columns x, y or H, Hr, converted to `units` if their titles state one; and any warnings."""
+    table, first, titles = _open(path, settings)
+    axes = _axes(table, titles)
+    x, y = table.parse(axes, first).values.T
+    given = [titles[c].unit if c < len(titles) else "" for c in axes]
+    by_x, by_y = (
+        factor(have, want, "points") if have and want else 1.0
+        for have, want in zip(given, (units.field, units.y), strict=True)
+    )
+    return x * by_x, y * by_y, [f"{path.name}: {note}" for note in table.source.warnings]
+
+
+def read_titled(path: Path) -> dict[str, Floats]:
+    """Every column by its name, with the coordinates as `x` and `y`. Empty cells are NaN."""
+    table, first, titles = _open(path, Settings())
+    if not titles:
+        raise ForcError(f"{path}: the columns need titles, such as x, y, f, fxy")
+    axes = _axes(table, titles)
+    others = [i for i, title in enumerate(titles) if i not in axes and title.name]
+    values = table.parse([*axes, *others], first, optional=len(others)).values
+    names = ["x", "y", *(titles[i].name.replace(" ", "_") for i in others)]
+    return dict(zip(names, values.T, strict=True))

@@ -1,0 +1,190 @@
+"""The one curve splitter: which rows are curves, which are drift points, and which are neither.
+
+It goes by the field itself. Blank lines only help to tell a drift row from a one-point curve.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from tui_forc.arrays import Flags, Floats, Ints
+from tui_forc.errors import ForcError
+from tui_forc.measurement.model import usual_step
+
+NOISE = 0.5  # A backward move of fewer steps than this is never a turning point,
+CERTAIN = 5.0  # and one of more always is.
+LEADING = 5  # A loop or an initial curve comes within this many first legs.
+
+Leg = tuple[int, int]  # the first row, and the one after the last
+
+
+@dataclass(frozen=True)
+class Split:
+    curves: list[Leg]
+    drift: Ints
+    sign: int
+    leading: int  # rows before the first curve that belong to no curve
+
+
+def split(h: Floats, gap: Flags, declared: bool = False, leading_loop: bool = False) -> Split:
+    """`gap` marks rows that follow a blank line. `declared` is a header's word that these are FORCs."""
+    step = usual_step(np.diff(h))
+    if not step and not declared:
+        raise ForcError("the field never changes, so these are not reversal curves")
+    _refuse_remanence(h)
+    sign = _sign(h, gap, step)
+    h = sign * h
+    drift = _marked_drift(h, gap, step)
+    curves = _curves(h, gap, step, drift)
+    if not len(drift):
+        drift = _unmarked_drift(h, curves, step)
+        curves = _curves(h, gap, step, drift) if len(drift) else curves
+    curves = _without_leading(h, curves, step, leading_loop)
+    if not declared or not curves:
+        _refuse_others(h, curves, step)
+    first = curves[0][0]
+    drift = drift[drift >= (drift[drift < first][-1] if (drift < first).any() else 0)]
+    return Split(curves, drift, sign, first - int((drift < first).sum()))
+
+
+def _sign(h: Floats, gap: Flags, step: float) -> int:
+    """−1 where the curves come from negative saturation."""
+    moves = np.diff(h)
+    up, down = (moves > step / 4).sum(), (moves < -step / 4).sum()
+    if max(up, down) > 1.5 * min(up, down):
+        return 1 if up >= down else -1
+    # A whole waveform returns to one saturating field, and reverses at many.
+    legs = _rising_legs(h, gap, step, 0, len(h))[1:]
+    if len(legs) < 2:
+        return 1
+    spread = [np.median(abs(f - np.median(f))) for f in (h[[a for a, _ in legs]], h[[b - 1 for _, b in legs]])]
+    return -1 if spread[1] > spread[0] + step / 4 else 1
+
+
+def _marked_drift(h: Floats, gap: Flags, step: float) -> Ints:
+    """One-row blocks at one field. Two never follow each other: the second is then a curve."""
+    lone = np.flatnonzero(gap & np.append(gap[1:], True))
+    if len(lone) < 2:
+        return lone[:0]
+    tolerance = min(1.01 * step, 0.05 * np.ptp(h))
+    fields = np.sort(h[lone])
+    near = np.searchsorted(fields, h[lone] + tolerance) - np.searchsorted(fields, h[lone] - tolerance)
+    centre = np.median(h[lone][abs(h[lone] - h[lone][near.argmax()]) <= tolerance])
+    rows: list[int] = []
+    for row in lone[abs(h[lone] - centre) <= max(tolerance, min(step, 0.2 * np.ptp(h)))].tolist():
+        if not rows or rows[-1] != row - 1:
+            rows.append(row)
+    returns = (gap[1:] & (np.diff(h) < -step / 2)).sum()
+    return np.array(rows) if len(rows) >= max(2, returns / 3) else lone[:0]
+
+
+def _unmarked_drift(h: Floats, curves: list[Leg], step: float) -> Ints:
+    """Rows at one field just before each curve, which are no regular step of the curve before."""
+    rows = np.array([start - 1 for start, _ in curves if start > 0], int)
+    if len(rows) < 3:
+        return rows[:0]
+    at_one_field = abs(h[rows] - np.median(h[rows])) <= step
+    later = rows[rows >= 2]
+    last, before = h[later] - h[later - 1], h[later - 1] - h[later - 2]
+    irregular = (last > 1.6 * np.maximum(before, step)) | (last < 0.1 * step)
+    if not at_one_field[0] or rows[0] != 0 or at_one_field.mean() < 0.8 or irregular.mean() < 0.3:
+        return rows[:0]
+    # A one-point curve hides inside the leg that climbs to the next drift row; keep it a curve.
+    return np.asarray(rows[at_one_field])
+
+
+def _curves(h: Floats, gap: Flags, step: float, drift: Ints) -> list[Leg]:
+    curves: list[Leg] = []
+    for after, end in pairwise([-1, *drift.tolist(), len(h)]):
+        start = after + 1
+        if start < end and (np.maximum.accumulate(h[start:end]) - h[start:end]).max() <= NOISE * step:
+            curves.append((start, end))
+        elif start < end:
+            curves += _rising_legs(h, gap, step, start, end)
+    # Where curves follow each other with no descents, a row left alone is a one-point curve.
+    edges = [0, *(row for leg in curves for row in leg), len(h)]
+    between = list(zip(edges[::2], edges[1::2], strict=True))
+    if not len(drift) and np.median([b - a for a, b in between[1:]] or [1]) == 0:
+        alone = [(a, b) for a, b in between if b - a == 1 and (gap[a] or b == len(h))]
+        curves = sorted(curves + alone)
+    return curves
+
+
+def _rising_legs(h: Floats, gap: Flags, step: float, start: int, end: int) -> list[Leg]:
+    """From each turning point at the bottom to the next at the top, plateaus included."""
+    falling = np.diff(h[start:end]) < 0
+    turns = [*(start + 1 + np.flatnonzero(falling[1:] != falling[:-1])).tolist(), end - 1]
+    noise = NOISE * step
+    found: list[Leg] = []
+    low, top = start, None
+    for row in turns:
+        if top is None:
+            if h[row] < h[low]:
+                low = row
+            elif h[row] - h[low] > noise:
+                top = row
+        elif h[row] >= h[top]:
+            top = row
+        elif (drop := h[top] - h[row]) > noise and (
+            drop > CERTAIN * step or drop > (h[top] - h[low]) / 3 or gap[row]
+        ):
+            found.append((low, top))
+            low, top = row, None
+    if top is not None:
+        found.append((low, top))
+
+    legs: list[Leg] = []
+    for i, (low, top) in enumerate(found):
+        first, last = low, top
+        while first > (legs[-1][1] if legs else start) and not gap[first] and h[first - 1] - h[low] <= noise:
+            first -= 1
+        while last + 1 < (found[i + 1][0] if i + 1 < len(found) else end) and h[top] - h[last + 1] <= noise:
+            last += 1
+        legs.append((first, last + 1))
+    return legs
+
+
+def _without_leading(h: Floats, curves: list[Leg], step: float, leading_loop: bool) -> list[Leg]:
+    """Drop a loop, an initial curve or a waveform's first climb from before the FORCs."""
+    if len(curves) < 3:
+        return curves
+    starts, ends = h[[a for a, _ in curves]], h[[b - 1 for _, b in curves]]
+    waveform = np.median([b[0] - a[1] for a, b in pairwise(curves)]) > 1
+    for i in reversed(range(min(LEADING, len(curves) - 2))):
+        span = ends[i + 1 :].max() - starts[i + 1 :].min()
+        overshoots = ends[i] > ends[i + 1 :].max() + max(0.2 * span, 3 * step)
+        next_step = starts[i + 2] - starts[i + 1]
+        out_of_order = abs(starts[i] - (starts[i + 1] - next_step)) > 3 * abs(next_step) + step
+        climbs_first = waveform and curves[i][0] == 0
+        after_loop = leading_loop and curves[i][1] - curves[i][0] > 3 and i < 3
+        if overshoots or (out_of_order and (climbs_first or after_loop)):
+            return curves[i + 1 :]
+    return curves
+
+
+def _refuse_remanence(h: Floats) -> None:
+    at_zero = abs(h) < 0.002 * abs(h).max()
+    returns = (at_zero[1:] & ~at_zero[:-1]).sum()
+    if len(h) > 20 and at_zero.mean() > 0.3 and returns > 0.15 * len(h):
+        raise ForcError(
+            "this seems to be a remanence FORC: the field returns to zero between points, "
+            "which is another protocol"
+        )
+
+
+def _refuse_others(h: Floats, curves: list[Leg], step: float) -> None:
+    lengths = np.array([b - a for a, b in curves])
+    reversals = np.sort(h[[a for a, _ in curves]])
+    distinct = 1 + (np.diff(reversals) > step / 4).sum()
+    descends = lengths.sum() < 0.8 * len(h)
+    if len(curves) > 10 and np.quantile(lengths, 0.75) < 4:
+        raise ForcError(
+            "the field column does not sweep along curves; set columns, "
+            "or format xyf for scattered data"
+        )
+    repeats = len(curves) > 2 and np.ptp(reversals[: -1 or None]) < 0.02 * np.ptp(h) and descends
+    if curves and descends and (distinct < 3 or repeats):
+        raise ForcError("this seems to be a hysteresis loop, not a set of reversal curves")
+    if distinct < 2:
+        raise ForcError("this seems to be a single field sweep, not a set of reversal curves")

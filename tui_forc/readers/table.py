@@ -1,0 +1,156 @@
+"""The one parser of numeric tables."""
+
+import math
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tui_forc.arrays import Flags, Floats, Ints
+from tui_forc.errors import ForcError
+from tui_forc.readers.dialect import ANY, Dialect, sample_of, sniff, uncommented, usual_columns
+from tui_forc.readers.source import MOST_POINTS, Source
+from tui_forc.text import counted
+
+CHUNK = 2048
+_END = re.compile(r"\W*(end\W*$|.*data file ends)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Rows:
+    values: Floats  # one column for each that was asked for
+    line: Ints  # each row's line in the file, from 0
+
+    @property
+    def gap(self) -> Flags:
+        """Rows that follow a blank or non-numeric line."""
+        between = np.diff(self.line, prepend=-(10**9))
+        spacing = 2 if len(between) > 4 and (between > 1).mean() > 0.95 else 1  # double-spaced
+        return np.asarray(between > spacing)
+
+
+class Table:
+    """Lines `start` to `stop` of a file, in the dialect that they turn out to have."""
+
+    def __init__(self, source: Source, start: int = 0, stop: int | None = None) -> None:
+        self.source, self.start = source, start
+        self.stop = len(source.lines) if stop is None else stop
+        self.sample = sample_of(source.lines[start : self.stop])
+        self.dialect = sniff(self.sample, source.settings.decimal)
+        self.numeric = usual_columns(self.sample, self.dialect)
+
+    def is_row(self, line: str) -> bool:
+        """Whether a line is data rather than a title or a header."""
+        for dialect in (self.dialect, Dialect()):
+            numeric = len(dialect.numeric(line[:5000]))
+            words = sum(map(bool, dialect.cells(uncommented(line[:5000])))) - numeric
+            if numeric >= 2 and (not words or dialect.numeric(line[:5000]) == self.numeric):
+                return True
+        return False
+
+    def first_row(self, start: int | None = None) -> int:
+        lines = self.source.lines
+        for i in range(self.start if start is None else start, self.stop) if self.numeric else ():
+            if self.is_row(lines[i]):
+                return i
+        raise ForcError("there are no rows of numbers; this seems to be text, or a header with no data yet")
+
+    def parse(self, columns: Sequence[int], first: int, optional: int = 0) -> Rows:
+        """Rows from line `first` on. The last `optional` columns may be missing, as NaN."""
+        lines = self.source.lines[first : self.stop]
+        if lines and self.stop == len(self.source.lines) and self._half_written(lines, columns):
+            self.source.warnings.append(f"line {self.stop} looks half-written and was not read")
+            lines.pop()
+        filled = np.flatnonzero(np.fromiter(map(len, lines), int, len(lines)))
+        lines = list(filter(None, lines))
+        values = np.empty((len(lines), len(columns)))
+        for at in range(0, len(lines), CHUNK):
+            self._fill(values[at : at + CHUNK], lines[at : at + CHUNK], columns)
+        needed = len(columns) - optional
+        good = np.logical_and.reduce([np.isfinite(values[:, k]) for k in range(needed)])
+        self._report([(first + filled[i] + 1, lines[i]) for i in np.flatnonzero(~good)])
+        if not good.any():
+            names = " and ".join(str(column + 1) for column in columns[:needed])
+            raise ForcError(f"no row has numbers in columns {names}")
+        if good.sum() > MOST_POINTS:
+            raise ForcError(f"more rows than the limit of {MOST_POINTS:,} points")
+        return Rows(values if good.all() else values[good], first + filled[good])
+
+    def _fill(self, values: Floats, lines: list[str], columns: Sequence[int]) -> None:
+        """By NumPy's parser where it can, narrowing down to the lines that need care."""
+        try:
+            values[:] = self._quickly(lines, columns)
+        except (ValueError, UserWarning):
+            if len(lines) <= 32:
+                values[:] = [self._slowly(line, columns) for line in lines]
+                return
+            size = -(-len(lines) // 8)
+            for at in range(0, len(lines), size):
+                self._fill(values[at : at + size], lines[at : at + size], columns)
+
+    def _quickly(self, lines: list[str], columns: Sequence[int]) -> Floats:
+        separator = self.dialect.separator
+        if self.dialect.decimal == "," or separator == ANY:
+            text = "\n".join(lines)
+            if self.dialect.decimal == "," and ("." in text or separator == ","):
+                raise ValueError
+            lines = text.replace(";" if separator == ANY else ",", " " if separator == ANY else ".").replace(",", " ").split("\n")
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", UserWarning)
+            values = np.loadtxt(
+                lines, delimiter=None if separator in (ANY, " ") else separator,
+                usecols=columns, comments="!", quotechar='"', ndmin=2,
+            )  # fmt: skip
+        if len(values) != len(lines):
+            raise ValueError
+        return values
+
+    def _slowly(self, line: str, columns: Sequence[int]) -> list[float]:
+        line, dialect = uncommented(line), self.dialect
+        cells = dialect.cells(line)
+        if len(cells) <= max(columns) and dialect.decimal == "." and "" not in cells:
+            cells = Dialect().cells(line)  # This row may be parted in another way.
+        return [dialect.number(cells[c]) if c < len(cells) else math.nan for c in columns]
+
+    def _half_written(self, lines: list[str], columns: Sequence[int]) -> bool:
+        """Whether a last line with no line end is shorter than the rows before it suggest."""
+        cells, last = self.dialect.cells(lines[-1]), max(columns)
+        if not cells or not re.match(r"""[\s"',;]*[-+.\d]""", lines[-1]):
+            return False
+        if len(cells) != last + 1 or lines[-1][-1] in ' \t"':
+            return len(cells) <= last
+        rows = map(self.dialect.cells, lines[-200:-1])
+        before = [_shape(row[last]) for row in rows if len(row) > last and not math.isnan(self.dialect.number(row[last]))]
+        if not before:
+            return True
+        digits, exponent = _shape(cells[last])
+        if len(set(before)) == 1:
+            return (digits, exponent) != before[0]
+        least = sorted(count for count, _ in before)[len(before) // 20]
+        return exponent not in {e for _, e in before[-5:]} or digits < min(least, 8)
+
+    def _report(self, unread: list[tuple[int, str]]) -> None:
+        broken, other = [], []
+        for number, line in unread:
+            text = uncommented(line).strip(' \t,;"|')
+            if text and not _END.match(text):
+                (broken if re.match(r"[-+.]?\d|nan|inf", text, re.I) else other).append(number)
+        for numbers, notes, what in (
+            (broken, self.source.warnings, "with a missing or unreadable number"),
+            (other, self.source.skipped, "of text among the data"),
+        ):
+            if numbers:
+                where = ", ".join(map(str, numbers[:5])) + ", …" * (len(numbers) > 5)
+                notes.append(f"skipped {counted(len(numbers), 'row')} {what} (line {where})")
+
+
+def _shape(cell: str) -> tuple[int, int]:
+    """How many characters a number has after its decimal mark, and in its exponent."""
+    match = re.fullmatch(r"[-+]?(\d*)([.,]?\d*)([eEdD].*)?", cell)
+    if not match:
+        return -1, -1
+    # Engineering notation moves the mark but keeps the count of digits.
+    fixed = len(match[2]) if match[2] and not match[3] else len(match[1] + match[2])
+    return fixed, len(match[3] or "")

@@ -1,0 +1,118 @@
+"""Column titles: their names and units, and finding the columns that a run needs."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from tui_forc.errors import SettingError, suggest
+from tui_forc.measurement.units import known_unit, unit_named
+from tui_forc.readers.dialect import ANY, Dialect
+from tui_forc.readers.table import Table
+
+# Names for each role, best first.
+ROLES = {
+    "h": (
+        r"((applied|magnetic|raw|external) )?field( [uµμ]0 ?h| h| b)?|([uµμ]0 ?)?[hb]( ?(a|app|applied|ext))?",
+        r"v\+|vplus|(applied )?voltage|v|e|electric field",
+        r"(?!.*reversal).*\bfield\b.*",
+    ),
+    "hr": (r"([uµμ]0 ?)?[hbve] ?(r|rev|reversal)|reversal( (field|voltage))?( h ?r)?|h ?b",),
+    "m": (
+        r"((long|magnetic|raw) )?moment( m)?|m|magneti[sz]ation",
+        r"dc moment fixed ctr",
+        r"p1?|polari[sz]ation|kerr( .*)?|signal|moke",
+        r".*\bmoment\b.*",
+    ),
+    "x": ("x",),
+    "y": ("y",),
+    "f": ("f|z|value",),
+    "time": (r"time( stamp)?",),
+}
+ERROR = re.compile(r"\b(err(or)?|std|sigma|sd|se|uncertainty)\b")
+_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+class Title(NamedTuple):
+    text: str
+    name: str  # in lower case, without its unit
+    unit: str
+
+
+def title_of(text: str) -> Title:
+    """From `Field (Oe)`, `Field (µ0H) [T]`, `field_mT`, `H / Oe` or `P1 uC_per_cm2`."""
+    text = text.strip().strip('"').strip()
+    brackets = _UNIT.findall(text)
+    name, unit = _UNIT.sub(" ", text), ""
+    if brackets:
+        known = [part for part in brackets if known_unit(part)]
+        unit = unit_named((known or brackets)[-1])
+    else:
+        for mark in re.finditer(r"(?<=\S)(\s+in\s+|[\s_/,]+)", text):
+            rest = text[mark.end() :]
+            if known_unit(rest) or rest == "s":
+                name, unit = text[: mark.start()], unit_named(rest)
+                break
+    return Title(text, " ".join(re.sub(r"[_.]", " ", name).lower().split()), unit)
+
+
+def titles_in(line: str, table: Table) -> list[Title]:
+    line = line[:20_000].lstrip("#!%")
+    if table.dialect.separator not in (ANY, " ") and table.dialect.separator in line:
+        # A lone quote, as in `X" (emu)`, is part of its title.
+        return [title_of(cell) for cell in table.dialect.cells(line)]
+    for mark in "\t;,":
+        if mark in line:
+            return [title_of(cell) for cell in Dialect(mark).cells(line) if cell]
+    cells = re.split(r"\s{2,}", line.strip())
+    if len(cells) < len(table.numeric):
+        cells = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*|[(\[][^)\]]*[)\]]', line)
+    return [title_of(cell) for cell in cells]
+
+
+def titles_above(table: Table, first: int) -> list[Title]:
+    """The titles of the table whose first row is `first`, with units from a line of their own."""
+    lines = table.source.lines[max(first - 12, table.start) : first]
+    rows = [titles_in(line, table) for line in reversed(lines) if re.search(r"[^\W_]", line)][:4]
+    rows = [row for row in rows if sum(bool(title.text) for title in row) >= 2]
+    units = None
+    if len(rows) > 1 and all(_is_unit(title) for title in rows[0]):
+        units = [title.unit or unit_named(title.text) for title in rows.pop(0)]
+    known = (row for row in rows if any(find(row, role) is not None for role in ROLES))
+    titles = next(known, rows[0] if rows else [])
+    if units:
+        units += [""] * len(titles)
+        titles = [t._replace(unit=t.unit or unit) for t, unit in zip(titles, units, strict=False)]
+    return titles
+
+
+def _is_unit(title: Title) -> bool:
+    return not title.name or bool(known_unit(title.text)) or title.name in ("s", "k", "-")
+
+
+def find(titles: Sequence[Title], role: str, among: Iterable[int] | None = None) -> int | None:
+    """The column that plays a role, by its title."""
+    columns = [i for i in (range(len(titles)) if among is None else among) if i < len(titles)]
+    for pattern in ROLES[role]:
+        for i in columns:
+            name = titles[i].name
+            if re.fullmatch(pattern, name) and "status" not in name and not ERROR.search(name):
+                return i
+    return None
+
+
+def named(setting: str, word: str, titles: Sequence[Title], table: Table) -> int:
+    """The column that a user names, by title or by number from 1."""
+    word = word.strip()
+    for spelling in ([t.text for t in titles], [t.text.lower() for t in titles]):
+        if word in spelling:
+            return spelling.index(word)
+    matches = [i for i, title in enumerate(titles) if title.name == title_of(word).name]
+    if matches and not word.isdecimal():
+        return matches[0]
+    count = max(len(titles), table.numeric[-1] + 1 if table.numeric else 0)
+    if word.isdecimal():
+        if 1 <= int(word) <= count:
+            return int(word) - 1
+        raise SettingError(setting, f"there is no column {word}: they count from 1 to {count}")
+    hint = suggest(word, [t.text for t in titles if t.text]) if titles else "the file has no titles, so give numbers"
+    raise SettingError(setting, f"no column is titled '{word}'; {hint}")

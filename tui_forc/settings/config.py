@@ -1,0 +1,114 @@
+"""Settings as a TOML config, and as a command line."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from tui_forc.errors import ForcError, SettingError
+from tui_forc.settings.declared import field_name, flag_name, options_of
+from tui_forc.settings.model import Settings
+from tui_forc.text import decode, read_bytes
+from tui_forc.version import FORMAT_VERSION
+
+
+class Config(NamedTuple):
+    settings: Settings
+    input: Path | None = None
+    sha256: str | None = None  # of the input when the run was saved
+
+
+def load_config(path: Path) -> Config:
+    """Read a config, or the one in a run folder. Paths in it count from its own folder."""
+    path = path / "config.toml" if path.is_dir() else path
+    text = decode(read_bytes(path), path)
+    try:
+        document = tomlkit.parse(text).unwrap()
+    except TOMLKitError as error:
+        raise ForcError(f"{path}: not valid TOML: {error}") from None
+    values: dict[str, Any] = {}
+    for key, value in document.items():
+        # Tables only group the keys.
+        for name, item in value.items() if isinstance(value, Mapping) else [(key, value)]:
+            if field_name(name) in values:
+                raise ForcError(f"{path}: {name} is set twice")
+            values[field_name(name)] = item
+    check_version(values.pop("format_version", FORMAT_VERSION), path)
+    source, sha256 = values.pop("input", None), values.pop("input_sha256", None)
+    try:
+        settings = Settings(**values)
+    except SettingError as error:
+        keys = [field_name(line.partition("=")[0]) for line in text.split("\n")]
+        line = f", line {keys.index(error.name) + 1}" if error.name in keys else ""
+        raise ForcError(f"{path}{line}: {error}") from None
+    if settings.points:
+        settings = settings.changed(points=_located(settings.points, path))
+    return Config(settings, _located(str(source), path) if source else None, sha256)
+
+
+def check_version(version: object, path: Path) -> None:
+    if str(version) not in map(str, range(1, FORMAT_VERSION + 1)):
+        raise ForcError(
+            f"{path}: format_version is {version}, and this tui-forc reads up to "
+            f"{FORMAT_VERSION}; a newer release may open it"
+        )
+
+
+def config_text(config: Config, folder: Path) -> str:
+    """TOML with every setting, for a file that will lie in `folder`."""
+    document = tomlkit.document()
+    document["format_version"] = FORMAT_VERSION
+    if config.input:
+        document["input"] = _path_text(config.input, folder)
+    if config.sha256:
+        document["input-sha256"] = config.sha256
+    group = ""
+    for name, option in options_of(Settings).items():
+        if option.group != group:
+            group = option.group
+            document.add(tomlkit.nl()).add(tomlkit.comment(group))
+        value = getattr(config.settings, name)
+        if name == "points" and value:
+            value = _path_text(Path(value), folder)
+        document[flag_name(name)] = option.blank if value is None else value
+    # tomlkit writes an escape character as \e, which only TOML 1.1 allows.
+    parts = tomlkit.dumps(document).split("\\\\")
+    return "\\\\".join(part.replace("\\e", "\\u001b") for part in parts)
+
+
+def _path_text(path: Path, folder: Path) -> str:
+    """Relative, so that input and run can be moved together; a file: URL for undecodable names."""
+    absolute = path.parent.resolve() / path.name
+    try:
+        text = Path(os.path.relpath(absolute, folder.resolve())).as_posix()
+        text.encode()
+    except UnicodeEncodeError:
+        return absolute.as_uri()
+    except ValueError:  # on another drive
+        return str(absolute)
+    return f"./{text}" if text.startswith(("file:", "~")) else text
+
+
+def _located(text: str, config: Path) -> Path:
+    if text.startswith("file:"):
+        from urllib.parse import unquote_to_bytes, urlparse
+
+        return Path(os.fsdecode(unquote_to_bytes(urlparse(text).path)))
+    return Path(os.path.normpath(config.parent.resolve() / os.path.expanduser(text)))  # noqa: PTH111
+
+
+def command_line(settings: Settings, path: Path) -> str:
+    """The `run` command that gives the same result, quoted for this system's shell."""
+    name = f".{os.sep}{path}" if str(path).startswith("-") else str(path)
+    words = ["tui-forc", "run", name]
+    for key, text in settings.differences().items():
+        if options_of(Settings)[key].kind is bool:
+            words.append(f"--{'' if text == 'on' else 'no-'}{flag_name(key)}")
+        else:
+            words += [f"--{flag_name(key)}", text]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

@@ -1,0 +1,150 @@
+"""A model whose fields carry all that a form, a flag and a reference page need."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import PurePath
+from typing import Any, Literal, TypeVar, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from tui_forc.errors import SettingError, suggest
+
+D = TypeVar("D", bound="Declared")
+
+SWITCHES = {
+    **dict.fromkeys(("on", "true", "yes", "1"), True),
+    **dict.fromkeys(("off", "false", "no", "none", "0"), False),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """How a field is shown and typed. Its type, range and default come from the field itself."""
+
+    group: str
+    label: str
+    help: str
+    blank: str = "auto"  # the word for None
+    choices: tuple[str, ...] = ()
+    aliases: Mapping[str, Any] = field(default_factory=dict)
+    essential: bool = False
+    applies: Callable[[Any], bool] = lambda _: True
+    curves_only: bool = False
+    kind: type = str
+    default: Any = None
+
+
+class Declared(BaseModel):
+    """Takes values as people type them, and refuses a bad one with a SettingError."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def __init__(self, /, **values: Any) -> None:
+        options = options_of(type(self))
+        cleaned = {}
+        for key, value in self.expand({field_name(k): v for k, v in values.items()}).items():
+            if key not in options:
+                raise SettingError(key, f"no such setting; {suggest(flag_name(key), map(flag_name, options))}")
+            cleaned[key] = _clean(key, value, options[key])
+        try:
+            super().__init__(**cleaned)
+        except ValidationError as error:
+            first = error.errors()[0]
+            cause = first.get("ctx", {}).get("error")
+            if isinstance(cause, SettingError):
+                raise cause from None
+            name = str(first["loc"][0])
+            problem = re.sub(r"^Input should|, unable.*|, got a.*", "", first["msg"])
+            raise SettingError(
+                name, str(cause) if cause else f"{first['input']!r} will not do: it must{problem}"
+            ) from None
+
+    @classmethod
+    def expand(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """Replace shorthands by the fields that they stand for."""
+        return values
+
+    def changed(self: D, **values: Any) -> D:
+        """A checked copy with some values replaced."""
+        given = self.expand({field_name(key): value for key, value in values.items()})
+        return type(self)(**{**dict(self), **given})
+
+    def text(self, name: str) -> str:
+        """A value as a user would type it."""
+        value = getattr(self, name)
+        if value is None:
+            return options_of(type(self))[name].blank
+        if isinstance(value, bool):
+            return "on" if value else "off"
+        return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+    def differences(self) -> dict[str, str]:
+        """The values that are not the defaults, as text."""
+        options = options_of(type(self))
+        return {n: self.text(n) for n, value in self if value != options[n].default}
+
+
+def field_name(key: str) -> str:
+    return re.sub(r"[-\s]", "_", key.strip().lower())
+
+
+def flag_name(name: str) -> str:
+    return name.replace("_", "-")
+
+
+@cache
+def options_of(model: type[Declared]) -> dict[str, Option]:
+    """Each field's Option, completed with its type, default and choices."""
+    options = {}
+    for name, info in model.model_fields.items():
+        option = next(item for item in info.metadata if isinstance(item, Option))
+        types = set(get_args(info.annotation) or [info.annotation]) - {type(None)}
+        if get_origin(info.annotation) is Literal:
+            option, types = replace(option, choices=get_args(info.annotation)), {str}
+        options[name] = replace(option, kind=types.pop() if len(types) == 1 else str, default=info.default)
+    return options
+
+
+def _clean(name: str, value: Any, option: Option) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple | range):
+        value = ",".join(map(str, value))
+    if value is None or (option.kind is bool and isinstance(value, bool)):
+        return option.default if value is None else value
+    if isinstance(value, Mapping) or not isinstance(value, str | int | float | PurePath):
+        raise SettingError(name, "must be a number, a word or a list")
+    text = str(value).strip()
+    word = text.lower()
+    if word in option.aliases:
+        return option.aliases[word]
+    if not text or (option.default is None and word in ("auto", "none", "off", "false")):
+        return option.default
+    if option.kind is bool:
+        if word not in SWITCHES:
+            raise SettingError(name, f"'{text}' is neither on nor off")
+        return SWITCHES[word]
+    if option.choices:
+        return choice(name, text, option.choices)
+    return decimal_point(name, text) if option.kind is float else text
+
+
+def choice(name: str, text: str, choices: tuple[str, ...]) -> str:
+    """The choice that `text` spells, whatever its case, hyphens and spaces."""
+
+    def bare(word: str) -> str:
+        return re.sub(r"[-_\s^·]", "", word.lower().replace("²", "2"))
+
+    for known in choices:
+        if bare(known) == bare(text):
+            return known
+    raise SettingError(name, f"'{text}' is unknown; {suggest(text, choices)}")
+
+
+def decimal_point(name: str, text: str) -> str:
+    """Accept a decimal comma, unless it could be a thousands mark."""
+    if re.match(r"[-+]?[1-9]\d{0,2},\d{3}(?!\d)", text):
+        raise SettingError(name, f"'{text}' is ambiguous; write it with a point or with no comma")
+    return text.replace(",", ".").replace("−", "-")

@@ -1,0 +1,114 @@
+"""The small notations that settings use. Each parser raises ValueError with advice."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pydantic import AfterValidator
+
+from tui_forc.settings.declared import choice, decimal_point
+
+FIELD_UNITS = ("T", "mT", "Oe", "kOe", "G", "A/m", "kA/m", "V")
+MOMENT_UNITS = ("A m^2", "emu", "uC/cm^2")
+MASS_UNITS = ("kg", "g", "mg")
+AXES = ("h", "hr", "hc", "hu", "x", "y")
+MOST_OUTPUT_POINTS = 25_000_000
+
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+
+
+class Quantity(NamedTuple):
+    value: float
+    unit: str | None
+
+
+class Box(NamedTuple):
+    """Limits by axis; the names `0` and `1` stand for the two axes in use."""
+
+    limits: dict[str, tuple[float, float]]
+    unit: str | None
+
+
+def checked_by(parse: Callable[[str], Any]) -> AfterValidator:
+    """Keep a setting as the text that was typed, once `parse` has accepted it."""
+
+    def check(text: str | None) -> str | None:
+        if text is not None:
+            parse(text)
+        return text
+
+    return AfterValidator(check)
+
+
+def quantity(name: str, text: str, units: tuple[str, ...]) -> Quantity:
+    """A number with an optional unit, as `0.4` or `0.4 mT`."""
+    match = re.fullmatch(rf"({_NUMBER})\s*([A-Za-z]\S*)?", decimal_point(name, text))
+    if not match or not math.isfinite(float(match[1])):
+        raise ValueError(f"'{text}' is not a number")
+    return Quantity(float(match[1]), choice(name, match[2], units) if match[2] else None)
+
+
+def box(name: str, text: str) -> Box:
+    """`hc=0:100,hu=-40:40 mT`, with any limits left out, or four numbers."""
+    ending = re.search(r"(?<=[\d.:\s])[A-Za-z/]+$", text)
+    unit = choice(name, ending[0], FIELD_UNITS) if ending else None
+    body = text[: ending.start() if ending else None].strip().lower()
+    advice = f"'{text}' is not like hc=0:100,hu=-40:40 mT, nor four numbers"
+    if "=" in body:
+        matches = [
+            re.fullmatch(rf"\s*(\w+)\s*=\s*({_NUMBER})?\s*:\s*({_NUMBER})?\s*", part)
+            for part in re.split("[,;]", body)
+        ]
+        limits = {
+            choice(name, m[1], AXES): (float(m[2] or "-inf"), float(m[3] or "inf"))
+            for m in matches
+            if m
+        }
+        if len(limits) < len(matches):
+            raise ValueError(advice)
+    else:
+        parts = re.split(r"[\s,;:]+", body)
+        if len(parts) != 4 or not all(re.fullmatch(_NUMBER, part) for part in parts):
+            raise ValueError(advice)
+        a, b, c, d = map(float, parts)
+        limits = {"0": (a, b), "1": (c, d)}
+    if any(low >= high for low, high in limits.values()):
+        raise ValueError(f"in '{text}' each lower limit must be below its upper one")
+    return Box(limits, unit)
+
+
+def whole_ranges(text: str) -> list[range]:
+    """`3,7,10-12`, counted from 1."""
+    found = [re.fullmatch(r"(\d+)(?:[-:](\d+))?", part) for part in re.split(r"[\s,;]+", text)]
+    ranges = [range(int(m[1]), int(m[2] or m[1]) + 1) for m in found if m]
+    if len(ranges) < len(found) or not all(part and part.start >= 1 for part in ranges):
+        raise ValueError(f"'{text}' is not like 3,7,10-12; curves count from 1")
+    return ranges
+
+
+def grid_size(text: str) -> tuple[int, int]:
+    """`200` or `300x200`: points across, and up."""
+    match = re.fullmatch(r"(\d+)(?:\s*[x×,]\s*(\d+))?", text.lower())
+    if not match or min(size := (int(match[1]), int(match[2] or match[1]))) < 2:
+        raise ValueError(f"'{text}' is not like 200 or 300x200, with 2 or more a side")
+    if size[0] * size[1] > MOST_OUTPUT_POINTS:
+        raise ValueError(f"{text} is over the limit of {MOST_OUTPUT_POINTS:,} output points")
+    return size
+
+
+def words(name: str, known: tuple[str, ...]) -> AfterValidator:
+    """A list drawn from `known`, or `all`, or `none`."""
+
+    def check(text: str) -> str:
+        parts = [choice(name, w, (*known, "all", "none")) for w in re.split(r"[\s,;]+", text) if w]
+        if len(parts) != 1 and {"all", "none"} & set(parts):
+            raise ValueError("all and none must stand alone")
+        return ",".join(dict.fromkeys(parts)) or "none"
+
+    return AfterValidator(check)
+
+
+def listed(text: str, everything: tuple[str, ...]) -> tuple[str, ...]:
+    """The words of a setting that `words` has checked."""
+    return everything if text == "all" else () if text == "none" else tuple(text.split(","))

@@ -1,0 +1,57 @@
+"""Local regression along one axis, for drift, the lower branch and trends. Needs no numba."""
+
+import numpy as np
+
+from tui_forc.arrays import Floats
+
+BUDGET = 1_000_000  # array elements at a time
+
+
+def local_polynomials(
+    x: Floats, y: Floats, at: Floats, half_width: Floats | float, degree: int, leave_out: bool = False
+) -> Floats:
+    """Tricube-weighted fits around each of `at`, as rows of coefficients of (x − at)ᵏ.
+
+    x must be sorted. With `leave_out`, points that lie exactly at the centre take no part.
+    """
+    width = np.broadcast_to(half_width, at.shape)
+    first, end = np.searchsorted(x, at - width), np.searchsorted(x, at + width)
+    most = max(int((end - first).max()), 1)
+    powers = np.arange(degree + 1)
+    result = np.empty((len(at), degree + 1))
+    for start in range(0, len(at), max(BUDGET // most, 1)):
+        part = slice(start, start + max(BUDGET // most, 1))
+        rows = first[part, None] + np.arange(most)
+        inside = rows < end[part, None]
+        rows = np.minimum(rows, len(x) - 1)
+        u = (x[rows] - at[part, None]) / width[part, None]
+        t = np.maximum(1 - abs(u) * u * u, 0)
+        term = t * t * t * (inside & ~(leave_out & (u == 0)))
+        moments, targets, values = [], [], y[rows]
+        for power in range(2 * degree + 1):
+            moments.append(term.sum(axis=1))
+            if power <= degree:
+                targets.append((term * values).sum(axis=1))
+            term = term * u
+        matrix = np.column_stack(moments)[:, powers[:, None] + powers]
+        # The slight ridge lowers the degree where too few distinct x are in reach.
+        matrix += np.diag(powers > 0) * 1e-12 * matrix[:, :1, :1] + np.eye(degree + 1) * 1e-100
+        solved = np.linalg.solve(matrix, np.column_stack(targets)[..., None])[..., 0]
+        result[part] = solved / width[part, None] ** powers
+    return result
+
+
+def reach_of(x: Floats, at: Floats, count: int) -> Floats:
+    """A half-width that takes in about `count` of the sorted x around each of `at`."""
+    count = min(count, len(x))
+    first = np.clip(np.searchsorted(x, at) - count // 2, 0, len(x) - count)
+    reach = 1.2 * np.maximum(abs(at - x[first]), abs(x[first + count - 1] - at))
+    return np.maximum(reach, 1e-9 * (np.ptp(x) or 1.0))
+
+
+def trend(x: Floats, y: Floats, points: int = 60) -> tuple[Floats, Floats]:
+    """A smooth line through a scatter."""
+    order = np.argsort(x)[:: len(x) // 20_000 + 1]
+    x, y = x[order], y[order]
+    at = np.linspace(x[0], x[-1], points)
+    return at, local_polynomials(x, y, at, reach_of(x, at, max(len(x) // 10, 8)), 1)[:, 0]

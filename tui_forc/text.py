@@ -1,0 +1,88 @@
+"""Text in and out: the one decoder for users' files, and making any text safe to show."""
+
+import codecs
+import re
+import stat
+import unicodedata
+from pathlib import Path
+
+from tui_forc.errors import ForcError
+
+MOST_BYTES = 500_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARIES = {
+    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an old Excel or Word file; save it as CSV",
+    b"\x1f\x8b": "gzip-compressed; unpack it first",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+    b"%PDF": "a PDF document",
+    b"\x89HDF": "an HDF5 file",
+}
+_HIDDEN = ("Cc", "Cf", "Cs", "Zl", "Zp")
+
+
+def plain(text: object) -> str:
+    """One line that cannot act on a terminal: control characters and stray bytes become `?`."""
+    return "".join(
+        c if unicodedata.category(c) not in _HIDDEN else " " if c in "\t\n" else "?"
+        for c in str(text)
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise ForcError(f"{path}: this is a folder, not a file")
+        if not stat.S_ISREG(status.st_mode):
+            raise ForcError(f"{path}: this is a device or a pipe, not a file")
+        if status.st_size > MOST_BYTES:
+            raise ForcError(f"{path}: {status.st_size / 1e6:,.0f} MB is over the limit of 500 MB")
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise ForcError(f"{path}: no such file") from None
+    except OSError as error:
+        raise ForcError(f"{path}: cannot be read ({error.strerror})") from None
+
+
+def decode(data: bytes, path: Path) -> str:
+    """Text with `\\n` for every line end, from any of the usual encodings."""
+    for start, kind in _BINARIES.items():
+        if data.startswith(start):
+            raise ForcError(f"{path}: this is not a text file; it seems to be {kind}")
+    text = _decoded(data).rstrip("\x00\x1a").replace("\ufeff", "")
+    head = text[:4096]
+    if len(re.findall("[\x00-\x08\x0e-\x1a\x1c-\x1f]", head)) > 0.02 * len(head):
+        raise ForcError(f"{path}: this is not a text file; it seems to be binary data")
+    if not text or text.isspace():
+        raise ForcError(f"{path}: the file is empty")
+    if "\r" in text:
+        # CR CR LF is one line end that has been converted twice.
+        text = text.replace("\r\r\n" if "\r\r\n" in head else "\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def _decoded(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "ignore")
+    head = data[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.4 * len(head) and min(even, odd) < 0.05 * len(head):
+        return data.decode("utf-16-le" if odd > even else "utf-16-be", "ignore")
+    try:
+        # Not final: a file that is still being written may stop inside a character.
+        return codecs.getincrementaldecoder("utf-8")().decode(data, final=False)
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")  # Latin-1's letters are a subset
