@@ -118,7 +118,7 @@ def _rising_legs(h: Floats, gap: Flags, step: float, start: int, end: int) -> li
     noise = NOISE * step
     found: list[Leg] = []
     low, top = start, None
-    for row in turns:
+    for row, following in pairwise([*turns, end - 1]):
         if top is None:
             if h[row] < h[low]:
                 low = row
@@ -127,7 +127,11 @@ def _rising_legs(h: Floats, gap: Flags, step: float, start: int, end: int) -> li
         elif h[row] >= h[top]:
             top = row
         elif (drop := h[top] - h[row]) > noise and (
-            drop > CERTAIN * step or drop > (h[top] - h[low]) / 3 or gap[row]
+            drop > CERTAIN * step
+            or drop > (h[top] - h[low]) / 3
+            or gap[row]
+            # After a waveform's first climb come the shortest curves, which rise no further.
+            or (not found and h[following] <= h[top] + noise and row < following)
         ):
             found.append((low, top))
             low, top = row, None

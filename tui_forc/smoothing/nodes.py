@@ -1,5 +1,6 @@
 """The input points: checked, put in a frame and indexed once for any number of fits."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -35,6 +36,12 @@ class Nodes:
 
     def __len__(self) -> int:
         return len(self.f)
+
+    def with_values(self, f: Floats, weight: Floats) -> "Nodes":
+        """The same places with other values and weights, given in the index's order."""
+        other = copy(self)
+        other.f, other.offset, other.weight = f, 0.0, weight
+        return other
 
     @cached_property
     def rank(self) -> Ints:

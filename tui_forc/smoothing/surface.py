@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tui_forc.arrays import Floats
+from tui_forc.arrays import Floats, Ints
 from tui_forc.errors import SettingError
 from tui_forc.smoothing.index import strip_order
 from tui_forc.smoothing.nodes import Nodes
@@ -127,39 +127,44 @@ class Surface:
 
     def derivative(self, name: str, local: "Local", x: Floats, y: Floats) -> Floats:
         """One derivative, in the data's units, from the models at (x, y)."""
-        self._require(name)
+        self.require(name)
         mix = self.nodes.mix(name, x, y, self.options.model.cosine)
         start = self.nodes.offset if name == "fit" else 0.0
         return np.asarray(sum((local.derivatives[:, i] * by for i, by in mix.items()), start))
+
+    def rows(self, name: str, x: Floats, y: Floats, factor: Floats) -> tuple[Ints, Ints, Floats]:
+        """The operator rows of factor·derivative at a few points: row ends, nodes and values."""
+        self.engine.prepare(rows=True)
+        place = self.nodes.place(x, y, self.options.model.cosine)
+        return self.engine.rows(place, self._mix(name, x, y) * factor[:, None])
 
     def sum_norms(self, name: str, sums: Sequence[tuple[Floats, Floats, Floats]]) -> Floats:
         """‖l‖ of each sum Σ c·derivative(x, y), given as (x, y, c).
 
         Neighbouring estimates share their data, so their errors do not add in squares.
         """
-        engine = self.engine
-        engine.prepare(rows=True)
+        self.engine.prepare(rows=True)
         inverse = 1 / np.where(self.weight > 0, self.weight, np.inf)
 
         def norm(terms: tuple[Floats, Floats, Floats]) -> float:
             x, y, factor = terms
             if not len(x):
                 return np.nan
-            place = self.nodes.place(x, y, self.options.model.cosine)
-            rows = engine.rows(place, self._mix(name, x, y) * factor[:, None])
-            row = np.bincount(rows.node, rows.value)
+            _, node, value = self.rows(name, x, y, factor)
+            row = np.bincount(node, value)
             return float(np.sqrt(np.einsum("i,i,i", row, row, inverse[: len(row)])))
 
         return np.array(in_parallel(norm, sums))
 
     def _mix(self, name: str, x: Floats, y: Floats) -> Floats:
-        self._require(name)
+        self.require(name)
         mix = np.zeros((len(x), self.options.model.terms))
         for term, factor in self.nodes.mix(name, x, y, self.options.model.cosine).items():
             mix[:, term] = factor
         return mix
 
-    def _require(self, name: str) -> None:
+    def require(self, name: str) -> None:
+        """Refuse a derivative that the method does not have."""
         if name not in self.options.derivatives:
             raise SettingError(
                 "derivatives",

@@ -1,0 +1,62 @@
+"""Cuts through the diagram, with their peak and width."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from tui_forc.analysis.fitted import Fitted
+from tui_forc.analysis.grids import Plane
+from tui_forc.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Along Hc or along Hu (x or y for scattered data). What cannot be had is NaN."""
+
+    along: str
+    through: float  # the other coordinate
+    field: Floats
+    value: Floats
+    se: Floats
+    peak: float  # its position
+    height: float
+    fwhm: float  # NaN unless the profile falls to half its height on both sides
+
+
+def profiles_through(fitted: Fitted, plane: Plane, point: tuple[float, float]) -> tuple[Profile, Profile]:
+    """The horizontal and the vertical profile."""
+    across, up = plane.axes()
+    names = ("hc", "hu") if plane.rotated else ("x", "y")
+    return (
+        _profile(fitted, names[0], point[1], across, *plane.fields(across, np.array([point[1]]))),
+        _profile(fitted, names[1], point[0], up, *plane.fields(np.array([point[0]]), up)),
+    )
+
+
+def _profile(fitted: Fitted, along: str, through: float, field: Floats, h: Floats, hr: Floats) -> Profile:
+    h, hr = h.ravel(), hr.ravel()
+    samples = fitted.sample(h, hr, [fitted.main], fitted.main)
+    value = samples.values[fitted.main]
+    trusted = fitted.interior(h, hr, samples.radius)
+    trusted = trusted if trusted.any() else np.isfinite(value)
+    peak = height = width = math.nan
+    if trusted.any():
+        top = int(np.where(trusted, value, -np.inf).argmax())
+        peak, height = float(field[top]), float(value[top])
+        if 0 < top < len(value) - 1 and value[top - 1] < height > value[top + 1]:
+            before, after = value[top - 1] - height, value[top + 1] - height
+            peak += (field[1] - field[0]) * 0.5 * (before - after) / (before + after)
+        if height > 0:
+            width = _half_way(field[top:], value[top:]) - _half_way(field[top::-1], value[top::-1])
+    return Profile(along, through, field, value, fitted.errors(samples), peak, height, width)
+
+
+def _half_way(field: Floats, value: Floats) -> float:
+    """Where a profile first falls to half of its first value."""
+    below = np.flatnonzero(value <= value[0] / 2)
+    if not len(below):
+        return math.nan
+    i = below[0]
+    share = (value[i - 1] - value[0] / 2) / (value[i - 1] - value[i])
+    return float(field[i - 1] + share * (field[i] - field[i - 1]))

@@ -1,0 +1,1 @@
+"""Problems with a known answer: test functions, simulated specimens, and scoring."""

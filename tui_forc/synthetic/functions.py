@@ -1,0 +1,104 @@
+"""The 15 test functions of the doFORC paper, with their true derivatives."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtr
+
+from tui_forc.arrays import Floats
+from tui_forc.smoothing.options import DERIVATIVES
+from tui_forc.synthetic.jet import Jet, cos, exp, normal_cdf, sin, sinc_of_root, tanh
+from tui_forc.synthetic.preisach import Preisach
+from tui_forc.synthetic.problem import FUNCTIONS, Problem
+
+REACH = 8.5  # deviations, beyond which a normal density is below rounding
+
+
+def _ripples(u: Jet, v: Jet) -> Jet:
+    r = ((15 * u) ** 2 + (20 * v) ** 2) ** 0.5
+    return exp(-0.2 * r) * cos(r)
+
+
+def _logistic(t: Jet) -> Jet:
+    """e·s⁵·(e − 2s) with e = exp(−5t) and s = 1/(1 + e), written so that nothing overflows."""
+    s = 0.5 * tanh(2.5 * t) + 0.5
+    rest = -s + 1
+    return rest * s**3 * (rest - 2 * s**2)
+
+
+def _peaks(u: Jet, v: Jet) -> Jet:
+    return (
+        3 * (u - 1) ** 2 * exp(-(u**2) - (v + 1) ** 2)
+        - 10 * (u / 5 - u**3 - v**5) * exp(-(u**2) - v**2)
+        - exp(-((u + 1) ** 2) - v**2) / 3
+    )
+
+
+CENTRED: dict[str, Callable[[Jet, Jet], Jet]] = {
+    "f7": lambda u, v: tanh(u) * tanh(v),
+    "f8": lambda u, v: sin(u) * sin(v),
+    "f9": lambda u, v: sinc_of_root(u**2) * sinc_of_root(v**2),
+    "f10": lambda u, v: sin((u**2 + v**2) ** 0.5),
+    "f11": lambda u, v: sinc_of_root(u**2 + v**2),
+    "f12": lambda u, v: (u**2 + v**2) ** 0.5,
+    "f13": _ripples,
+    "f14": lambda u, v: 125 * _logistic(u) * _logistic(v),
+    "f15": _peaks,
+}
+
+
+def truth(problem: Problem, x: Floats, y: Floats) -> dict[str, Floats]:
+    """`fit` (the function itself) and its derivatives up to the second; NaN at a cusp."""
+    name, p = problem.function, problem.parameters
+    if FUNCTIONS[name].is_forc:
+        return dict(zip(DERIVATIVES, preisach_of(problem).derivatives(x, y), strict=False))
+    u, v = Jet.variables(x, y)
+    if name in CENTRED:
+        jet = CENTRED[name](u - p["xc"], v - p["yc"])
+    else:
+        a, b, rho = (u - p["mu1"]) / p["sigma1"], (v - p["mu2"]) / p["sigma2"], p["rho"]
+        jet = _normal(a, b, rho) / (p["sigma1"] * p["sigma2"]) if name == "f1" else _normal_cdf(a, b, rho)
+    return dict(zip(DERIVATIVES, jet.parts, strict=False))
+
+
+def _normal(a: Jet, b: Jet, rho: float) -> Jet:
+    return exp((a**2 + b**2 - 2 * rho * a * b) / (-2 * (1 - rho**2))) / (2 * math.pi * math.sqrt(1 - rho**2))
+
+
+def _normal_cdf(a: Jet, b: Jet, rho: float) -> Jet:
+    """The distribution function grows with the correlation at the rate of the density."""
+    nodes, weights = np.polynomial.legendre.leggauss(32)
+    half = math.asin(rho) / 2
+    total = normal_cdf(a) * normal_cdf(b)
+    for angle, weight in zip(half * (nodes + 1), half * weights, strict=True):
+        total = total + _normal(a, b, math.sin(angle)) * (weight * math.cos(angle))
+    return total
+
+
+def preisach_of(problem: Problem) -> Preisach:
+    """The density of f3, f4, f5 or f6. Each is the normal one with one thing changed."""
+    p = problem.parameters
+    s1, s2, rho, beta = p["sigma1"], p["sigma2"], p["rho"], p.get("beta", 1.0)
+    area = 2 ** (1 / beta) * math.pi * s1 * s2 * math.sqrt(1 - rho**2) * math.gamma(1 / beta) / beta
+    reach = REACH ** (1 / beta)
+    if "delta11" in p:
+        skew = np.array([[p["delta11"], p["delta12"]], [p["delta21"], p["delta22"]]])
+        spread = np.eye(2) + skew @ np.array([[s1 * s1, rho * s1 * s2], [rho * s1 * s2, s2 * s2]]) @ skew.T
+        area *= 0.5 - math.acos(spread[0, 1] / math.sqrt(spread[0, 0] * spread[1, 1])) / (2 * math.pi)
+    if "alpha1" in p:
+        reach = math.asinh(REACH * max(p["alpha1"], p["alpha2"]) / 2)
+
+    def density(hc: Floats, hu: Floats) -> Floats:
+        u, v = hc - p["mu1"], hu - p["mu2"]
+        a, b = (np.clip(t, -2 * reach, 2 * reach) for t in (u / s1, v / s2))
+        factor: Floats | float = 1.0
+        if "delta11" in p:
+            factor = ndtr(skew[0, 0] * u + skew[0, 1] * v) * ndtr(skew[1, 0] * u + skew[1, 1] * v)
+        if "alpha1" in p:
+            factor = 4 * np.cosh(a) * np.cosh(b) / (p["alpha1"] * p["alpha2"])
+            a, b = 2 * np.sinh(a) / p["alpha1"], 2 * np.sinh(b) / p["alpha2"]
+        form = np.maximum(a * a + b * b - 2 * rho * a * b, 0) / (1 - rho**2)
+        return np.asarray(np.exp(-0.5 * form**beta) * factor / area)
+
+    return Preisach(density, (p["mu1"], p["mu2"]), (s1, s2), reach)

@@ -1,0 +1,61 @@
+"""Judging an estimate against the truth."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tui_forc.arrays import Floats, Ints
+from tui_forc.errors import ForcError
+from tui_forc.smoothing.options import DERIVATIVES
+
+SAME_PLACE = 1e-4  # of the domain, which allows for rounded coordinates
+
+
+class Score(NamedTuple):
+    r2: float  # 1 − Σ(estimate − truth)²/Σ(estimate − its mean)², as in the doFORC paper
+    mse: float
+    relative_error: float  # ‖estimate − truth‖/‖truth‖
+    points: int
+
+
+def score(estimate: Floats, true: Floats) -> Score:
+    """Over the points at which both are finite. What is undefined is NaN."""
+    both = np.isfinite(estimate) & np.isfinite(true)
+    if not both.any():
+        return Score(math.nan, math.nan, math.nan, 0)
+    estimate, true = estimate[both], true[both]
+    error, spread, size = (float(np.mean(t**2)) for t in (estimate - true, estimate - estimate.mean(), true))
+    relative = math.sqrt(error / size) if size else math.nan
+    return Score(1 - error / spread if spread else math.nan, error, relative, len(true))
+
+
+def score_tables(true: dict[str, Floats], estimate: dict[str, Floats]) -> dict[str, Score]:
+    """Score each quantity that both tables hold. Rows are matched by their coordinates."""
+    wanted = {"f": "true_f", **{name: f"true_{name}" for name in DERIVATIVES[1:6]}}
+    known = {name: true[column] for name, column in wanted.items() if column in true}
+    if not known:
+        raise ForcError("the truth has no column such as true_f or true_fxy; is it the first file?")
+    if "fxy" in known:
+        known["rho"] = -0.5 * known["fxy"]
+    given = {**estimate, "f": next((estimate[n] for n in ("fit", "f", "m") if n in estimate), None)}
+    theirs, ours = _matches(true, estimate)
+    scores = {n: score(v[theirs], known[n][ours]) for n in known if (v := given.get(n)) is not None}
+    if not scores:
+        raise ForcError(f"the estimate has none of the columns fit, {', '.join(known)}")
+    return scores
+
+
+def _matches(true: dict[str, Floats], estimate: dict[str, Floats]) -> tuple[Ints, Ints]:
+    from scipy.spatial import cKDTree
+
+    size = np.array([np.ptp(true["x"]) or 1, np.ptp(true["y"]) or 1])
+    ours, theirs = (np.column_stack([t["x"], t["y"]]) / size for t in (true, estimate))
+    distance, nearest = cKDTree(ours).query(theirs)
+    matched = np.flatnonzero(distance < SAME_PLACE)
+    if len(matched) < len(theirs) / 2:
+        raise ForcError(
+            f"only {len(matched):,} of the estimate's {len(theirs):,} points are points of the "
+            "truth; evaluate it at the input points (--at input)"
+        )
+    return matched, nearest[matched]
