@@ -1,0 +1,141 @@
+"""What a view shows, with no word on how it is drawn. Numbers are in the units displayed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tui_forc.arrays import Flags, Floats
+
+GREY = -1  # Colours of lines are numbered from 0; this one is for background detail.
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    unit: str
+    limits: tuple[float, float]
+    log: bool = False
+
+    @classmethod
+    def around(cls, name: str, unit: str, *values: Floats | Sequence[float], margin: float = 0.04, log: bool = False) -> "Axis":
+        """An axis that holds all the finite values."""
+        every = np.concatenate([np.ravel(part) for part in values] or [[]])
+        every = every[np.isfinite(every) & ((every > 0) | (not log))]
+        every = np.log10(every) if log else every
+        low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
+        flat = high - low <= 1e-12 * abs(high)
+        pad = (0.05 * abs(high) or 1.0) if flat else margin * (high - low)
+        low, high = low - pad, high + pad
+        return cls(name, unit, (10**low, 10**high) if log else (low, high), log)
+
+    def share(self, values: Floats | Sequence[float] | float) -> Floats:
+        """Positions from 0 to 1 along the axis."""
+        points, (low, high) = np.asarray(values, float), self.limits
+        if self.log:
+            points, low, high = np.log(np.where(points > 0, points, np.nan)), np.log(low), np.log(high)
+        return np.asarray((points - low) / (high - low))
+
+
+@dataclass(frozen=True)
+class Heat:
+    """A map that is sampled at whatever resolution it is drawn.
+
+    `sample(x, y)` gives a row of values for each y, and where they are significant, if known.
+    """
+
+    sample: Callable[[Floats, Floats], tuple[Floats, Flags | None]]
+    scale: Axis  # of the colour bar
+    grid: tuple[Floats, Floats]  # the full resolution
+    signed: bool = True  # white at zero
+    ridge: float = 0.0  # a y that must be centred on a row of pixels
+    contours: bool = True
+
+    def shade(self, values: Floats) -> Floats:
+        """From −1 to 1 along the palette."""
+        low, high = self.scale.limits
+        shade = values / max(high, -low) if self.signed else (values - low) / (high - low)
+        return np.clip(shade, -1 if self.signed else 0, 1)
+
+
+@dataclass(frozen=True)
+class Line:
+    x: Floats
+    y: Floats
+    colour: int = 0
+    label: str = ""
+    spread: Floats | None = None  # half the height of a band around it
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Family:
+    """Many like curves. A terminal shows only some of them."""
+
+    curves: Sequence[tuple[Floats, Floats]]
+    colour: int = 0
+
+
+@dataclass(frozen=True)
+class Dots:
+    x: Floats
+    y: Floats
+    colour: int = GREY
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Bars:
+    edges: Floats
+    heights: Floats
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A cursor or a chosen point."""
+
+    x: float
+    y: float
+    colour: int | None = None
+    label: str = ""
+
+
+Layer = Line | Family | Dots | Bars | Mark
+
+
+@dataclass(frozen=True)
+class Plot:
+    x: Axis
+    y: Axis
+    layers: Sequence[Layer] = ()
+    heat: Heat | None = None
+    title: str = ""
+    equal: bool = False  # whether the axes should have one scale
+
+
+@dataclass(frozen=True)
+class Relief:
+    """A map seen as a surface. Angles are in degrees."""
+
+    x: Axis
+    y: Axis
+    heat: Heat
+    azimuth: float
+    elevation: float
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: Sequence[Sequence[str]]  # A row of one cell is a heading, or a paragraph if it is long.
+
+
+Panel = Plot | Relief | Table
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    panels: Sequence[Panel]
+    notes: Sequence[str] = field(default_factory=tuple)
+    caption: str = ""  # the settings used, for a figure
+    columns: int | None = None  # None leaves the layout to the back end

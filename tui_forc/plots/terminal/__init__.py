@@ -1,0 +1,1 @@
+"""The terminal back end: plotext frames and lines, with maps in half blocks."""

@@ -1,0 +1,91 @@
+"""The only module that touches plotext.
+
+Its C++ kernel aborts the process on a NaN or a point far off the axes, and its figure is a
+singleton. So everything is clipped to the unit square first, and built under one lock.
+"""
+
+import threading
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import plotext
+
+from tui_forc.arrays import Flags, Floats
+
+Ticks = tuple[tuple[float, str], ...]
+
+_lock = threading.Lock()
+
+
+def _figure(width: int, height: int) -> Any:
+    plotext.terminal.limit(False, False)
+    figure = plotext.figure
+    figure.clear()
+    figure.theme("colorless")
+    figure.plot_size(width, height)
+    for name in "xy":
+        figure.ruler(name).lim(0, 1)
+        figure.ruler(name).alignment(lim="edge")
+    return figure
+
+
+def _rows(figure: Any, width: int, height: int) -> list[str]:
+    lines = figure.build().string(colorless=True).split("\n")
+    return [line.ljust(width)[:width] for line in [*lines, *[""] * height][:height]]
+
+
+@lru_cache(maxsize=64)
+def frame(width: int, height: int, x_ticks: Ticks, y_ticks: Ticks) -> tuple[str, ...]:
+    """An empty frame. Ticks are positions from 0 to 1 with their labels."""
+    with _lock:
+        figure = _figure(width, height)
+        for name, ticks in (("x", x_ticks), ("y", y_ticks)):
+            safe = [(min(max(at, 1e-4), 1 - 1e-4), text) for at, text in ticks if np.isfinite(at)]
+            figure.ruler(name).ticks([at for at, _ in safe], [text for _, text in safe])
+        return tuple(_rows(figure, width, height))
+
+
+def strokes(width: int, height: int, lines: Sequence[tuple[Floats, Floats]], joined: bool = True) -> list[str]:
+    """Lines or dots in braille, with no frame. Coordinates run from 0 to 1, and may be anything."""
+    x, y = (np.concatenate([np.append(line[k], np.nan) for line in lines] or [[]]) for k in (0, 1))
+    points, starts = _clipped(x, y) if joined else _within(x, y)
+    # One point for each dot is enough, and plotext is slow with many.
+    size = np.array([2 * width, 4 * height])
+    dots = np.clip(np.floor(points * size), 0, size - 1)
+    keep = starts | np.append(True, (np.diff(dots, axis=0) != 0).any(axis=1))[: len(dots)]
+    if not keep.any() or width < 1 or height < 1:
+        return [" " * width] * height
+    with _lock:
+        figure = _figure(width, height)
+        figure.axes(False)
+        for name in "xy":
+            figure.ruler(name).ticks([])
+        signal = figure.signal(*((dots[keep] + 0.5) / size).T.tolist(), marker="braille")
+        if joined:
+            signal.lines()
+            for index in np.flatnonzero(starts[keep]).tolist():
+                signal.line(index, False)
+        figure.draw(signal)
+        return _rows(figure, width, height)
+
+
+def _within(x: Floats, y: Floats) -> tuple[Floats, Flags]:
+    inside = (x >= 0) & (x <= 1) & (y >= 0) & (y <= 1)
+    return np.column_stack([x[inside], y[inside]]), np.zeros(inside.sum(), bool)
+
+
+def _clipped(x: Floats, y: Floats) -> tuple[Floats, Flags]:
+    """Both ends of each segment's part inside the unit square, and which ends start a stroke."""
+    points = np.clip(np.where(np.isfinite([x, y]), [x, y], np.nan), -1e9, 1e9).T
+    start, move = points[:-1], np.diff(points, axis=0)
+    move = np.where(abs(move) < 1e-30, 1e-30, move)
+    enter, leave = (-1e-9 - start) / move, (1 + 1e-9 - start) / move
+    first = np.maximum(np.minimum(enter, leave).max(axis=1), 0)
+    last = np.minimum(np.maximum(enter, leave).min(axis=1), 1)
+    seen = first <= last  # False wherever there is a NaN
+    ends = np.stack([start + first[:, None] * move, start + last[:, None] * move], axis=1)
+    fresh = (first > 0) | ~np.append(False, seen[:-1])[: len(seen)]
+    starts = np.column_stack([fresh, np.zeros(len(seen), bool)])
+    return ends[seen].reshape(-1, 2), starts[seen].ravel()

@@ -1,0 +1,68 @@
+"""A grid of coloured characters."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.style import Style
+
+from tui_forc.plots.terminal.style import Terminal, to_ascii
+from tui_forc.text import plain
+
+
+class Canvas:
+    """Colours are Rich's names, with the empty string for the terminal's own."""
+
+    def __init__(self, terminal: Terminal, characters: np.ndarray, ink: np.ndarray, paper: np.ndarray) -> None:
+        self.terminal, self.characters, self.ink, self.paper = terminal, characters, ink, paper
+        self.height, self.width = characters.shape
+
+    @classmethod
+    def blank(cls, terminal: Terminal, width: int, height: int) -> "Canvas":
+        shape = max(height, 0), max(width, 0)
+        return cls(terminal, *(np.full(shape, fill, object) for fill in (" ", "", "")))
+
+    def part(self, left: int, top: int, width: int, height: int) -> "Canvas":
+        """A window on the same cells."""
+        where = np.s_[max(top, 0) : max(top + height, 0), max(left, 0) : max(left + width, 0)]
+        return Canvas(self.terminal, self.characters[where], self.ink[where], self.paper[where])
+
+    def write(self, column: int, row: int, text: str, ink: str = "") -> None:
+        """Text is cut at the edge, and never read as markup or escape codes."""
+        if not 0 <= row < self.height:
+            return
+        column = max(column, 0)
+        for character in plain(text):
+            size = cell_len(character)
+            if size and column + size <= self.width:
+                self.characters[row, column : column + size] = [character, ""][:size]
+                self.ink[row, column : column + size] = ink
+            column += size
+
+    def overlay(self, rows: Sequence[str], ink: str = "") -> None:
+        """Put down all but the blanks of rows of narrow characters."""
+        if self.characters.size:
+            new = np.array([list(row) for row in rows], object)
+            drawn = (new != " ") & (new != "\u2800")
+            self.characters[drawn], self.ink[drawn] = new[drawn], ink
+
+    def lines(self) -> list[list[Segment]]:
+        """Runs of one style are merged, which keeps a frame small on the wire."""
+        lines = []
+        for characters, inks, papers in zip(self.characters, self.ink, self.paper, strict=True):
+            runs: list[list[str]] = []
+            for character, ink, paper in zip(characters, inks, papers, strict=True):
+                if runs and runs[-1][2] == paper and (character == " " or runs[-1][1] == ink):
+                    runs[-1][0] += character
+                else:
+                    runs.append([character, ink if character != " " else "", paper])
+            convert = to_ascii if self.terminal.ascii else str
+            lines.append([Segment(convert(text), _style(ink, paper)) for text, ink, paper in runs])
+        return lines
+
+
+@lru_cache(maxsize=4096)
+def _style(ink: str, paper: str) -> Style:
+    return Style.parse(f"{ink} on {paper}" if paper else ink or "none")

@@ -1,0 +1,68 @@
+"""Maps and their colour bars."""
+
+import numpy as np
+
+from tui_forc.arrays import Flags, Floats
+from tui_forc.plots.description import Axis, Heat
+from tui_forc.plots.labels import ticks_of
+from tui_forc.plots.terminal.canvas import Canvas
+from tui_forc.plots.terminal.style import GLYPHS, MASKED, NO_DATA, RAMPS, Terminal
+
+
+def pixels_per_row(terminal: Terminal) -> int:
+    return 1 if terminal.ascii or terminal.colours == "none" else 2
+
+
+def centred(y: Axis, ridge: float, pixels: int) -> Axis:
+    """Shift the axis by under a pixel, or a ridge between two rows would look weak and offset."""
+    low, high = y.limits
+    pixel = (high - low) / pixels
+    shift = (((ridge - low) / pixel) % 1 - 0.5) * pixel if low <= ridge <= high else 0.0
+    return Axis(y.name, y.unit, (low + shift, high + shift))
+
+
+def draw_heat(canvas: Canvas, heat: Heat, x: Axis, y: Axis) -> None:
+    rows = canvas.height * pixels_per_row(canvas.terminal)
+    across, up = (
+        axis.limits[0] + (np.arange(count) + 0.5) / count * (axis.limits[1] - axis.limits[0])
+        for axis, count in ((x, canvas.width), (y, rows))
+    )
+    values, significant = heat.sample(across, up)
+    paint(canvas, heat.shade(values)[::-1], None if significant is None else ~significant[::-1])
+
+
+def paint(canvas: Canvas, shade: Floats, masked: Flags | None = None) -> None:
+    """Fill a canvas from shades between −1 and 1, top row first."""
+    depth = canvas.terminal.colours
+    ramp = list(GLYPHS) if depth == "none" else RAMPS[depth]
+    level = np.rint((np.nan_to_num(shade) + 1) / 2 * (len(ramp) - 1)).astype(int)
+    if masked is not None:
+        level[masked] = len(ramp)
+    level[np.isnan(shade)] = len(ramp) + 1
+    if depth == "none":
+        canvas.characters[:] = np.array([*ramp, " ", "/"], object)[level]
+        return
+    colours = np.array([*ramp, MASKED[depth], NO_DATA[depth]], object)[level]
+    upper, lower = (colours[::2], colours[1::2]) if len(shade) > canvas.height else (colours, colours)
+    canvas.characters[:] = np.where(upper == lower, " ", "▀")
+    canvas.ink[:], canvas.paper[:] = upper, lower
+
+
+def bar_width(heat: Heat, height: int) -> int:
+    return 4 + max((len(text) for _, text in _ticks(heat, height)), default=0)
+
+
+def draw_bar(canvas: Canvas, heat: Heat) -> None:
+    """The colour bar, as tall as the canvas."""
+    pixels = canvas.height * pixels_per_row(canvas.terminal)
+    low, high = heat.scale.limits
+    values = high - (np.arange(pixels) + 0.5) / pixels * (high - low)
+    bar = canvas.part(1, 0, 2, canvas.height)
+    paint(bar, np.repeat(heat.shade(values)[:, None], bar.width, axis=1))
+    for value, text in _ticks(heat, canvas.height):
+        row = int((1 - heat.scale.share(value)) * canvas.height)
+        canvas.write(4, min(row, canvas.height - 1), text)
+
+
+def _ticks(heat: Heat, height: int) -> list[tuple[float, str]]:
+    return ticks_of(heat.scale, min(height // 2, 12))

@@ -1,0 +1,73 @@
+"""A whole view as lines of styled text."""
+
+import math
+import textwrap
+
+from rich.segment import Segment
+
+from tui_forc.plots.description import Plot, Relief, Table, View
+from tui_forc.plots.terminal.canvas import Canvas
+from tui_forc.plots.terminal.heat import bar_width
+from tui_forc.plots.terminal.plot import draw_plot
+from tui_forc.plots.terminal.relief import draw_relief
+from tui_forc.plots.terminal.style import Terminal
+
+PARAGRAPH = 45  # A lone cell that is longer than this is text, not a heading.
+
+
+def render(view: View, width: int, height: int, terminal: Terminal) -> list[list[Segment]]:
+    """Exactly `height` lines, except for a lone table, which takes as many as it needs."""
+    if len(view.panels) == 1 and isinstance(view.panels[0], Table):
+        height = max(height, len(_table_lines(view.panels[0], width)))
+    canvas = Canvas.blank(terminal, width, height)
+    notes = [line for note in view.notes for line in textwrap.wrap(note, max(width - 1, 1))]
+    notes = notes[: max(height // 4, 1) if view.panels else height]
+    top = height - len(notes) if view.panels else (height - len(notes)) // 2
+    for row, note in enumerate(notes, top):
+        canvas.write(1 if view.panels else (width - len(note)) // 2, row, note)
+    if view.panels:
+        _draw_panels(canvas.part(0, 0, width, top), view)
+    return canvas.lines()
+
+
+def _draw_panels(canvas: Canvas, view: View) -> None:
+    count = len(view.panels)
+    heats = [panel.heat for panel in view.panels if isinstance(panel, Plot) and panel.heat]
+    one_bar = len(heats) == count > 1 and len({heat.scale for heat in heats}) == 1
+    wide = 2.0 if heats else 4.5  # the best ratio of columns to rows
+
+    def fit(columns: int) -> float:
+        return min((canvas.width / columns - 6) / wide, canvas.height / math.ceil(count / columns) - 3)
+
+    columns = max(range(1, count + 1), key=fit)
+    rows = math.ceil(count / columns)
+    height = canvas.height // rows
+    bar = bar_width(heats[0], height - 3) if one_bar else 0
+    width = (canvas.width - bar) // columns
+    for i, panel in enumerate(view.panels):
+        last = i % columns == columns - 1 and i < columns
+        gap = int(i % columns < columns - 1)
+        part = canvas.part(i % columns * width, i // columns * height, width + bar * last - gap, height)
+        if isinstance(panel, Plot):
+            draw_plot(part, panel, with_bar=last or not one_bar)
+        elif isinstance(panel, Relief):
+            draw_relief(part, panel)
+        else:
+            for row, (text, heading) in enumerate(_table_lines(panel, part.width)):
+                part.write(1, row, text, "bold" if heading else "")
+
+
+def _table_lines(table: Table, width: int) -> list[tuple[str, bool]]:
+    """Aligned columns. The last cell of a row wraps under itself."""
+    sizes: dict[tuple[int, int], int] = {}
+    for row in table.rows:
+        for i, cell in enumerate(row[:-1]):
+            sizes[len(row), i] = max(sizes.get((len(row), i), 0), len(cell))
+    lines = []
+    for row in table.rows:
+        start = "".join(cell.ljust(sizes[len(row), i] + 2) for i, cell in enumerate(row[:-1]))
+        wrapped = textwrap.wrap(row[-1], max(width - 2 - len(start), 10)) or [""]
+        heading = len(row) == 1 and len(row[0]) <= PARAGRAPH
+        lines += [("", False)] * (heading and bool(lines))
+        lines += [((" " * len(start) if i else start) + text, heading) for i, text in enumerate(wrapped)]
+    return lines

@@ -1,0 +1,65 @@
+"""Residuals: as a map, against other quantities, and their histogram."""
+
+import numpy as np
+
+from tui_forc.analysis.residuals import histogram, residuals_of
+from tui_forc.arrays import Floats
+from tui_forc.plots.description import GREY, Axis, Bars, Dots, Heat, Line, Plot, View
+from tui_forc.plots.labels import amount
+from tui_forc.plots.views.maps import plane_in_view, plot_on
+from tui_forc.plots.views.scene import Scene
+from tui_forc.smoothing.line import trend
+
+
+def _scale(scene: Scene, residual: Floats, share: float) -> Axis:
+    reach = float(np.quantile(abs(residual), share)) or 1e-30
+    return Axis("residual", scene.naming.unit("fit"), (-reach, reach))
+
+
+def residual_map_view(scene: Scene) -> View:
+    """Each pixel shows its nearest point, so a bad curve stands out as a line."""
+    from scipy.spatial import cKDTree
+
+    result, factor = scene.result, scene.naming.factor
+    run, residual = result.run, residuals_of(result.fitted)
+    plane = plane_in_view(result, scene.look, rotated=False)
+    frame = result.fitted.surface.nodes.frame
+    tree = cKDTree(np.column_stack(frame.apply(run.h, run.hr)), balanced_tree=False)
+
+    def sample(x: Floats, y: Floats) -> tuple[Floats, None]:
+        h, hr = plane.fields(x / factor, y / factor)
+        inside, values = result.prepared.region(h, hr), np.full(h.shape, np.nan)
+        values[inside] = residual[tree.query(np.column_stack(frame.apply(h[inside], hr[inside])))[1]]
+        return values, None
+
+    across, up = (factor * np.linspace(*ends, 600) for ends in plane.window)
+    heat = Heat(sample, _scale(scene, 2 * residual, 0.97), (across, up), contours=False)
+    return View("", [plot_on(plane, heat)])
+
+
+def residuals_view(scene: Scene, against: str) -> View:
+    run, naming, residual = scene.result.run, scene.naming, residuals_of(scene.result.fitted)
+    if against == "order":
+        values = np.arange(1.0, len(run) + 1)
+        x = Axis.around("point", "", values, margin=0.01)
+    else:
+        values = run.m - residual if against == "fit" else getattr(run, against) * naming.factor
+        x = naming.around(against, values, margin=0.01)
+    layers = [Dots(values, residual, GREY), Line(*trend(values, residual), 1, "trend")]
+    return View("", [Plot(x, _scale(scene, 1.2 * residual, 0.995), layers)])  # type: ignore[arg-type]
+
+
+def histogram_view(scene: Scene) -> View:
+    residual, unit = residuals_of(scene.result.fitted), scene.naming.unit("fit")
+    edges, counts = histogram(residual)
+    width = edges[2] - edges[1]
+    edges = edges[1] + width * np.arange(-1, len(counts))
+    deviation = float(1.4826 * np.median(abs(residual))) or width
+    x = np.linspace(edges[0], edges[-1], 200)
+    normal = len(residual) * width * np.exp(-0.5 * (x / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi))
+    plot = Plot(
+        Axis("residual", unit, (edges[0], edges[-1])),
+        Axis("points", "", (0, 1.1 * float(counts.max()))),
+        [Bars(edges, counts.astype(float)), Line(x, normal, 1, "normal")],
+    )
+    return View("", [plot], [f"robust deviation {amount(deviation, unit, 2)}; outer bars hold the tails"])

@@ -1,0 +1,1 @@
+"""The run folder: tables, summary, config and figures."""

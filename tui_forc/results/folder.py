@@ -1,0 +1,98 @@
+"""Saving a result as a run folder."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from tui_forc.analysis.distributions import Unavailable
+from tui_forc.analysis.result import Result
+from tui_forc.errors import ForcError
+from tui_forc.plots.views import build
+from tui_forc.plots.views.scene import Look, Scene
+from tui_forc.progress import stage
+from tui_forc.results.staging import staged
+from tui_forc.results.summary import json_text, summary_of
+from tui_forc.results.tables import fixed_selection, write_selection, write_tables
+from tui_forc.settings.config import Config, config_text
+from tui_forc.settings.model import FIGURE_TYPES, VIEWS, Settings
+from tui_forc.settings.syntax import listed
+from tui_forc.version import FORMAT_VERSION, __version__
+
+
+def save(
+    result: Result,
+    folder: str | PathLike[str] | None = None,
+    *,
+    parent: Path | None = None,
+    overwrite: bool = False,
+    look: Look | None = None,
+    pinned: Result | None = None,
+) -> Path:
+    """Write exactly `folder`, or else a new numbered folder in `parent` or beside the input.
+
+    `look` and `pinned` make the figures match a screen. Returns the folder.
+    """
+    source = result.run.path
+    if folder is None:
+        stem = source.stem[:100] if source else "data"
+        target = (parent or (source.parent if source else Path())) / f"{stem}-forc"
+    else:
+        target = Path(folder)
+        inputs = (source, result.settings.points)
+        if overwrite and any(path and Path(path).resolve().is_relative_to(target.resolve()) for path in inputs):
+            raise ForcError(f"{target}: it holds the input, so it will not be overwritten")
+    look = replace(look or Look(), mask=result.settings.significance)
+    with staged(target, numbered=folder is None, overwrite=overwrite) as place:
+        scene = Scene(result.prepared, result, look, pinned)
+        if len(result.series) == 1:
+            _write_run(scene, place.work)
+        else:
+            _write_series(scene, place.work)
+    return place.final
+
+
+def _write_run(scene: Scene, folder: Path) -> None:
+    result = scene.result
+    left_out = write_tables(result, folder)
+    left_out |= _write_figures(scene, folder, listed(result.settings.views, VIEWS))
+    summary = summary_of(result, left_out)
+    (folder / "methods.txt").write_text(summary["methods"] + "\n", "utf-8")
+    (folder / "summary.json").write_text(json_text(summary), "utf-8")
+    _write_config(result, result.settings, folder)
+
+
+def _write_series(scene: Scene, folder: Path) -> None:
+    first = scene.result
+    for each in first.series:
+        (folder / f"nn-{each.nn}").mkdir()
+        _write_run(replace(scene, fitted=each), folder / f"nn-{each.nn}")
+    write_selection(folder, fixed_selection(first.series))
+    _write_figures(scene, folder, ("comparison",))
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "version": __version__,
+        "input": {"name": first.run.name, "sha256": first.run.sha256},
+        "nn": [each.nn for each in first.series],
+        "warnings": list(first.run.warnings),
+    }
+    (folder / "summary.json").write_text(json_text(summary), "utf-8")
+    _write_config(first, first.settings.changed(nn=summary["nn"]), folder)
+
+
+def _write_config(result: Result, settings: Settings, folder: Path) -> None:
+    config = Config(settings, result.run.path, result.run.sha256)
+    (folder / "config.toml").write_text(config_text(config, folder), "utf-8")
+
+
+def _write_figures(scene: Scene, folder: Path, views: tuple[str, ...]) -> dict[str, str]:
+    """Returns the views that were left out, with the reasons."""
+    types, left_out = listed(scene.result.settings.figures, FIGURE_TYPES), {}
+    for name in views if types else ():
+        from tui_forc.plots.figures import save_figure
+
+        with stage(f"Drawing: {name}"):
+            try:
+                save_figure(build(name, scene), [folder / f"{name}.{kind}" for kind in types])
+            except Unavailable as reason:
+                left_out[f"{name} figure"] = str(reason)
+    return left_out
