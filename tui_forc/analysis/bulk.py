@@ -27,7 +27,9 @@ def bulk_values(corrected: Corrected) -> Bulk:
     # Mirrored, curves from negative saturation are like any others.
     h, m = run.sign * run.h, run.sign * run.m
     curves = [rows for rows in run.rows_by_reversal if run.curve[rows[0]] in kept]
-    starts = [rows[0] for rows in curves if abs(run.h[rows[0]] - run.hr[rows[0]]) <= run.steps[0] / 2]
+    starts = [
+        rows[0] for rows in curves if abs(run.h[rows[0]] - run.hr[rows[0]]) <= run.steps[0] / 2
+    ]
     crossing = [rows for rows in curves if h[rows].min() <= 0 <= h[rows].max() and len(rows) > 1]
     at_zero = np.array([np.interp(0, np.maximum.accumulate(h[rows]), m[rows]) for rows in crossing])
     reversal = run.sign * run.hr
@@ -43,7 +45,11 @@ def bulk_values(corrected: Corrected) -> Bulk:
     )
     return Bulk(
         {name: value for name, value in zip(names, found, strict=True) if value is not None},
-        {name: why for name, value, why in zip(names, found, reasons, strict=True) if value is None},
+        {
+            name: why
+            for name, value, why in zip(names, found, reasons, strict=True)
+            if value is None
+        },
     )
 
 

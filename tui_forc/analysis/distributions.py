@@ -38,10 +38,24 @@ class Distribution:
         if self.axis in ("hu", "hr") or keep.sum() < 2:
             return self
         by = math.log(10) * self.field[keep]
-        return replace(self, field=self.field[keep], value=by * self.value[keep], se=by * self.se[keep], log=True)
+        return replace(
+            self,
+            field=self.field[keep],
+            value=by * self.value[keep],
+            se=by * self.se[keep],
+            log=True,
+        )
 
 
-def _sums(overview: Overview, axis: str, field: Floats, h: Floats, hr: Floats, weights: Floats, rho: Floats) -> Distribution:
+def _sums(
+    overview: Overview,
+    axis: str,
+    field: Floats,
+    h: Floats,
+    hr: Floats,
+    weights: Floats,
+    rho: Floats,
+) -> Distribution:
     """Σ weights·rho along each row."""
     surface, used = overview.fitted.surface, weights != 0
     keep = np.flatnonzero(used.any(axis=1))
@@ -54,7 +68,9 @@ def _sums(overview: Overview, axis: str, field: Floats, h: Floats, hr: Floats, w
 
 def _marginal(overview: Overview, axis: str) -> Distribution:
     """2∫rho along the other axis, over the window, since dH dHr = 2 dHc dHu."""
-    field, other = (overview.across, overview.up) if axis == "hc" else (overview.up, overview.across)
+    field, other = (
+        (overview.across, overview.up) if axis == "hc" else (overview.up, overview.across)
+    )
     h, hr, rho = (a.T if axis == "hc" else a for a in (overview.h, overview.hr, overview.values))
     panels = np.isfinite(rho[:, 1:] + rho[:, :-1]) * (other[1] - other[0])
     weights = np.pad(panels, ((0, 0), (1, 0))) + np.pad(panels, ((0, 0), (0, 1)))
@@ -87,7 +103,9 @@ def _central_ridge(overview: Overview) -> Distribution:
     return _sums(overview, "hc", hc, h, hr, whole[:, None] * weights, rho)
 
 
-def _half_derivative(overview: Overview, name: str, axis: str, at_zero: bool, missing: str) -> Distribution:
+def _half_derivative(
+    overview: Overview, name: str, axis: str, at_zero: bool, missing: str
+) -> Distribution:
     """½ of a first derivative, at H = 0 or at H = Hr."""
     fitted = overview.fitted
     run = fitted.run
@@ -99,14 +117,20 @@ def _half_derivative(overview: Overview, name: str, axis: str, at_zero: bool, mi
     keep = np.isfinite(samples.values[name])
     if keep.sum() < LEAST_POINTS:
         raise Unavailable(missing)
-    return Distribution(axis, field[keep], samples.values[name][keep] / 2, fitted.errors(samples)[keep] / 2)
+    return Distribution(
+        axis, field[keep], samples.values[name][keep] / 2, fitted.errors(samples)[keep] / 2
+    )
 
 
 DISTRIBUTIONS: dict[str, Callable[[Overview], Distribution]] = {
     "coercivity": lambda o: _marginal(o, "hc"),
     "interaction": lambda o: _marginal(o, "hu"),
     "backfield": lambda o: _half_derivative(o, "fy", "field", True, "no curve crosses zero field"),
-    "reversal": lambda o: _half_derivative(o, "fy", "field", False, "no curve starts from a reverse field"),
-    "reversible": lambda o: _half_derivative(o, "fx", "hr", False, "the reversal points are not covered"),
+    "reversal": lambda o: _half_derivative(
+        o, "fy", "field", False, "no curve starts from a reverse field"
+    ),
+    "reversible": lambda o: _half_derivative(
+        o, "fx", "hr", False, "the reversal points are not covered"
+    ),
     "central-ridge": _central_ridge,
 }

@@ -35,7 +35,9 @@ class Prepared:
     @cached_property
     def nodes(self) -> Nodes:
         run = self.run
-        x, y, f, weight, _ = checked(run.h, run.hr, run.m - self.corrected.baseline(run.h), run.weight)
+        x, y, f, weight, _ = checked(
+            run.h, run.hr, run.m - self.corrected.baseline(run.h), run.weight
+        )
         return Nodes(x, y, f, weight, run.curve, self._frame())
 
     @cached_property
@@ -58,7 +60,9 @@ class Prepared:
         if self.settings.method != "variforc":
             return Frame.scaled(run.h, run.hr, self.scale, self.settings.standardize)
         if not run.is_forc:
-            raise SettingError("method", "variforc needs FORCs, and these are scattered x, y, f data")
+            raise SettingError(
+                "method", "variforc needs FORCs, and these are scattered x, y, f data"
+            )
         along, between = run.steps
         return Frame.rotated(along if between < UNEVEN * along else between, self.ridge_offset)
 
@@ -90,15 +94,25 @@ class Fitted:
             criterion = "curve-cv" if prepared.run.curves >= 5 else "aicc"
         searching = s.variforc == "auto" if s.method == "variforc" else not isinstance(s.nn, int)
         if criterion == "none" and searching:
-            raise SettingError("criterion", "none chooses nothing, so give the smoothing as one value or a list")
-        return cls(prepared, *settle(prepared.nodes, options, str(s.nn), s.variforc, criterion, s.target_df))
+            raise SettingError(
+                "criterion", "none chooses nothing, so give the smoothing as one value or a list"
+            )
+        return cls(
+            prepared,
+            *settle(prepared.nodes, options, str(s.nn), s.variforc, criterion, s.target_df),
+        )
 
     def term(self, name: str) -> tuple[str, float]:
         """The derivative behind a quantity, and its factor: rho = ∓½ ∂²M/∂H∂Hr."""
         return ("fxy", -0.5 * self.run.sign) if name == "rho" else (name, 1.0)
 
     def sample(
-        self, h: Floats, hr: Floats, names: Sequence[str], error_of: str | None = None, mask: bool = True
+        self,
+        h: Floats,
+        hr: Floats,
+        names: Sequence[str],
+        error_of: str | None = None,
+        mask: bool = True,
     ) -> Samples:
         """Quantities (`rho`, `fit` or derivatives) at H, Hr, with ‖l‖ of one of them."""
         h, hr = np.broadcast_arrays(h, hr)
@@ -117,7 +131,9 @@ class Fitted:
             derivative, factor = self.term(name)
             added = self.prepared.corrected.baseline(x, _PURE_H[name]) if name in _PURE_H else 0.0
             values[name] = spread(factor * estimate.values[derivative] + added)
-        return Samples(values, spread(estimate.radius), estimate.widened, spread(abs(by) * estimate.norm))
+        return Samples(
+            values, spread(estimate.radius), estimate.widened, spread(abs(by) * estimate.norm)
+        )
 
     def errors(self, samples: Samples) -> Floats:
         """Standard errors, for samples taken with `error_of`."""
@@ -145,7 +161,9 @@ class Fitted:
         """Spacings in Hc and Hu (or x and y) that resolve all the detail that smoothing leaves."""
         frame, window, run = self.surface.nodes.frame, self.surface.options.variforc, self.run
         if window:
-            return min(window.sc0, window.sc1) / (6 * frame.xx), min(window.sb0, window.sb1) / (6 * frame.xx)
+            return min(window.sc0, window.sc1) / (6 * frame.xx), min(window.sb0, window.sb1) / (
+                6 * frame.xx
+            )
         stride = len(run) // 300 + 1
         nodes = self.surface.nodes
         radius = self.surface.evaluate(nodes.x[::stride], nodes.y[::stride], ["fit"]).radius

@@ -34,7 +34,9 @@ class Plane:
         x, y = np.meshgrid(across, up)
         return self.run.unrotate(x, y) if self.rotated else (x, y)
 
-    def axes(self, spacing: tuple[float, float] = (0, 0), most: int = MOST_A_SIDE) -> tuple[Floats, Floats]:
+    def axes(
+        self, spacing: tuple[float, float] = (0, 0), most: int = MOST_A_SIDE
+    ) -> tuple[Floats, Floats]:
         """At half the field step, or at a multiple of that which is no more than `spacing`."""
         run = self.run
         halves = [min(run.steps) / 2] * 2 if self.rotated else [step / 2 for step in run.steps]
@@ -47,19 +49,29 @@ class Plane:
             step = max(half * max(int(wanted / half), 1), (high - low) / (most - 1))
             step = min(step, (high - low) / 10)
             # Whole multiples put Hc = 0 and Hu = 0, where the ridges are, on the grid.
-            axes.append(step * np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1))
+            axes.append(
+                step * np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
+            )
         return axes[0], axes[1]
 
 
 def plane_of(prepared: Prepared, settings: Settings, rotated: bool) -> Plane:
     """The user's window; else the header's; else the measured region."""
     whole = prepared.corrected.whole
-    run = whole.take(inside_crop(whole, settings, whole.h, whole.hr)) if whole.curves else prepared.run
+    run = (
+        whole.take(inside_crop(whole, settings, whole.h, whole.hr))
+        if whole.curves
+        else prepared.run
+    )
     coordinates = {"h": run.h, "hr": run.hr, "hc": run.hc, "hu": run.hu}
     own = ("hc", "hu") if rotated else ("h", "hr")
     asked: dict[str, Limits] = {}
     if settings.window:
-        bare = ("hc", "hu") if kind_of(run, settings) not in ("h-hr", "rect") and run.is_forc else ("h", "hr")
+        bare = (
+            ("hc", "hu")
+            if kind_of(run, settings) not in ("h-hr", "rect") and run.is_forc
+            else ("h", "hr")
+        )
         asked = field_limits(run, "window", settings.window, bare)
     header = dict(zip(("hc", "hu"), run.window, strict=True)) if run.window and rotated else {}
     # Limits on the other pair of axes narrow the view to the points that they admit.
@@ -74,8 +86,12 @@ def plane_of(prepared: Prepared, settings: Settings, rotated: bool) -> Plane:
         if axis in header and header[axis][0] < high and header[axis][1] > low:
             low, high = max(low, header[axis][0]), min(high, header[axis][1])
         given = asked.get(axis, (low, high))
-        limits.append((given[0] if given[0] > -math.inf else low, given[1] if given[1] < math.inf else high))
-    if not limits or any(not 1e-6 * min(run.steps) < high - low < 1e9 * max(run.steps) for low, high in limits):
+        limits.append(
+            (given[0] if given[0] > -math.inf else low, given[1] if given[1] < math.inf else high)
+        )
+    if not limits or any(
+        not 1e-6 * min(run.steps) < high - low < 1e9 * max(run.steps) for low, high in limits
+    ):
         raise SettingError("window", "it holds none of the data")
     return Plane(prepared.run, rotated, (limits[0], limits[1]))
 

@@ -20,7 +20,11 @@ CRITERION_NAMES = {
 
 def methods_sentence(result: Result) -> str:
     options, settings, raw = result.options, result.settings, result.corrected.raw
-    data = f"{raw.curves} first-order reversal curves" if raw.is_forc and raw.curves else f"{len(raw)} points"
+    data = (
+        f"{raw.curves} first-order reversal curves"
+        if raw.is_forc and raw.curves
+        else f"{len(raw)} points"
+    )
     corrections = "; ".join(step.text for step in result.corrected.steps) or "no corrections"
     if window := options.variforc:
         smoothing = (
@@ -28,7 +32,9 @@ def methods_sentence(result: Result) -> str:
             f"sb0 = {window.sb0:g}, sb1 = {window.sb1:g} and lambda = {window.growth:g}"
         )
         if result.prepared.ridge_offset:
-            smoothing += f", the ridge at Hu = {result.prepared.ridge_offset:g} {raw.units.field}".rstrip()
+            smoothing += (
+                f", the ridge at Hu = {result.prepared.ridge_offset:g} {raw.units.field}".rstrip()
+            )
     else:
         constant = KERNELS[options.kernel] and (options.kernel_parameter or KERNELS[options.kernel])
         smoothing = (
@@ -40,10 +46,14 @@ def methods_sentence(result: Result) -> str:
         name = result.selection.criterion
         smoothing += f", chosen by {CRITERION_NAMES.get(name) or f'the target {name} = {settings.target_df:g}'}"
     if not options.variforc:
-        smoothing += f", blended over {options.nw or options.model.nw} nodes" * bool(options.model.blend_power)
+        smoothing += f", blended over {options.nw or options.model.nw} nodes" * bool(
+            options.model.blend_power
+        )
         smoothing += ", on standardised axes" * settings.standardize
         scale = result.prepared.scale
-        smoothing += f", with {'Hr' if raw.is_forc else 'y'} distances scaled by {scale:.3g}" * (scale != 1)
+        smoothing += f", with {'Hr' if raw.is_forc else 'y'} distances scaled by {scale:.3g}" * (
+            scale != 1
+        )
     if options.robust:
         smoothing += f", and {options.robust} bisquare reweighting{'s' * (options.robust > 1)}"
     return f"The {data} were processed with tui-forc {__version__} ({corrections}) and smoothed by {smoothing}."

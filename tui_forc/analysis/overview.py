@@ -9,7 +9,7 @@ from tui_forc.analysis.fitted import Fitted
 from tui_forc.analysis.grids import Plane
 from tui_forc.errors import SettingError
 
-MOST_A_SIDE = 200
+MOST_A_SIDE = 400
 CANDIDATES = 3
 
 
@@ -42,7 +42,9 @@ class Overview:
         """Refined from the highest coarse points to the lattice of the default grid."""
         fine = self.plane.axes()
         best = Peak(np.nan, np.nan, -np.inf)
-        for flat in np.argsort(np.where(self.trusted, -self.values, np.inf), axis=None)[:CANDIDATES]:
+        for flat in np.argsort(np.where(self.trusted, -self.values, np.inf), axis=None)[
+            :CANDIDATES
+        ]:
             row, column = np.unravel_index(flat, self.values.shape)
             if not self.trusted[row, column]:
                 break
@@ -52,12 +54,18 @@ class Overview:
             )
             h, hr = self.plane.fields(across, up)
             samples = self.fitted.sample(h, hr, [self.name])
-            trusted = np.isfinite(samples.radius) if self.all_edge else self.fitted.interior(h, hr, samples.radius)
+            trusted = (
+                np.isfinite(samples.radius)
+                if self.all_edge
+                else self.fitted.interior(h, hr, samples.radius)
+            )
             values = np.where(trusted, samples.values[self.name], -np.inf)
             j, i = np.unravel_index(values.argmax(), values.shape)
             found = Peak(float(across[i]), float(up[j]), float(values[j, i]))
             if not trusted.any():
-                found = Peak(float(self.across[column]), float(self.up[row]), float(self.values[row, column]))
+                found = Peak(
+                    float(self.across[column]), float(self.up[row]), float(self.values[row, column])
+                )
             best = max(best, found, key=lambda peak: peak.rho)
         return best
 
@@ -67,12 +75,35 @@ class Overview:
         values = self.values[self.inside if self.name == "fit" else self.trusted]
         return float(values.min()), max(float(values.max()), self.peak.rho)
 
+    @cached_property
+    def usual_error(self) -> float:
+        return float(np.nan_to_num(np.median(self.fitted.errors(self.samples)[self.trusted])))
+
+    @property
+    def peak_is_cut_off(self) -> bool:
+        """Whether the peak lies on the window's border with measured data beyond it."""
+        axes, peak = (self.across, self.up), (self.peak.hc, self.peak.hu)
+        beyond = [
+            t - 1.5 * (a[1] - a[0]) * (t <= a[1]) + 1.5 * (a[1] - a[0]) * (t >= a[-2])
+            for t, a in zip(peak, axes, strict=True)
+        ]
+        outside = any(
+            not low <= t <= high for t, (low, high) in zip(beyond, self.plane.window, strict=True)
+        )
+        return outside and bool(
+            self.fitted.prepared.region(*self.plane.fields(*np.array(beyond)[:, None])).all()
+        )
+
     def signal_window(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """The part of the window that holds all strong values, with a margin."""
         size = np.where(self.trusted, abs(self.values), 0)
         rows, columns = np.nonzero(size >= 0.1 * size.max())
         limits = []
-        for axis, found, (low, high) in zip((self.across, self.up), (columns, rows), self.plane.window, strict=True):
+        for axis, found, (low, high) in zip(
+            (self.across, self.up), (columns, rows), self.plane.window, strict=True
+        ):
             margin = 0.15 * (axis[found.max()] - axis[found.min()]) + 4 * (axis[1] - axis[0])
-            limits.append((max(axis[found.min()] - margin, low), min(axis[found.max()] + margin, high)))
+            limits.append(
+                (max(axis[found.min()] - margin, low), min(axis[found.max()] + margin, high))
+            )
         return limits[0], limits[1]

@@ -24,7 +24,9 @@ class Profile:
     fwhm: float  # NaN unless the profile falls to half its height on both sides
 
 
-def profiles_through(fitted: Fitted, plane: Plane, point: tuple[float, float]) -> tuple[Profile, Profile]:
+def profiles_through(
+    fitted: Fitted, plane: Plane, point: tuple[float, float]
+) -> tuple[Profile, Profile]:
     """The horizontal and the vertical profile."""
     across, up = plane.axes()
     names = ("hc", "hu") if plane.rotated else ("x", "y")
@@ -34,7 +36,9 @@ def profiles_through(fitted: Fitted, plane: Plane, point: tuple[float, float]) -
     )
 
 
-def _profile(fitted: Fitted, along: str, through: float, field: Floats, h: Floats, hr: Floats) -> Profile:
+def _profile(
+    fitted: Fitted, along: str, through: float, field: Floats, h: Floats, hr: Floats
+) -> Profile:
     h, hr = h.ravel(), hr.ravel()
     samples = fitted.sample(h, hr, [fitted.main], fitted.main)
     value = samples.values[fitted.main]

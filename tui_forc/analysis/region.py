@@ -23,14 +23,18 @@ def measured_region(corrected: Corrected, settings: Settings) -> Region:
         return _among_points(used)
     kept = set(used.curve_numbers)
     # Ends that were dropped were still measured, so the diagram reaches Hc = 0.
-    curves = [r for r in whole.rows_by_reversal if whole.curve is not None and whole.curve[r[0]] in kept]
+    curves = [
+        r for r in whole.rows_by_reversal if whole.curve is not None and whole.curve[r[0]] in kept
+    ]
     between = _between_curves(whole, curves)
     return lambda h, hr: between(h, hr) & inside_crop(whole, settings, h, hr)
 
 
 def _between_curves(run: Measurement, curves: list[np.ndarray]) -> Region:
     reversal = np.array([run.sign * run.hr[rows[0]] for rows in curves])
-    starts, ends = (np.array([end(run.sign * run.h[rows]) for rows in curves]) for end in (np.min, np.max))
+    starts, ends = (
+        np.array([end(run.sign * run.h[rows]) for rows in curves]) for end in (np.min, np.max)
+    )
     along, across = (SLACK * step for step in run.steps)
 
     def contains(h: Floats, hr: Floats) -> Flags:
@@ -51,7 +55,9 @@ def _among_points(run: Measurement) -> Region:
     points = (np.column_stack([run.h, run.hr]) - corner) / size
     if len(points) > MOST_CORNERS:
         cell = (points * np.sqrt(MOST_CORNERS)).astype(np.int64) @ np.array([1, MOST_CORNERS])
-        points = points[np.union1d(np.unique(cell, return_index=True)[1], ConvexHull(points).vertices)]
+        points = points[
+            np.union1d(np.unique(cell, return_index=True)[1], ConvexHull(points).vertices)
+        ]
     points = np.unique(points, axis=0)
     mesh = Delaunay(points)
     corners = points[mesh.simplices]

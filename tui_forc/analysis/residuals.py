@@ -21,7 +21,10 @@ def point_columns(fitted: Fitted, quantile: float) -> dict[str, Floats]:
     residual = residuals_of(fitted)
     fit = fitted.run.m - residual
     se = np.sqrt(local.variance[rank]) * surface.statistics.rse
-    again = Surface(surface.nodes.with_values(surface.residual, surface.weight), replace(surface.options, robust=0))
+    again = Surface(
+        surface.nodes.with_values(surface.residual, surface.weight),
+        replace(surface.options, robust=0),
+    )
     return {
         "fit": fit,
         "residual": residual,
@@ -30,7 +33,8 @@ def point_columns(fitted: Fitted, quantile: float) -> dict[str, Floats]:
         "fit_se": se,
         "fit_low": fit - quantile * se,
         "fit_high": fit + quantile * se,
-        "radius": local.radius[rank] / (2 * surface.nodes.frame.xx if surface.options.variforc else 1),
+        "radius": local.radius[rank]
+        / (2 * surface.nodes.frame.xx if surface.options.variforc else 1),
         "weight": surface.weight[rank],
     }
 

@@ -61,7 +61,9 @@ class Result:
 
     def plane(self, rotated: bool | None = None) -> Plane:
         """The window in Hc–Hu or in H–Hr; by default the former for FORCs."""
-        return plane_of(self.prepared, self.settings, self.run.is_forc if rotated is None else rotated)
+        return plane_of(
+            self.prepared, self.settings, self.run.is_forc if rotated is None else rotated
+        )
 
     def overview(self, name: str | None = None, rotated: bool | None = None) -> Overview:
         key = name or self.fitted.main, self.run.is_forc if rotated is None else rotated
@@ -91,14 +93,24 @@ class Result:
             names = list(dict.fromkeys(["fit", main, *self.derivatives]))
             samples = self.fitted.sample(h, hr, names, main, mask=kind != "input")
         self._widened, values = samples.widened, samples.values
-        columns = {"fit": values["fit"], main: values[main], f"{main}_se": self.fitted.errors(samples), **values}
+        columns = {
+            "fit": values["fit"],
+            main: values[main],
+            f"{main}_se": self.fitted.errors(samples),
+            **values,
+        }
         if self.run.is_forc:
             marks = self.significance.marks(columns["rho"], columns["rho_se"])
             columns["significant"] = np.where(np.isfinite(columns["rho"]), marks, np.nan)
         elif kind in ("h-hr", "hc-hu"):
-            columns = {n: np.where(h >= hr - 1e-9 * self.run.steps[0], v, np.nan) for n, v in columns.items()}
+            columns = {
+                n: np.where(h >= hr - 1e-9 * self.run.steps[0], v, np.nan)
+                for n, v in columns.items()
+            }
         if kind != "points" and np.isnan(columns["fit"]).all():
-            raise SettingError("window" if self.settings.window else "grid", "no output point lies among the data")
+            raise SettingError(
+                "window" if self.settings.window else "grid", "no output point lies among the data"
+            )
         return {**self.coordinates(h, hr), **columns}
 
     @cached_property
@@ -111,7 +123,9 @@ class Result:
 
     def profiles(self, through: tuple[float, float] | None = None) -> tuple[Profile, Profile]:
         """Horizontal and vertical, through (Hc, Hu) or else through the peak."""
-        return profiles_through(self.fitted, self.overview().plane, through or (self.peak.hc, self.peak.hu))
+        return profiles_through(
+            self.fitted, self.overview().plane, through or (self.peak.hc, self.peak.hu)
+        )
 
     def distribution(self, name: str, log: bool | None = None) -> Distribution:
         """One of DISTRIBUTIONS. Raises Unavailable, with the reason, if the data cannot give it."""
@@ -121,7 +135,11 @@ class Result:
             with stage(f"Integrating: {name}"):
                 self._distributions[name] = DISTRIBUTIONS[name](self.overview())
         found = self._distributions[name]
-        return found.per_decade() if (self.settings.field_axis == "log" if log is None else log) else found
+        return (
+            found.per_decade()
+            if (self.settings.field_axis == "log" if log is None else log)
+            else found
+        )
 
     @property
     def ridge_share(self) -> float:
@@ -142,19 +160,35 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        notes = [*self.run.warnings, *(self.selection.warnings if self.selection else ()), *self._notes]
+        notes = [
+            *self.run.warnings,
+            *(self.selection.warnings if self.selection else ()),
+            *self._notes,
+        ]
         # A few always occur in the corners; many mean that the smoothing is too small.
         if np.count_nonzero(self.fitted.surface.at_nodes.widened) > 0.01 * len(self.run):
             notes.append(f"widened {counted(self.widened, 'singular neighbourhood')}")
+        if self.run.is_forc and not self.significance.share:
+            notes.append("rho is nowhere significant: the diagram shows only noise")
+        elif self.run.is_forc and not self.settings.window and self.overview().peak_is_cut_off:
+            notes.append(
+                "the peak lies on the edge of the header's window; set window to see beyond it"
+            )
         return notes
 
 
-def prepare(measurement: Measurement, settings: Settings, previous: Prepared | None = None) -> Prepared:
+def prepare(
+    measurement: Measurement, settings: Settings, previous: Prepared | None = None
+) -> Prepared:
     """Correct a run, or reuse `previous` if nothing that it depends on has changed."""
     if previous and previous.measurement is measurement:
         before = previous.settings
         same_frame = (before.method == "variforc") == (settings.method == "variforc")
-        if same_frame and before.ridge_offset == settings.ridge_offset and agree(before, settings, "Input", "Corrections"):
+        if (
+            same_frame
+            and before.ridge_offset == settings.ridge_offset
+            and agree(before, settings, "Input", "Corrections")
+        ):
             return previous
     return Prepared(measurement, settings)
 
@@ -174,13 +208,24 @@ def analyse(measurement: Measurement, settings: Settings | None = None, **change
     return analyse_prepared(prepare(measurement, settings), settings)
 
 
-def analyse_prepared(prepared: Prepared, settings: Settings, previous: Result | None = None) -> Result:
+def analyse_prepared(
+    prepared: Prepared, settings: Settings, previous: Result | None = None
+) -> Result:
     """`previous` lends its fit if only output settings have changed."""
     values = parse_nn(str(settings.nn))
-    if settings.criterion == "none" and settings.method != "variforc" and isinstance(values, list) and len(values) > 1:
+    if (
+        settings.criterion == "none"
+        and settings.method != "variforc"
+        and isinstance(values, list)
+        and len(values) > 1
+    ):
         series = [analyse_prepared(prepared, settings.changed(nn=nn)) for nn in values]
         series[0].series = series
         return series[0]
-    if previous and previous.prepared is prepared and agree(previous.settings, settings, "Smoothing"):
+    if (
+        previous
+        and previous.prepared is prepared
+        and agree(previous.settings, settings, "Smoothing")
+    ):
         return Result(previous.fitted, settings)
     return Result(Fitted.of(prepared, settings), settings)

@@ -50,7 +50,9 @@ def _inflation(overview: Overview) -> float:
     places = np.flatnonzero(overview.trusted)
     places = places[np.linspace(0, len(places) - 1, PROBES).astype(int)]
     name = fitted.term(overview.name)[0]
-    ends, node, value = surface.rows(name, overview.h.flat[places], overview.hr.flat[places], np.ones(PROBES))
+    ends, node, value = surface.rows(
+        name, overview.h.flat[places], overview.hr.flat[places], np.ones(PROBES)
+    )
     along = np.empty(len(order), int)
     along[order] = np.arange(len(order))
     assert surface.nodes.curve is not None
@@ -77,6 +79,8 @@ def _covariance(fitted: Fitted, order: np.ndarray) -> Floats:
     for lag in range(1, LAGS + 1):
         same = curve[lag:] == curve[:-lag]
         if same.sum() > 20:
-            correlation[lag] = 1 - np.median((residual[lag:] - residual[:-lag])[same] ** 2) / (2 * variance)
+            correlation[lag] = 1 - np.median((residual[lag:] - residual[:-lag])[same] ** 2) / (
+                2 * variance
+            )
     # Smoothing makes far residuals slightly anticorrelated, which the noise itself is not.
     return np.minimum.accumulate(np.maximum(correlation, 0))

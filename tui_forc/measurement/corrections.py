@@ -62,7 +62,11 @@ def correct(run: Measurement, settings: Settings) -> Corrected:
         lower_branch = fit_lower_branch(used)
         steps.append(Step("lower-branch", "lower branch subtracted before smoothing"))
     if settings.crop:
-        used = keep("crop", f"cropped to {settings.crop}", used.take(inside_crop(used, settings, used.h, used.hr)))
+        used = keep(
+            "crop",
+            f"cropped to {settings.crop}",
+            used.take(inside_crop(used, settings, used.h, used.hr)),
+        )
     if settings.merge_tolerance:
         tolerance = field_value(used, "merge_tolerance", settings.merge_tolerance)
         text = f"points within {settings.merge_tolerance} merged"
@@ -78,7 +82,9 @@ def convert(run: Measurement, settings: Settings) -> Measurement:
     if (field, moment) == (have.field, have.moment):
         return run
     by_field = units.factor(have.field or field, field, "field_unit")
-    by_second = by_field if field == have.field else units.factor(have.y or field, field, "field_unit")
+    by_second = (
+        by_field if field == have.field else units.factor(have.y or field, field, "field_unit")
+    )
     by_moment = units.factor(have.moment or moment, moment, "moment_unit")
     window = run.window
     if window:
@@ -95,15 +101,23 @@ def convert(run: Measurement, settings: Settings) -> Measurement:
     )
 
 
-def _correct_moments(run: Measurement, drift: Drift | None, settings: Settings, steps: list[Step]) -> Measurement:
+def _correct_moments(
+    run: Measurement, drift: Drift | None, settings: Settings, steps: list[Step]
+) -> Measurement:
     if drift and settings.drift != "none":
         mode = drift.mode(settings.drift)
         run = replace(run, m=drift.remove(run.m, mode))
         steps.append(Step("drift", f"drift of {drift.percent:.2g}% corrected by {mode}"))
     elif settings.drift in ("ratio", "offset"):
-        raise SettingError("drift", f"{settings.drift} needs 3 drift points, and the file has {run.drift_points}")
+        raise SettingError(
+            "drift", f"{settings.drift} needs 3 drift points, and the file has {run.drift_points}"
+        )
     if settings.slope:
-        slope = _fitted_slope(run) if settings.slope == "auto" else syntax.quantity("slope", settings.slope, ()).value
+        slope = (
+            _fitted_slope(run)
+            if settings.slope == "auto"
+            else syntax.quantity("slope", settings.slope, ()).value
+        )
         run = replace(run, m=run.m - slope * run.h)
         text = f"slope of {slope:.4g} {run.units.per_field(1)}".strip()
         steps.append(Step("slope", f"{text} subtracted"))
@@ -142,7 +156,9 @@ def excluded(run: Measurement, text: str) -> Flags:
     named = np.zeros(run.curve.max() + 1, bool)
     for part in syntax.whole_ranges(text):
         if part.stop > len(named):
-            raise SettingError("exclude_curves", f"there is no curve {part[-1]}: the last is {len(named) - 1}")
+            raise SettingError(
+                "exclude_curves", f"there is no curve {part[-1]}: the last is {len(named) - 1}"
+            )
         named[part.start : part.stop] = True
     return named[run.curve]
 
@@ -153,7 +169,9 @@ def field_value(run: Measurement, name: str, text: str) -> float:
     return value / units.factor(run.units.field, unit or run.units.field, name)
 
 
-def field_limits(run: Measurement, name: str, text: str, axes: tuple[str, str]) -> dict[str, Limits]:
+def field_limits(
+    run: Measurement, name: str, text: str, axes: tuple[str, str]
+) -> dict[str, Limits]:
     """A crop or window by axis (h, hr, hc, hu), in the run's field unit. Bare numbers limit `axes`."""
     limits, unit = syntax.box(name, text)
     by = units.factor(run.units.field, unit or run.units.field, name)

@@ -97,7 +97,9 @@ class Measurement:
             return []
         change, rise = np.diff(self.curve), self.sign * np.diff(self.h)[np.diff(self.curve) == 0]
         as_measured = (change >= 0).all() and (rise > 0).sum() >= 2 * (rise < 0).sum()
-        order = np.arange(len(self)) if as_measured else np.lexsort((self.sign * self.h, self.curve))
+        order = (
+            np.arange(len(self)) if as_measured else np.lexsort((self.sign * self.h, self.curve))
+        )
         return np.split(order, np.flatnonzero(np.diff(self.curve[order])) + 1)
 
     @cached_property
@@ -121,7 +123,9 @@ class Measurement:
 
     def take(self, keep: Flags | Ints) -> "Measurement":
         """The same run with only some of its points."""
-        columns = {name: getattr(self, name) for name in ("h", "hr", "m", "curve", "weight", "time")}
+        columns = {
+            name: getattr(self, name) for name in ("h", "hr", "m", "curve", "weight", "time")
+        }
         return replace(self, **{n: None if c is None else c[keep] for n, c in columns.items()})  # type: ignore[arg-type]
 
 

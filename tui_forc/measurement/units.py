@@ -56,7 +56,9 @@ def factor(source: str, target: str, setting: str) -> float:
         if source in family and target in family:
             return family[source] / family[target]
     if not source:
-        raise SettingError(setting, f"the file states no unit to relate {target} to; set field-unit")
+        raise SettingError(
+            setting, f"the file states no unit to relate {target} to; set field-unit"
+        )
     raise SettingError(setting, f"{source} cannot be converted to {target}")
 
 

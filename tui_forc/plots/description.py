@@ -18,7 +18,14 @@ class Axis:
     log: bool = False
 
     @classmethod
-    def around(cls, name: str, unit: str, *values: Floats | Sequence[float], margin: float = 0.04, log: bool = False) -> "Axis":
+    def around(
+        cls,
+        name: str,
+        unit: str,
+        *values: Floats | Sequence[float],
+        margin: float = 0.04,
+        log: bool = False,
+    ) -> "Axis":
         """An axis that holds all the finite values."""
         every = np.concatenate([np.ravel(part) for part in values] or [[]])
         every = every[np.isfinite(every) & ((every > 0) | (not log))]
@@ -33,7 +40,11 @@ class Axis:
         """Positions from 0 to 1 along the axis."""
         points, (low, high) = np.asarray(values, float), self.limits
         if self.log:
-            points, low, high = np.log(np.where(points > 0, points, np.nan)), np.log(low), np.log(high)
+            points, low, high = (
+                np.log(np.where(points > 0, points, np.nan)),
+                np.log(low),
+                np.log(high),
+            )
         return np.asarray((points - low) / (high - low))
 
 
@@ -50,6 +61,7 @@ class Heat:
     signed: bool = True  # white at zero
     ridge: float = 0.0  # a y that must be centred on a row of pixels
     contours: bool = True
+    detail: tuple[float, float] = (np.inf, np.inf)  # the size of the smallest features
 
     def shade(self, values: Floats) -> Floats:
         """From −1 to 1 along the palette."""

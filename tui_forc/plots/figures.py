@@ -14,7 +14,20 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter
 
-from tui_forc.plots.description import GREY, Axis, Bars, Dots, Family, Heat, Layer, Line, Plot, Relief, Table, View
+from tui_forc.plots.description import (
+    GREY,
+    Axis,
+    Bars,
+    Dots,
+    Family,
+    Heat,
+    Layer,
+    Line,
+    Plot,
+    Relief,
+    Table,
+    View,
+)
 from tui_forc.plots.labels import exponent_of, ticks_of
 from tui_forc.plots.palette import gradient
 from tui_forc.text import plain
@@ -54,8 +67,14 @@ def _text(text: str) -> str:
 
 def _label(axis: Axis) -> str:
     exponent = exponent_of(axis)
-    unit = f"{'10' + str(exponent).translate(_RAISED) if exponent else ''} {_text(axis.unit)}".strip()
-    name = re.sub(r"\b([HV])([cur])\b|(?<=∂)([HV])(r)", lambda m: f"{m[1] or m[3]}$_{m[2] or m[4]}$", _text(axis.name))
+    unit = (
+        f"{'10' + str(exponent).translate(_RAISED) if exponent else ''} {_text(axis.unit)}".strip()
+    )
+    name = re.sub(
+        r"\b([HV])([cur])\b|(?<=∂)([HV])(r)",
+        lambda m: f"{m[1] or m[3]}$_{m[2] or m[4]}$",
+        _text(axis.name),
+    )
     name = re.sub(r"\brho\b", "ρ", name)
     return f"{name} ({unit})" if unit else name
 
@@ -66,13 +85,26 @@ def _figure(view: View) -> Figure:
     rows = math.ceil(count / columns)
     width, height = (PANEL[0] * 0.85, PANEL[1] * 0.92) if count > 1 else _lone_size(view.panels[0])
     width *= columns
-    foot = [line for text in (*view.notes, view.caption) for line in textwrap.wrap(text, int(width * 20))]
+    foot = [
+        line
+        for text in (*view.notes, view.caption)
+        for line in textwrap.wrap(text, int(width * 20))
+    ]
     spare = 0.11 * len(foot) + 0.05
     height = height * rows + spare + 0.2
     figure = Figure((width, height), layout="constrained")
     figure.get_layout_engine().set(rect=(0, spare / height, 1, 1 - spare / height))  # type: ignore[union-attr, call-arg]
-    figure.suptitle(_text(textwrap.shorten(view.title, int(width * 13), placeholder="…")), fontsize=9.5)
-    figure.text(0.1 / width, 0.05 / height, "\n".join(map(_text, foot)), fontsize=6, color="0.3", va="bottom")
+    figure.suptitle(
+        _text(textwrap.shorten(view.title, int(width * 13), placeholder="…")), fontsize=9.5
+    )
+    figure.text(
+        0.1 / width,
+        0.05 / height,
+        "\n".join(map(_text, foot)),
+        fontsize=6,
+        color="0.3",
+        va="bottom",
+    )
     grid = figure.add_gridspec(rows, columns)
     for i, panel in enumerate(view.panels):
         axes = figure.add_subplot(grid[i], projection="3d" if isinstance(panel, Relief) else None)
@@ -104,7 +136,9 @@ def _lone_size(panel: Plot | Relief | Table) -> tuple[float, float]:
 def _set_axis(target: Any, axis: Axis, most: int = 8) -> None:
     ticks = dict(ticks_of(axis, most))
     target.set_major_locator(FixedLocator(list(ticks)))
-    target.set_major_formatter(FuncFormatter(lambda value, _: ticks.get(value, "").replace("-", "−")))
+    target.set_major_formatter(
+        FuncFormatter(lambda value, _: ticks.get(value, "").replace("-", "−"))
+    )
     target.set_minor_formatter(NullFormatter())
     target.set_label_text(_label(axis))
 
@@ -113,7 +147,10 @@ def _colours(heat: Heat) -> dict[str, Any]:
     low, high = heat.scale.limits
     ramp = np.array(gradient(257))
     chosen = ramp[np.rint((heat.shade(np.linspace(low, high, 256)) + 1) * 128).astype(int)]
-    return {"cmap": ListedColormap(chosen.tolist()).with_extremes(bad="0.88"), "norm": Normalize(low, high)}
+    return {
+        "cmap": ListedColormap(chosen.tolist()).with_extremes(bad="0.88"),
+        "norm": Normalize(low, high),
+    }
 
 
 def _draw_plot(axes: Any, plot: Plot) -> None:
@@ -140,14 +177,20 @@ def _draw_plot(axes: Any, plot: Plot) -> None:
 def _draw_heat(axes: Any, heat: Heat) -> None:
     x, y = heat.grid
     values, significant = heat.sample(x, y)
-    extent = [end + side * (t[1] - t[0]) / 2 for t in (x, y) for end, side in ((t[0], -1), (t[-1], 1))]
+    extent = [
+        end + side * (t[1] - t[0]) / 2 for t in (x, y) for end, side in ((t[0], -1), (t[-1], 1))
+    ]
     image = axes.imshow(
         values, origin="lower", extent=extent, aspect="auto",
         interpolation="bilinear" if heat.contours else "nearest", interpolation_stage="data", **_colours(heat),
     )  # fmt: skip
     axes.set_facecolor("0.88")
     if heat.contours and np.isfinite(values).any():
-        levels = [v for v, _ in ticks_of(heat.scale, 12) if (v or not heat.signed) and np.nanmin(values) < v < np.nanmax(values)]
+        levels = [
+            v
+            for v, _ in ticks_of(heat.scale, 12)
+            if (v or not heat.signed) and np.nanmin(values) < v < np.nanmax(values)
+        ]
         # Contours through noise would only hide the signal.
         shown = values if significant is None else np.where(significant, values, np.nan)
         if levels and np.isfinite(shown).any():
@@ -163,7 +206,13 @@ def _draw_layer(axes: Any, layer: Layer) -> None:
     if isinstance(layer, Bars):
         axes.stairs(layer.heights, layer.edges, fill=True, color=COLOURS[0], alpha=0.7)
         return
-    colour = "k" if layer.colour is None else "0.55" if layer.colour == GREY else COLOURS[layer.colour % len(COLOURS)]
+    colour = (
+        "k"
+        if layer.colour is None
+        else "0.55"
+        if layer.colour == GREY
+        else COLOURS[layer.colour % len(COLOURS)]
+    )
     if isinstance(layer, Family):
         picked = layer.curves[:: len(layer.curves) // 70 + 1]
         x, y = (np.concatenate([np.append(curve[k], np.nan) for curve in picked]) for k in (0, 1))
@@ -171,9 +220,23 @@ def _draw_layer(axes: Any, layer: Layer) -> None:
         return
     label = _text(layer.label) or None
     if isinstance(layer, Line):
-        axes.plot(layer.x, layer.y, "--" if layer.dashed else "-", color=colour, linewidth=1.1, label=label)
+        axes.plot(
+            layer.x,
+            layer.y,
+            "--" if layer.dashed else "-",
+            color=colour,
+            linewidth=1.1,
+            label=label,
+        )
         if layer.spread is not None:
-            axes.fill_between(layer.x, layer.y - layer.spread, layer.y + layer.spread, color=colour, alpha=0.25, linewidth=0)
+            axes.fill_between(
+                layer.x,
+                layer.y - layer.spread,
+                layer.y + layer.spread,
+                color=colour,
+                alpha=0.25,
+                linewidth=0,
+            )
     elif isinstance(layer, Dots):
         many, stride = len(layer.x) > 1000, len(layer.x) // 100_000 + 1
         axes.plot(
@@ -181,7 +244,14 @@ def _draw_layer(axes: Any, layer: Layer) -> None:
             markersize=1.5 if many else 5, alpha=0.4 if many else 1, rasterized=many, label=label,
         )  # fmt: skip
     else:
-        axes.plot(layer.x, layer.y, "+" if layer.colour is None else "D", color=colour, markersize=5, label=label)
+        axes.plot(
+            layer.x,
+            layer.y,
+            "+" if layer.colour is None else "D",
+            color=colour,
+            markersize=5,
+            label=label,
+        )
 
 
 def _draw_relief(axes: Any, relief: Relief) -> None:
@@ -192,12 +262,24 @@ def _draw_relief(axes: Any, relief: Relief) -> None:
     floor = low - 0.35 * (high - low)
     axes.computed_zorder = False
     gx, gy = np.meshgrid(x, y)
-    axes.contourf(gx, gy, z, np.linspace(low, high, 21), zdir="z", offset=floor, zorder=1, **_colours(heat))
+    axes.contourf(
+        gx, gy, z, np.linspace(low, high, 21), zdir="z", offset=floor, zorder=1, **_colours(heat)
+    )
     turn = math.radians(relief.azimuth)
     wall_x, wall_y = x[0 if math.cos(turn) > 0 else -1], y[0 if math.sin(turn) > 0 else -1]
     axes.plot(x, 0 * x + wall_y, z.max(axis=0).filled(np.nan), color="0.3", linewidth=0.8, zorder=2)
     axes.plot(0 * y + wall_x, y, z.max(axis=1).filled(np.nan), color="0.3", linewidth=0.8, zorder=2)
-    axes.plot_surface(gx, gy, z.filled(np.nan), rcount=81, ccount=81, linewidth=0.08, edgecolor="0.35", zorder=3, **_colours(heat))
+    axes.plot_surface(
+        gx,
+        gy,
+        z.filled(np.nan),
+        rcount=81,
+        ccount=81,
+        linewidth=0.08,
+        edgecolor="0.35",
+        zorder=3,
+        **_colours(heat),
+    )
     axes.set(xlim=relief.x.limits, ylim=relief.y.limits, zlim=(floor, high))
     for target, axis in ((axes.xaxis, relief.x), (axes.yaxis, relief.y), (axes.zaxis, heat.scale)):
         _set_axis(target, axis, 5)
@@ -218,5 +300,9 @@ def _draw_table(axes: Any, table: Table) -> None:
     lines = _table_lines(table)
     for i, row in enumerate(lines):
         for column, cell in enumerate(row):
-            weight = "bold" if len(row) == 1 and len(cell) < 30 and not cell.endswith(".") else "normal"
-            axes.text(0.22 * column, 1 - (i + 1) / len(lines), _text(cell), fontsize=7, weight=weight)
+            weight = (
+                "bold" if len(row) == 1 and len(cell) < 30 and not cell.endswith(".") else "normal"
+            )
+            axes.text(
+                0.22 * column, 1 - (i + 1) / len(lines), _text(cell), fontsize=7, weight=weight
+            )

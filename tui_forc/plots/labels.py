@@ -51,7 +51,9 @@ def ticks_of(axis: Axis, most: int) -> list[tuple[float, str]]:
     rough = (high - low) / unit / max(most, 2)
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(f * power for f in (1, 2, 5, 10) if f * power >= rough * 0.999)
-    multiples = range(math.ceil(low / unit / step - 1e-6), math.floor(high / unit / step + 1e-6) + 1)
+    multiples = range(
+        math.ceil(low / unit / step - 1e-6), math.floor(high / unit / step + 1e-6) + 1
+    )
     return [(k * step * unit, f"{k * step + 0.0:.10g}") for k in multiples]
 
 
@@ -90,11 +92,15 @@ class Naming:
             return pretty(units.rho)
         if key in DERIVATIVES:
             return pretty(units.derivative(*POWERS[DERIVATIVES.index(key)]))
-        return pretty(units.y if key in ("hr", "hu", "y") and not self.run.is_forc else self._shown[0])
+        return pretty(
+            units.y if key in ("hr", "hu", "y") and not self.run.is_forc else self._shown[0]
+        )
 
     def axis(self, key: str, limits: tuple[float, float]) -> Axis:
         """A field axis, from limits in the run's unit."""
-        return Axis(self.name(key), self.unit(key), (limits[0] * self.factor, limits[1] * self.factor))
+        return Axis(
+            self.name(key), self.unit(key), (limits[0] * self.factor, limits[1] * self.factor)
+        )
 
     def around(self, key: str, *values: np.ndarray, margin: float = 0.04) -> Axis:
         """An axis around values that are already in the displayed unit."""

@@ -25,7 +25,9 @@ INSTRUMENTS = {
 }
 
 
-def read(path: str | PathLike[str], settings: Settings | None = None, **changes: Any) -> Measurement:
+def read(
+    path: str | PathLike[str], settings: Settings | None = None, **changes: Any
+) -> Measurement:
     """Read a file in any known format. Input settings may be given as keywords."""
     settings = (settings or Settings()).changed(**changes) if changes else settings or Settings()
     path = Path(path)
@@ -38,7 +40,9 @@ def read(path: str | PathLike[str], settings: Settings | None = None, **changes:
     try:
         run = INSTRUMENTS[name][1](source) if name in INSTRUMENTS else columns.read(source)
         if settings.table and not source.has_tables and settings.table != "1":
-            raise SettingError("table", f"there is no table {settings.table}: {path.name} holds one run")
+            raise SettingError(
+                "table", f"there is no table {settings.table}: {path.name} holds one run"
+            )
         run = convert(run, settings)
     except ForcError as error:
         if isinstance(error, SettingError) or str(error).startswith(str(path)):
@@ -51,3 +55,14 @@ def read(path: str | PathLike[str], settings: Settings | None = None, **changes:
         warnings=(*source.warnings, *run.warnings),
         skipped=(*source.skipped, *run.skipped),
     )
+
+
+def candidates(folder: Path) -> list[Path]:
+    """The files of a folder that could be measurements, by name."""
+    others = (".toml", ".json", ".md", ".png", ".pdf", ".svg", ".jpg", ".npz", ".py", ".zip")
+    files = (path for path in sorted(folder.iterdir()) if path.is_file())
+    return [
+        path
+        for path in files
+        if not path.name.startswith(".") and path.suffix.lower() not in others
+    ]

@@ -38,7 +38,9 @@ def chosen_columns(table: Table, titles: Sequence[Title]) -> list[int] | None:
     return columns
 
 
-def field_and_moment(table: Table, titles: Sequence[Title], usual: list[int] | None = None) -> list[int]:
+def field_and_moment(
+    table: Table, titles: Sequence[Title], usual: list[int] | None = None
+) -> list[int]:
     """An instrument's two columns: the user's, else `usual`, else those so titled."""
     columns = chosen_columns(table, titles) or usual
     if columns is None:
@@ -63,7 +65,9 @@ def load(table: Table, first: int, titles: Sequence[Title], main: Sequence[int])
     for column in values[: len(main) + len(weights)]:
         if abs(column).max() > LARGEST:
             row = abs(column).argmax()
-            raise ForcError(f"{table.source.path}, line {rows.line[row] + 1}: {column[row]:g} is too large to be a measurement")
+            raise ForcError(
+                f"{table.source.path}, line {rows.line[row] + 1}: {column[row]:g} is too large to be a measurement"
+            )
     weight = values[len(main)] if weights else None
     if weight is not None:
         is_error = weights[0] < len(titles) and bool(ERROR.search(titles[weights[0]].name))
@@ -82,7 +86,11 @@ def load(table: Table, first: int, titles: Sequence[Title], main: Sequence[int])
 
 
 def from_sweeps(
-    columns: Columns, name: str, gap: Flags | None = None, declared: bool = False, leading_loop: bool = False
+    columns: Columns,
+    name: str,
+    gap: Flags | None = None,
+    declared: bool = False,
+    leading_loop: bool = False,
 ) -> Measurement:
     """A run from its field and moment in the order measured."""
     h, m = columns.main
@@ -94,7 +102,9 @@ def from_sweeps(
 
     starts, ends = np.array(parts.curves).T
     lengths = ends - starts
-    rows = kept[np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)]
+    rows = kept[
+        np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    ]
     drift, time = kept[parts.drift], columns.time
     between = len(kept) - len(rows) - len(drift) - parts.leading
     notes = {
@@ -109,7 +119,9 @@ def from_sweeps(
         curve=np.repeat(np.arange(1, len(starts) + 1), lengths),
         weight=None if columns.weight is None else columns.weight[rows],
         time=None if time is None else time[rows],
-        drift=DriftPoints(h[drift], m[drift], np.searchsorted(rows, drift), None if time is None else time[drift]),
+        drift=DriftPoints(
+            h[drift], m[drift], np.searchsorted(rows, drift), None if time is None else time[drift]
+        ),
         units=Units(*columns.units),
         sign=parts.sign,
         format=name,
@@ -117,7 +129,9 @@ def from_sweeps(
     )
 
 
-def with_plan(run: Measurement, curves: float | None, hc: Sequence[float | None], hu: Sequence[float | None]) -> Measurement:
+def with_plan(
+    run: Measurement, curves: float | None, hc: Sequence[float | None], hu: Sequence[float | None]
+) -> Measurement:
     """Add what the header planned. Its count only warns, and its window must match the data."""
     planned = int(curves) if curves and curves > 0 else None
     warnings = run.warnings

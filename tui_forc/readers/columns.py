@@ -77,9 +77,17 @@ def _layout_of(table: Table, first: int, main: list[int], picked: bool, titles: 
         return "ha_hr_m" if _constancy(b) >= _constancy(a) else "hr_ha_m"
     if one_sided and min(len(np.unique(a)), len(np.unique(b))) < len(a) / 3:
         on_curves = len(np.unique(b)) < len(a) / 3
-        return "ha_hr_m" if on_curves and (_sign_of(a, b) > 0 or len(np.unique(a)) >= len(a) / 3) else "hr_ha_m"
+        return (
+            "ha_hr_m"
+            if on_curves and (_sign_of(a, b) > 0 or len(np.unique(a)) >= len(a) / 3)
+            else "hr_ha_m"
+        )
     moves = np.sign(np.diff(a))
-    sweeps = len(a) > 2 and (moves[1:] == moves[:-1]).mean() > 0.6 and max(_constancy(a), _constancy(b)) < 0.5
+    sweeps = (
+        len(a) > 2
+        and (moves[1:] == moves[:-1]).mean() > 0.6
+        and max(_constancy(a), _constancy(b)) < 0.5
+    )
     if sweeps and not picked and not titles:
         return "h_m"
     if picked and one_sided:
@@ -108,7 +116,9 @@ def _with_reversal_column(columns: Columns, layout: str) -> Measurement:
     hr = hr * factor(columns.units[j] or field, field, "columns")
     sign = _sign_of(h, hr)
     if not sign:
-        raise ForcError("H lies on both sides of Hr, so these are not FORCs; set format to xyf, or check columns")
+        raise ForcError(
+            "H lies on both sides of Hr, so these are not FORCs; set format to xyf, or check columns"
+        )
     if sign < 0 and _constancy(h) > 0.5 > _constancy(hr):
         other = "hr_ha_m" if layout == "ha_hr_m" else "ha_hr_m"
         raise SettingError("format", f"H and Hr seem to be swapped; try {other}")

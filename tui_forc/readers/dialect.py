@@ -65,7 +65,9 @@ def uncommented(line: str) -> str:
 def sample_of(lines: Sequence[str]) -> list[str]:
     """Lines with digits from all over a table."""
     spread = (uncommented(line[:5000]) for line in lines[:: len(lines) // (2 * SAMPLE) * 2 + 1])
-    return [line for line in spread if re.search(r"\d", line)][-2 * SAMPLE :: 1 + (len(lines) > 500)]
+    return [line for line in spread if re.search(r"\d", line)][
+        -2 * SAMPLE :: 1 + (len(lines) > 500)
+    ]
 
 
 def usual_columns(sample: Sequence[str], dialect: Dialect) -> tuple[int, ...]:
@@ -96,7 +98,10 @@ def sniff(sample: Sequence[str], decimal: str) -> Dialect:
         scores[dialect] = score(dialect)
     # A few stray lines must not outvote a dialect that reads the table cleanly.
     most = max(rows for rows, _ in scores.values())
-    best = max((d for d in candidates if scores[d][0] >= 0.9 * most), key=lambda d: round(scores[d][1] / max(scores[d][0], 1) + 0.25))
+    best = max(
+        (d for d in candidates if scores[d][0] >= 0.9 * most),
+        key=lambda d: round(scores[d][1] / max(scores[d][0], 1) + 0.25),
+    )
     if decimal == "auto":
         return _settled(best, sample)
     return best
@@ -109,11 +114,16 @@ def _settled(dialect: Dialect, sample: Sequence[str]) -> Dialect:
     if dialect.separator == "," and not any("." in cell or "," in cell for cell in cells):
         if any(re.match(r"0\d", cell) for row in rows for cell in row[1::2]) and len(rows[0]) >= 4:
             raise SettingError(
-                "decimal", "commas seem to be both decimal marks and separators; save the file with semicolons or tabs"
+                "decimal",
+                "commas seem to be both decimal marks and separators; save the file with semicolons or tabs",
             )
         return dialect
     other = "," if dialect.decimal == "." else "."
-    doubtful = [cell for cell in cells if other in cell and _GROUPED[dialect.decimal].fullmatch(cell)]
+    doubtful = [
+        cell for cell in cells if other in cell and _GROUPED[dialect.decimal].fullmatch(cell)
+    ]
     if doubtful and not any(dialect.decimal in cell for cell in cells):
-        raise SettingError("decimal", f"'{doubtful[0]}' could be read two ways; set it to point or comma")
+        raise SettingError(
+            "decimal", f"'{doubtful[0]}' could be read two ways; set it to point or comma"
+        )
     return dialect

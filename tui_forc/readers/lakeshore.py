@@ -16,7 +16,11 @@ from tui_forc.text import counted
 
 
 def read(source: Source) -> Measurement:
-    marks = [i for i, line in enumerate(source.lines) if "##" in line[:4] and "data table" in line.lower()]
+    marks = [
+        i
+        for i, line in enumerate(source.lines)
+        if "##" in line[:4] and "data table" in line.lower()
+    ]
     if not marks:
         raise ForcError("this Lake Shore file has no ##DATA TABLE yet")
     which = source.pick_table([str(i + 1) for i in range(len(marks))])
@@ -29,7 +33,9 @@ def read(source: Source) -> Measurement:
 
     gap = columns.rows.gap
     if "segment" in names and gap.sum() < 2:  # The blank lines were lost in re-saving.
-        segments = np.array([table.dialect.cells(line)[: names.index("segment") + 1][-1] for line in lines])
+        segments = np.array(
+            [table.dialect.cells(line)[: names.index("segment") + 1][-1] for line in lines]
+        )
         gap = np.append(True, segments[1:] != segments[:-1])
     statuses = sum("status" in name for name in names)
     doubtful = [i for i, line in enumerate(lines) if line.upper().count("GOOD") < statuses]

@@ -47,7 +47,9 @@ def read(source: Source) -> Measurement:
     main = field_and_moment(table, titles, [names.index("meas field dc"), names.index(moment)])
     columns = load(table, start, titles, main)
 
-    labels = [re.search(r"-(\d{1,9})-(\d{1,9})$", cell(rows[i], "measurement")) for i in columns.rows.line]
+    labels = [
+        re.search(r"-(\d{1,9})-(\d{1,9})$", cell(rows[i], "measurement")) for i in columns.rows.line
+    ]
     places = np.array([(int(label[1]), int(label[2])) for label in labels if label])
     gap = np.arange(len(labels)) == 0
     if len(places) == len(labels):

@@ -23,11 +23,17 @@ def read(source: Source, name: str = "MicroMag") -> Measurement:
     first = _first_row(source)
     table = Table(source, first)
     table.start = 0
-    titles = titles_above(table, first) if source.find(r"Field\W+Moment", max(first - 6, 0), first) else []
+    titles = (
+        titles_above(table, first)
+        if source.find(r"Field\W+Moment", max(first - 6, 0), first)
+        else []
+    )
     main = field_and_moment(table, titles, [0, 1])
     columns = load(table, first, titles, main)
     declared = bool(source.find(r".*reversal curves", stop=min(first, 12)))
-    flags = (source.value(key, first).lower() for key in ("Includes hysteresis loop", r"Includes Msi\(H"))
+    flags = (
+        source.value(key, first).lower() for key in ("Includes hysteresis loop", r"Includes Msi\(H")
+    )
     run = from_sweeps(columns, name, declared=declared, leading_loop=any("yes" in f for f in flags))
 
     system = "".join(source.value("Units of measure", first).lower().split())

@@ -58,7 +58,10 @@ def _sign(h: Floats, gap: Flags, step: float) -> int:
     legs = _rising_legs(h, gap, step, 0, len(h))[1:]
     if len(legs) < 2:
         return 1
-    spread = [np.median(abs(f - np.median(f))) for f in (h[[a for a, _ in legs]], h[[b - 1 for _, b in legs]])]
+    spread = [
+        np.median(abs(f - np.median(f)))
+        for f in (h[[a for a, _ in legs]], h[[b - 1 for _, b in legs]])
+    ]
     return -1 if spread[1] > spread[0] + step / 4 else 1
 
 
@@ -69,7 +72,9 @@ def _marked_drift(h: Floats, gap: Flags, step: float) -> Ints:
         return lone[:0]
     tolerance = min(1.01 * step, 0.05 * np.ptp(h))
     fields = np.sort(h[lone])
-    near = np.searchsorted(fields, h[lone] + tolerance) - np.searchsorted(fields, h[lone] - tolerance)
+    near = np.searchsorted(fields, h[lone] + tolerance) - np.searchsorted(
+        fields, h[lone] - tolerance
+    )
     centre = np.median(h[lone][abs(h[lone] - h[lone][near.argmax()]) <= tolerance])
     rows: list[int] = []
     for row in lone[abs(h[lone] - centre) <= max(tolerance, min(step, 0.2 * np.ptp(h)))].tolist():
@@ -98,7 +103,10 @@ def _curves(h: Floats, gap: Flags, step: float, drift: Ints) -> list[Leg]:
     curves: list[Leg] = []
     for after, end in pairwise([-1, *drift.tolist(), len(h)]):
         start = after + 1
-        if start < end and (np.maximum.accumulate(h[start:end]) - h[start:end]).max() <= NOISE * step:
+        if (
+            start < end
+            and (np.maximum.accumulate(h[start:end]) - h[start:end]).max() <= NOISE * step
+        ):
             curves.append((start, end))
         elif start < end:
             curves += _rising_legs(h, gap, step, start, end)
@@ -141,9 +149,16 @@ def _rising_legs(h: Floats, gap: Flags, step: float, start: int, end: int) -> li
     legs: list[Leg] = []
     for i, (low, top) in enumerate(found):
         first, last = low, top
-        while first > (legs[-1][1] if legs else start) and not gap[first] and h[first - 1] - h[low] <= noise:
+        while (
+            first > (legs[-1][1] if legs else start)
+            and not gap[first]
+            and h[first - 1] - h[low] <= noise
+        ):
             first -= 1
-        while last + 1 < (found[i + 1][0] if i + 1 < len(found) else end) and h[top] - h[last + 1] <= noise:
+        while (
+            last + 1 < (found[i + 1][0] if i + 1 < len(found) else end)
+            and h[top] - h[last + 1] <= noise
+        ):
             last += 1
         legs.append((first, last + 1))
     return legs

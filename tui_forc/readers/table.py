@@ -55,7 +55,9 @@ class Table:
         for i in range(self.start if start is None else start, self.stop) if self.numeric else ():
             if self.is_row(lines[i]):
                 return i
-        raise ForcError("there are no rows of numbers; this seems to be text, or a header with no data yet")
+        raise ForcError(
+            "there are no rows of numbers; this seems to be text, or a header with no data yet"
+        )
 
     def parse(self, columns: Sequence[int], first: int, optional: int = 0) -> Rows:
         """Rows from line `first` on. The last `optional` columns may be missing, as NaN."""
@@ -96,7 +98,11 @@ class Table:
             text = "\n".join(lines)
             if self.dialect.decimal == "," and ("." in text or separator == ","):
                 raise ValueError
-            lines = text.replace(";" if separator == ANY else ",", " " if separator == ANY else ".").replace(",", " ").split("\n")
+            lines = (
+                text.replace(";" if separator == ANY else ",", " " if separator == ANY else ".")
+                .replace(",", " ")
+                .split("\n")
+            )
         with warnings.catch_warnings():
             warnings.simplefilter("error", UserWarning)
             values = np.loadtxt(
@@ -122,7 +128,11 @@ class Table:
         if len(cells) != last + 1 or lines[-1][-1] in ' \t"':
             return len(cells) <= last
         rows = map(self.dialect.cells, lines[-200:-1])
-        before = [_shape(row[last]) for row in rows if len(row) > last and not math.isnan(self.dialect.number(row[last]))]
+        before = [
+            _shape(row[last])
+            for row in rows
+            if len(row) > last and not math.isnan(self.dialect.number(row[last]))
+        ]
         if not before:
             return True
         digits, exponent = _shape(cells[last])

@@ -114,5 +114,9 @@ def named(setting: str, word: str, titles: Sequence[Title], table: Table) -> int
         if 1 <= int(word) <= count:
             return int(word) - 1
         raise SettingError(setting, f"there is no column {word}: they count from 1 to {count}")
-    hint = suggest(word, [t.text for t in titles if t.text]) if titles else "the file has no titles, so give numbers"
+    hint = (
+        suggest(word, [t.text for t in titles if t.text])
+        if titles
+        else "the file has no titles, so give numbers"
+    )
     raise SettingError(setting, f"no column is titled '{word}'; {hint}")

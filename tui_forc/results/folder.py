@@ -9,7 +9,7 @@ from tui_forc.analysis.result import Result
 from tui_forc.errors import ForcError
 from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import Look, Scene
-from tui_forc.progress import stage
+from tui_forc.progress import report, stage
 from tui_forc.results.staging import staged
 from tui_forc.results.summary import json_text, summary_of
 from tui_forc.results.tables import fixed_selection, write_selection, write_tables
@@ -39,7 +39,9 @@ def save(
     else:
         target = Path(folder)
         inputs = (source, result.settings.points)
-        if overwrite and any(path and Path(path).resolve().is_relative_to(target.resolve()) for path in inputs):
+        if overwrite and any(
+            path and Path(path).resolve().is_relative_to(target.resolve()) for path in inputs
+        ):
             raise ForcError(f"{target}: it holds the input, so it will not be overwritten")
     look = replace(look or Look(), mask=result.settings.significance)
     with staged(target, numbered=folder is None, overwrite=overwrite) as place:
@@ -48,6 +50,7 @@ def save(
             _write_run(scene, place.work)
         else:
             _write_series(scene, place.work)
+        report(1.0)  # the last chance to cancel
     return place.final
 
 

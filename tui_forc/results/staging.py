@@ -16,7 +16,6 @@ import psutil
 from tui_forc.errors import ForcError
 
 PREFIX = ".tui-forc-partial-"
-RUN_FOLDER = re.compile(r".*-forc-\d+")
 
 
 @dataclass
@@ -26,23 +25,32 @@ class Staged:
 
 
 @contextmanager
+def workspace(parent: Path) -> Iterator[Path]:
+    """A hidden folder in `parent`, from which finished work can be renamed into place."""
+    work = parent / f"{PREFIX}{os.getpid()}-{uuid.uuid4().hex[:8]}"
+    try:
+        parent.mkdir(parents=True, exist_ok=True)
+        sweep(parent)
+        work.mkdir()
+        yield work
+    except OSError as error:
+        raise ForcError(
+            f"{parent}: cannot save here ({error.strerror or error}); choose another folder"
+        ) from None
+    finally:
+        shutil.rmtree(work, ignore_errors=True)
+
+
+@contextmanager
 def staged(folder: Path, numbered: bool = False, overwrite: bool = False) -> Iterator[Staged]:
-    """Work in a hidden sibling of `folder`. With `numbered`, the next free `-001` is added."""
+    """Work that becomes `folder`. With `numbered`, the next free number is added, as `-001`."""
     folder = Path(os.path.abspath(folder))  # noqa: PTH100
     if not numbered:
         check_free(folder, overwrite)
-    work = folder.parent / f"{PREFIX}{os.getpid()}-{uuid.uuid4().hex[:8]}"
-    try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        sweep(folder.parent)
-        work.mkdir()
+    with workspace(folder.parent) as work:
         place = Staged(work, folder)
         yield place
         place.final = _numbered(work, folder) if numbered else _exactly(work, folder, overwrite)
-    except OSError as error:
-        raise ForcError(f"{folder.parent}: cannot save here ({error.strerror or error}); choose another folder") from None
-    finally:
-        shutil.rmtree(work, ignore_errors=True)
 
 
 def check_free(folder: Path, overwrite: bool) -> None:
@@ -103,7 +111,9 @@ def is_alive(pid: int, started: float | None = None) -> bool:
 
 def can_write(folder: Path) -> bool:
     """By trying it, since permissions do not tell of read-only mounts."""
-    existing = next(path for path in (folder.absolute(), *folder.absolute().parents) if path.exists())
+    existing = next(
+        path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()
+    )
     try:
         with tempfile.TemporaryFile(dir=existing):
             return True

@@ -46,7 +46,9 @@ def info_of(run: Measurement) -> dict[str, Any]:
 
 def summary_of(result: Result, left_out: dict[str, str]) -> dict[str, Any]:
     raw, run, options, peak = result.corrected.raw, result.run, result.options, result.peak
-    window = options.variforc and {n.replace("growth", "lambda"): v for n, v in vars(options.variforc).items()}
+    window = options.variforc and {
+        n.replace("growth", "lambda"): v for n, v in vars(options.variforc).items()
+    }
     summary = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
@@ -60,15 +62,34 @@ def summary_of(result: Result, left_out: dict[str, str]) -> dict[str, Any]:
         "widened": result.widened,
         "statistics": result.statistics.as_dict(),
         "peak": asdict(peak) if run.is_forc else {"x": peak.hc, "y": peak.hu, "fit": peak.rho},
-        "units": {"field": run.units.field or None, "moment": run.units.moment or None, "rho": run.units.rho or None},
+        "units": {
+            "field": run.units.field or None,
+            "moment": run.units.moment or None,
+            "rho": run.units.rho or None,
+        },
         "corrections": [step._asdict() for step in result.corrected.steps],
-        "profiles": {p.along: {"through": p.through, "peak": p.peak, "height": p.height, "fwhm": p.fwhm} for p in result.profiles()},
+        "profiles": {
+            p.along: {"through": p.through, "peak": p.peak, "height": p.height, "fwhm": p.fwhm}
+            for p in result.profiles()
+        },
     }
     if run.is_forc:
         share = None
         with suppress(Unavailable):
             share = result.ridge_share
         bulk = {**dict.fromkeys(result.bulk.missing), **result.bulk.values}
-        summary |= {"significance": asdict(result.significance), "central_ridge_share": share, "bulk": bulk}
-        left_out = {**left_out, **{f"bulk {name}": why for name, why in result.bulk.missing.items()}}
-    return {**summary, "left_out": left_out, "methods": methods_sentence(result), "warnings": result.warnings}
+        summary |= {
+            "significance": asdict(result.significance),
+            "central_ridge_share": share,
+            "bulk": bulk,
+        }
+        left_out = {
+            **left_out,
+            **{f"bulk {name}": why for name, why in result.bulk.missing.items()},
+        }
+    return {
+        **summary,
+        "left_out": left_out,
+        "methods": methods_sentence(result),
+        "warnings": result.warnings,
+    }

@@ -20,7 +20,9 @@ ROWS_AT_ONCE = 20_000
 _MOMENTS = ("m", "f", "residual", "residual_smooth", "fit_se", "fit_low", "fit_high")
 
 
-def write_csv(path: Path, columns: Mapping[str, np.ndarray], units: Mapping[str, str] | None = None) -> None:
+def write_csv(
+    path: Path, columns: Mapping[str, np.ndarray], units: Mapping[str, str] | None = None
+) -> None:
     """NaN is written as an empty cell."""
     titles = [f"{name} [{unit}]" if (unit := (units or {}).get(name)) else name for name in columns]
     with path.open("w", encoding="ascii", errors="replace", newline="") as file:
@@ -28,7 +30,9 @@ def write_csv(path: Path, columns: Mapping[str, np.ndarray], units: Mapping[str,
         file.flush()
         count = len(next(iter(columns.values())))
         for start in range(0, count, ROWS_AT_ONCE):
-            file.buffer.write(format_rows([c[start : start + ROWS_AT_ONCE] for c in columns.values()]))
+            file.buffer.write(
+                format_rows([c[start : start + ROWS_AT_ONCE] for c in columns.values()])
+            )
             report(start / count)
 
 
@@ -40,7 +44,10 @@ def units_of(result: Result) -> dict[str, str]:
         "radius": "" if result.settings.standardize else units.field,
         **dict.fromkeys(_MOMENTS, units.moment),
         **dict.fromkeys(("rho", "rho_se"), units.rho),
-        **{name: units.derivative(*powers) for name, powers in zip(DERIVATIVES, POWERS, strict=True)},
+        **{
+            name: units.derivative(*powers)
+            for name, powers in zip(DERIVATIVES, POWERS, strict=True)
+        },
     }
 
 
@@ -50,7 +57,9 @@ def write_tables(result: Result, folder: Path) -> dict[str, str]:
     with stage("Writing the diagram"):
         every_row = kind_of(result.run, result.settings) == "points"
         keep = np.isfinite(diagram["fit"]) | every_row
-        write_csv(folder / "diagram.csv", {name: values[keep] for name, values in diagram.items()}, units)
+        write_csv(
+            folder / "diagram.csv", {name: values[keep] for name, values in diagram.items()}, units
+        )
         np.savez(folder / "diagram.npz", **diagram)  # type: ignore[arg-type]
     with stage("Writing the fit"):
         write_csv(folder / "fit.csv", points, units)
@@ -64,7 +73,9 @@ def write_tables(result: Result, folder: Path) -> dict[str, str]:
     for profile in result.profiles():
         columns = {profile.along: profile.field, "value": profile.value, "se": profile.se}
         seen = {name: values[np.isfinite(profile.value)] for name, values in columns.items()}
-        write_csv(folder / f"profile-{profile.along}.csv", seen, {**units, "value": main, "se": main})
+        write_csv(
+            folder / f"profile-{profile.along}.csv", seen, {**units, "value": main, "se": main}
+        )
     left_out = {}
     for name in DISTRIBUTIONS if result.run.is_forc else ():
         try:
@@ -86,11 +97,16 @@ def fixed_selection(results: list[Result]) -> Selection:
 def write_selection(folder: Path, selection: Selection) -> None:
     trials = selection.trials
     windows = [vars(trial.options.variforc) for trial in trials if trial.options.variforc]
-    columns = {n.replace("growth", "lambda"): np.array([w[n] for w in windows], float) for n in (windows or [{}])[0]}
+    columns = {
+        n.replace("growth", "lambda"): np.array([w[n] for w in windows], float)
+        for n in (windows or [{}])[0]
+    }
     columns = columns or {"nn": np.array([trial.options.nn for trial in trials])}
     name = selection.criterion
     if name == "curve-cv" or name.startswith("df"):
-        columns[name if name == "curve-cv" else f"{name}_distance"] = np.array([t.score for t in trials])
+        columns[name if name == "curve-cv" else f"{name}_distance"] = np.array(
+            [t.score for t in trials]
+        )
     statistics = [trial.statistics.as_dict() for trial in trials if trial.statistics]
     for key in list(MEANINGS)[1:] if statistics else ():
         columns[key] = np.array([each[key] for each in statistics])

@@ -23,6 +23,11 @@ class Config(NamedTuple):
     sha256: str | None = None  # of the input when the run was saved
 
 
+def is_config(path: Path) -> bool:
+    """Whether a path names a config or a run folder, rather than data."""
+    return path.suffix.lower() == ".toml" or os.path.isfile(path / "summary.json")  # noqa: PTH113
+
+
 def load_config(path: Path) -> Config:
     """Read a config, or the one in a run folder. Paths in it count from its own folder."""
     path = path / "config.toml" if path.is_dir() else path

@@ -46,7 +46,9 @@ class Declared(BaseModel):
         cleaned = {}
         for key, value in self.expand({field_name(k): v for k, v in values.items()}).items():
             if key not in options:
-                raise SettingError(key, f"no such setting; {suggest(flag_name(key), map(flag_name, options))}")
+                raise SettingError(
+                    key, f"no such setting; {suggest(flag_name(key), map(flag_name, options))}"
+                )
             cleaned[key] = _clean(key, value, options[key])
         try:
             super().__init__(**cleaned)
@@ -103,7 +105,9 @@ def options_of(model: type[Declared]) -> dict[str, Option]:
         types = set(get_args(info.annotation) or [info.annotation]) - {type(None)}
         if get_origin(info.annotation) is Literal:
             option, types = replace(option, choices=get_args(info.annotation)), {str}
-        options[name] = replace(option, kind=types.pop() if len(types) == 1 else str, default=info.default)
+        options[name] = replace(
+            option, kind=types.pop() if len(types) == 1 else str, default=info.default
+        )
     return options
 
 

@@ -72,7 +72,10 @@ class Engine:
             return self.fit(place, mix)
         at, out = self._points(place, mix), self._output(len(place))
         self.prepare(rows=len(mix) > 0)
-        in_parallel(lambda part: self._blend(_cut(at, part), _slice(out, part), False), chunks(len(place), 8192))
+        in_parallel(
+            lambda part: self._blend(_cut(at, part), _slice(out, part), False),
+            chunks(len(place), 8192),
+        )
         return _local(out)
 
     def rows(self, place: Floats, mix: Floats) -> Rows:
@@ -90,7 +93,9 @@ class Engine:
 
     def prepare(self, rows: bool) -> None:
         """Fit the nodal models of a Shepard method, with their factors if rows will be wanted."""
-        if self.model.blend_power and not (self._models and (len(self._models.factors) or not rows)):
+        if self.model.blend_power and not (
+            self._models and (len(self._models.factors) or not rows)
+        ):
             self._models = self._fit_all(self.problem, self._points(self.node_place), rows)
             _ = self._reach
 
@@ -146,7 +151,9 @@ class Engine:
         blend_values(problem, at, links, models, out)
         scratch = scratch_for(problem.index)
         if keep_rows:
-            return self._collect(at, lambda rows: blend_rows(problem, at, links, models, out, rows, scratch))
+            return self._collect(
+                at, lambda rows: blend_rows(problem, at, links, models, out, rows, scratch)
+            )
         if len(at.mix):
             blend_rows(problem, at, links, models, out, rows_for(0, 0), scratch)
         return rows_for(0, 0)
@@ -159,7 +166,9 @@ class Engine:
         parts: list[Links] = []
         while len(waiting):
             points, order = build_index(place[waiting, 0], place[waiting, 1])
-            near = np.flatnonzero((nodes.y + reach > points.low[0]) & (nodes.y - reach < points.high[-1]))
+            near = np.flatnonzero(
+                (nodes.y + reach > points.low[0]) & (nodes.y - reach < points.high[-1])
+            )
             capacity, scratch = 64 * len(waiting), scratch_for(points)
             while True:
                 following, node = np.empty((2, capacity), np.int64)

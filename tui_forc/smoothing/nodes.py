@@ -115,7 +115,9 @@ def checked(
         raise ForcError("there are no points: no row has finite x, y and f")
     if (columns[3] < 0).any():
         row = int(np.argmax(columns[3] < 0))
-        raise SettingError("weights", f"point {row + 1} has the negative weight {columns[3][row]:g}")
+        raise SettingError(
+            "weights", f"point {row + 1} has the negative weight {columns[3][row]:g}"
+        )
     if not finite.all():
         columns = [column[finite] for column in columns]
     for name, column in zip(given, columns, strict=True):

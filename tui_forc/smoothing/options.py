@@ -58,7 +58,10 @@ class Options:
     variforc: Variforc | None = None
 
     def __post_init__(self) -> None:
-        for name, value, known in (("method", self.method, METHODS), ("kernel", self.kernel, KERNELS)):
+        for name, value, known in (
+            ("method", self.method, METHODS),
+            ("kernel", self.kernel, KERNELS),
+        ):
             if value not in known:
                 raise SettingError(name, f"'{value}' is unknown; {suggest(value, known)}")
         if self.kernel_parameter is not None and not self.kernel_parameter > 0:

@@ -77,9 +77,13 @@ def parse_nn(text: str) -> Range | list[int] | None:
 class _Search:
     """Scores options once each, and keeps the best surface so that it is not fitted again."""
 
-    def __init__(self, nodes: Nodes, options: Options, criterion: str, target: float | None) -> None:
+    def __init__(
+        self, nodes: Nodes, options: Options, criterion: str, target: float | None
+    ) -> None:
         if criterion not in CRITERIA:
-            raise SettingError("criterion", f"'{criterion}' is unknown; {suggest(criterion, CRITERIA)}")
+            raise SettingError(
+                "criterion", f"'{criterion}' is unknown; {suggest(criterion, CRITERIA)}"
+            )
         if criterion.startswith("df") and target is None:
             raise SettingError("target_df", f"the criterion {criterion} needs a target")
         self.nodes, self.options, self.target = nodes, options, target or 0.0
@@ -119,7 +123,11 @@ class _Search:
         middle = min(inside, key=lambda t: t.score).options.nn if inside else middle
         while high - low > max(2, tolerance * middle):
             middle = min(max(middle, low + 1), high - 1)
-            far = high if (high / middle > middle / low or middle == low + 1) and high > middle + 1 else low
+            far = (
+                high
+                if (high / middle > middle / low or middle == low + 1) and high > middle + 1
+                else low
+            )
             probe = round(middle * (far / middle) ** GOLDEN)
             probe += (probe == middle) * (1 if far > middle else -1)
             if self.score_nn(probe) < self.score_nn(middle):
@@ -150,9 +158,13 @@ class _Search:
         for _ in range(2):
             for name, ladder in LADDERS.items():
                 for direction in (-1, 1):
-                    while 0 <= (rung := ladder.index(getattr(window, name)) + direction) < len(ladder):
+                    while (
+                        0 <= (rung := ladder.index(getattr(window, name)) + direction) < len(ladder)
+                    ):
                         moved = replace(window, **{name: ladder[rung]})
-                        moved = replace(moved, sc0=min(moved.sc0, moved.sc1), sb0=min(moved.sb0, moved.sb1))
+                        moved = replace(
+                            moved, sc0=min(moved.sc0, moved.sc1), sb0=min(moved.sb0, moved.sb1)
+                        )
                         score = self.score(replace(self.options, variforc=moved))
                         if score >= least:
                             break

@@ -101,7 +101,9 @@ class Surface:
     def full_statistics(self) -> Statistics:
         engine, x, y = self.engine, self.nodes.x, self.nodes.y
         value = delta2(
-            lambda part: engine.node_rows(engine.node_place[part], self._mix("fit", x[part], y[part])),
+            lambda part: engine.node_rows(
+                engine.node_place[part], self._mix("fit", x[part], y[part])
+            ),
             self.weight > 0,
         )
         return Statistics(**{**vars(self.statistics), "delta2": value})

@@ -37,7 +37,11 @@ def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     """Apply `work` to each item. The results keep the items' order."""
     results: list[R] = []
     threads = min(thread_count(), len(items))
-    pool = ThreadPoolExecutor(threads, initializer=_threads.set, initargs=(1,)) if threads > 1 else None
+    pool = (
+        ThreadPoolExecutor(threads, initializer=_threads.set, initargs=(1,))
+        if threads > 1
+        else None
+    )
     try:
         for result in pool.map(work, items) if pool else map(work, items):
             results.append(result)

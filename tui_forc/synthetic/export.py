@@ -16,7 +16,10 @@ def _blocks(run: Measurement) -> list[list[tuple[float, float]]]:
     """A drift row, then a curve, and so on."""
     blocks = []
     for i, rows in enumerate(run.curve_rows):
-        blocks += [[(run.drift.h[i], run.drift.m[i])], list(zip(run.h[rows], run.m[rows], strict=True))]
+        blocks += [
+            [(run.drift.h[i], run.drift.m[i])],
+            list(zip(run.h[rows], run.m[rows], strict=True)),
+        ]
     return blocks
 
 
@@ -73,7 +76,6 @@ SAMPLES = {
     "central-ridge.frc": (micromag_text, Settings()),
     "noisy-drifting.csv": (lakeshore_text, Settings()),
 }
-DEMO = "interacting-grains.frc"
 
 
 def write_sample(name: str, folder: Path) -> Path:

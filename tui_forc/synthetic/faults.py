@@ -19,7 +19,9 @@ class Faults:
     drift: float = 0.0
     first_point: float = 0.0
 
-    def added_to(self, run: Measurement, calibration: tuple[float, float], rng: np.random.Generator) -> Measurement:
+    def added_to(
+        self, run: Measurement, calibration: tuple[float, float], rng: np.random.Generator
+    ) -> Measurement:
         """`calibration` is the field and the true moment of the drift points."""
         assert run.curve is not None
         starts = np.array([rows[0] for rows in run.curve_rows])
@@ -32,8 +34,12 @@ class Faults:
         m = run.m * gain(clock) + self.noise * correlated(len(run), self.correlation, rng)
         m += self.offsets * rng.standard_normal(run.curve.max() + 1)[run.curve]
         m[starts] += self.first_point
-        drift = calibration[1] * gain(clock[starts] - PAUSE / 2) + self.noise * rng.standard_normal(len(starts))
-        return replace(run, m=m, drift=DriftPoints(np.full(len(starts), calibration[0]), drift, starts))
+        drift = calibration[1] * gain(clock[starts] - PAUSE / 2) + self.noise * rng.standard_normal(
+            len(starts)
+        )
+        return replace(
+            run, m=m, drift=DriftPoints(np.full(len(starts), calibration[0]), drift, starts)
+        )
 
 
 def correlated(count: int, correlation: float, rng: np.random.Generator) -> Floats:

@@ -58,12 +58,18 @@ def truth(problem: Problem, x: Floats, y: Floats) -> dict[str, Floats]:
         jet = CENTRED[name](u - p["xc"], v - p["yc"])
     else:
         a, b, rho = (u - p["mu1"]) / p["sigma1"], (v - p["mu2"]) / p["sigma2"], p["rho"]
-        jet = _normal(a, b, rho) / (p["sigma1"] * p["sigma2"]) if name == "f1" else _normal_cdf(a, b, rho)
+        jet = (
+            _normal(a, b, rho) / (p["sigma1"] * p["sigma2"])
+            if name == "f1"
+            else _normal_cdf(a, b, rho)
+        )
     return dict(zip(DERIVATIVES, jet.parts, strict=False))
 
 
 def _normal(a: Jet, b: Jet, rho: float) -> Jet:
-    return exp((a**2 + b**2 - 2 * rho * a * b) / (-2 * (1 - rho**2))) / (2 * math.pi * math.sqrt(1 - rho**2))
+    return exp((a**2 + b**2 - 2 * rho * a * b) / (-2 * (1 - rho**2))) / (
+        2 * math.pi * math.sqrt(1 - rho**2)
+    )
 
 
 def _normal_cdf(a: Jet, b: Jet, rho: float) -> Jet:
@@ -84,8 +90,13 @@ def preisach_of(problem: Problem) -> Preisach:
     reach = REACH ** (1 / beta)
     if "delta11" in p:
         skew = np.array([[p["delta11"], p["delta12"]], [p["delta21"], p["delta22"]]])
-        spread = np.eye(2) + skew @ np.array([[s1 * s1, rho * s1 * s2], [rho * s1 * s2, s2 * s2]]) @ skew.T
-        area *= 0.5 - math.acos(spread[0, 1] / math.sqrt(spread[0, 0] * spread[1, 1])) / (2 * math.pi)
+        spread = (
+            np.eye(2)
+            + skew @ np.array([[s1 * s1, rho * s1 * s2], [rho * s1 * s2, s2 * s2]]) @ skew.T
+        )
+        area *= 0.5 - math.acos(spread[0, 1] / math.sqrt(spread[0, 0] * spread[1, 1])) / (
+            2 * math.pi
+        )
     if "alpha1" in p:
         reach = math.asinh(REACH * max(p["alpha1"], p["alpha2"]) / 2)
 

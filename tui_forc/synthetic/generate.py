@@ -25,7 +25,10 @@ def generate(problem: Problem, as_curves: bool = False) -> Sample:
     options = options_of(Problem)
     for name in problem.differences():
         if not options[name].applies(problem):
-            raise SettingError(name, f"does not apply to {'random nodes' if name == 'jitter' else problem.function}")
+            raise SettingError(
+                name,
+                f"does not apply to {'random nodes' if name == 'jitter' else problem.function}",
+            )
     as_curves = as_curves or bool(problem.drift or problem.offsets or problem.correlation)
     if as_curves and problem.random:
         raise SettingError("random", "an instrument's curves cannot be made of random nodes")
@@ -52,7 +55,9 @@ def generate(problem: Problem, as_curves: bool = False) -> Sample:
     return Sample(problem, data, true)
 
 
-def _nodes(problem: Problem, as_curves: bool, rng: np.random.Generator) -> tuple[Floats, Floats, Ints | None]:
+def _nodes(
+    problem: Problem, as_curves: bool, rng: np.random.Generator
+) -> tuple[Floats, Floats, Ints | None]:
     (x0, x1), (y0, y1) = problem.limits
     if max(map(abs, (x0, x1, y0, y1))) > 1e6:
         raise SettingError("domain", "needs all four limits, each within ±1e6")

@@ -54,13 +54,18 @@ class Preisach:
         """Along the line of constant Hr, from the point outwards."""
         return self._line(integrand, hr, 1, (h - hr) / 2, np.full_like(h, np.inf))
 
-    def _line(self, integrand: Integrand, start: Floats, slope: int, low: Floats, high: Floats) -> Floats:
+    def _line(
+        self, integrand: Integrand, start: Floats, slope: int, low: Floats, high: Floats
+    ) -> Floats:
         """2∫ integrand(u, start + slope·u) du, in panels that break where the density is sharp."""
         (cu, cv), (wu, wv) = self.centre, self.width
         total = np.zeros(len(start))
         for at in range(0, len(start), BATCH):
             part = slice(at, at + BATCH)
-            a, b = (np.clip(end[part], cu - self.reach * wu, cu + self.reach * wu) for end in (low, high))
+            a, b = (
+                np.clip(end[part], cu - self.reach * wu, cu + self.reach * wu)
+                for end in (low, high)
+            )
             crossing, band = slope * (cv - start[part]), self.reach * wv
             breaks = np.sort([a, b, crossing - band, crossing, crossing + band, a * 0 + cu], axis=0)
             edges = np.arcsinh((np.clip(breaks, a, np.maximum(a, b)) - cu) / wu)

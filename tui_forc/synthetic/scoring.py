@@ -25,7 +25,9 @@ def score(estimate: Floats, true: Floats) -> Score:
     if not both.any():
         return Score(math.nan, math.nan, math.nan, 0)
     estimate, true = estimate[both], true[both]
-    error, spread, size = (float(np.mean(t**2)) for t in (estimate - true, estimate - estimate.mean(), true))
+    error, spread, size = (
+        float(np.mean(t**2)) for t in (estimate - true, estimate - estimate.mean(), true)
+    )
     relative = math.sqrt(error / size) if size else math.nan
     return Score(1 - error / spread if spread else math.nan, error, relative, len(true))
 

@@ -29,7 +29,9 @@ class Grains(NamedTuple):
     @property
     def preisach(self) -> Preisach:
         reach = max(7.0, float(np.expm1(5 * self.spread)) / self.spread)
-        return Preisach(self.density, (self.hc, self.hu), (self.hc * self.spread, self.interaction), reach)
+        return Preisach(
+            self.density, (self.hc, self.hu), (self.hc * self.spread, self.interaction), reach
+        )
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,15 @@ class Specimen:
 
     def moment(self, h: Floats, hr: Floats) -> Floats:
         reversible = (1 - sum(g.share for g in self.grains)) * np.tanh(h / (0.9 * self.hc_max))
-        return self.saturation * sum((g.share * g.preisach.moment(h, hr) for g in self.grains), reversible)
+        return self.saturation * sum(
+            (g.share * g.preisach.moment(h, hr) for g in self.grains), reversible
+        )
 
     def rho(self, hc: Floats, hu: Floats) -> Floats:
         """The true diagram, in A m²/T²."""
-        return np.asarray(self.saturation * sum(g.share * g.density(hc, hu) for g in self.grains) / 2)
+        return np.asarray(
+            self.saturation * sum(g.share * g.density(hc, hu) for g in self.grains) / 2
+        )
 
     def measure(self, seed: int = 0) -> Measurement:
         rng = np.random.default_rng(seed)
@@ -61,9 +67,14 @@ class Specimen:
         along = np.concatenate([np.arange(length) for length in lengths])
         h = hr + step * (along + (along > 0) * 0.01 * rng.standard_normal(len(hr)))
         window = (0.0, self.hc_max), (-self.hu_max, self.hu_max)
-        run = Measurement(h, hr, self.moment(h, hr), curve, units=Units("T", "A m^2"), window=window)
+        run = Measurement(
+            h, hr, self.moment(h, hr), curve, units=Units("T", "A m^2"), window=window
+        )
         field = np.array([h.max() + step])
-        sizes = {n: getattr(self.faults, n) * self.saturation for n in ("noise", "offsets", "first_point")}
+        sizes = {
+            n: getattr(self.faults, n) * self.saturation
+            for n in ("noise", "offsets", "first_point")
+        }
         calibration = float(field[0]), float(self.moment(field, field)[0])
         return replace(self.faults, **sizes).added_to(run, calibration, rng)
 

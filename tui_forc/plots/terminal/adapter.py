@@ -47,7 +47,9 @@ def frame(width: int, height: int, x_ticks: Ticks, y_ticks: Ticks) -> tuple[str,
         return tuple(_rows(figure, width, height))
 
 
-def strokes(width: int, height: int, lines: Sequence[tuple[Floats, Floats]], joined: bool = True) -> list[str]:
+def strokes(
+    width: int, height: int, lines: Sequence[tuple[Floats, Floats]], joined: bool = True
+) -> list[str]:
     """Lines or dots in braille, with no frame. Coordinates run from 0 to 1, and may be anything."""
     x, y = (np.concatenate([np.append(line[k], np.nan) for line in lines] or [[]]) for k in (0, 1))
     points, starts = _clipped(x, y) if joined else _within(x, y)

@@ -15,7 +15,9 @@ from tui_forc.text import plain
 class Canvas:
     """Colours are Rich's names, with the empty string for the terminal's own."""
 
-    def __init__(self, terminal: Terminal, characters: np.ndarray, ink: np.ndarray, paper: np.ndarray) -> None:
+    def __init__(
+        self, terminal: Terminal, characters: np.ndarray, ink: np.ndarray, paper: np.ndarray
+    ) -> None:
         self.terminal, self.characters, self.ink, self.paper = terminal, characters, ink, paper
         self.height, self.width = characters.shape
 

@@ -23,12 +23,28 @@ def centred(y: Axis, ridge: float, pixels: int) -> Axis:
 
 def draw_heat(canvas: Canvas, heat: Heat, x: Axis, y: Axis) -> None:
     rows = canvas.height * pixels_per_row(canvas.terminal)
-    across, up = (
-        axis.limits[0] + (np.arange(count) + 0.5) / count * (axis.limits[1] - axis.limits[0])
-        for axis, count in ((x, canvas.width), (y, rows))
+    axes = []
+    for axis, count, detail in zip((x, y), (canvas.width, rows), heat.detail, strict=True):
+        span = axis.limits[1] - axis.limits[0]
+        count *= 1 if span / count < 1.5 * detail else 3 if span / count < 4 * detail else 5
+        axes.append(axis.limits[0] + (np.arange(count) + 0.5) / count * span)
+    values, significant = heat.sample(*axes)
+
+    def by_pixel(samples: np.ndarray) -> np.ndarray:
+        blocks = samples.reshape(rows, len(axes[1]) // rows, canvas.width, -1)
+        return blocks.transpose(0, 2, 1, 3).reshape(rows, canvas.width, -1)[::-1]
+
+    # A pixel that is larger than the detail shows its strongest value, so no peak is missed.
+    values = by_pixel(values)
+    strongest = np.nan_to_num(abs(values), nan=-1).argmax(axis=2, keepdims=True)
+    shown = np.take_along_axis(values, strongest, 2)[..., 0]
+    shown[np.isnan(values[..., values.shape[2] // 2])] = np.nan
+    masked = (
+        None
+        if significant is None
+        else ~np.take_along_axis(by_pixel(significant), strongest, 2)[..., 0]
     )
-    values, significant = heat.sample(across, up)
-    paint(canvas, heat.shade(values)[::-1], None if significant is None else ~significant[::-1])
+    paint(canvas, heat.shade(shown), masked)
 
 
 def paint(canvas: Canvas, shade: Floats, masked: Flags | None = None) -> None:
@@ -43,7 +59,9 @@ def paint(canvas: Canvas, shade: Floats, masked: Flags | None = None) -> None:
         canvas.characters[:] = np.array([*ramp, " ", "/"], object)[level]
         return
     colours = np.array([*ramp, MASKED[depth], NO_DATA[depth]], object)[level]
-    upper, lower = (colours[::2], colours[1::2]) if len(shade) > canvas.height else (colours, colours)
+    upper, lower = (
+        (colours[::2], colours[1::2]) if len(shade) > canvas.height else (colours, colours)
+    )
     canvas.characters[:] = np.where(upper == lower, " ", "▀")
     canvas.ink[:], canvas.paper[:] = upper, lower
 

@@ -40,7 +40,8 @@ def draw_plot(canvas: Canvas, plot: Plot, with_bar: bool = True) -> None:
     longest = max((len(text) for _, text in ticks_of(x, 6)), default=1)
     x_ticks = tuple((float(x.share(v)), t) for v, t in ticks_of(x, min(width // (longest + 3), 12)))
     y_ticks = tuple(
-        (float(y.share(v)), t.rjust(margin - 1)) for v, t in ticks_of(plot.y, min((height + 1) // 2, 9))
+        (float(y.share(v)), t.rjust(margin - 1))
+        for v, t in ticks_of(plot.y, min((height + 1) // 2, 9))
     )
     rows = adapter.frame(width + margin + 1, height + 3, x_ticks, y_ticks)
     left, right = rows[0].find("┌"), rows[0].find("┐")
@@ -48,7 +49,10 @@ def draw_plot(canvas: Canvas, plot: Plot, with_bar: bool = True) -> None:
     if left < 0 or right <= left + 1 or bottom < 2:
         return
     canvas = canvas.part(
-        (canvas.width - len(rows[0]) - bar) // 2, (canvas.height - len(rows)) // 2, len(rows[0]) + bar, len(rows)
+        (canvas.width - len(rows[0]) - bar) // 2,
+        (canvas.height - len(rows)) // 2,
+        len(rows[0]) + bar,
+        len(rows),
     )
     canvas.part(0, 0, len(rows[0]), len(rows)).overlay(rows)
     inside = canvas.part(left + 1, 1, right - left - 1, bottom - 1)
@@ -75,7 +79,12 @@ def _label(canvas: Canvas, plot: Plot, left: int, ticks: str, bar_label: str) ->
     end = canvas.width - (len(bar_label) + 1 if bar_label else 1)
     if bar_label and end > left + len(y_label + title):
         canvas.write(end, 0, f" {bar_label}")
-    canvas.write(max(left + 1 + len(y_label), (left + len(y_label) + end - len(title)) // 2), 0, title, "bold")
+    canvas.write(
+        max(left + 1 + len(y_label), (left + len(y_label) + end - len(title)) // 2),
+        0,
+        title,
+        "bold",
+    )
     start = canvas.width - len(x_label)
     if start < len(ticks.rstrip()):  # It takes the place of the last tick labels, whole.
         cut = ticks.rfind(" ", 0, max(start, 0) + 1)
@@ -85,15 +94,23 @@ def _label(canvas: Canvas, plot: Plot, left: int, ticks: str, bar_label: str) ->
 
 def _legend(inside: Canvas, plot: Plot) -> None:
     """In the emptiest corner."""
-    entries = [layer for layer in plot.layers if isinstance(layer, Line | Dots | Mark) and layer.label]
+    entries = [
+        layer for layer in plot.layers if isinstance(layer, Line | Dots | Mark) and layer.label
+    ]
     if not entries or inside.height < 2 * len(entries):
         return
     width, height = max(len(entry.label) for entry in entries) + 3, len(entries)
-    corners = [inside.part(c, r, width, height) for r in (0, inside.height - height) for c in (inside.width - width, 0)]
+    corners = [
+        inside.part(c, r, width, height)
+        for r in (0, inside.height - height)
+        for c in (inside.width - width, 0)
+    ]
     corner = min(corners, key=lambda part: int((part.characters != " ").sum()))
     for row, entry in enumerate(entries):
         sign = "◆" if isinstance(entry, Mark) else "·" if isinstance(entry, Dots) else "─"
-        corner.write(0, row, f" {sign} {entry.label}".ljust(width), inside.terminal.line_colour(entry.colour))
+        corner.write(
+            0, row, f" {sign} {entry.label}".ljust(width), inside.terminal.line_colour(entry.colour)
+        )
 
 
 def _draw_layer(canvas: Canvas, layer: Layer, x: Axis, y: Axis) -> None:
@@ -112,7 +129,12 @@ def _draw_layer(canvas: Canvas, layer: Layer, x: Axis, y: Axis) -> None:
         if count < len(layer.curves):
             note = f"{count} of {len(layer.curves)} curves "
             empty_below = (canvas.characters[-1, -len(note) :] == " ").all()
-            canvas.write(canvas.width - len(note), canvas.height - 1 if empty_below else 0, note, colour(GREY))
+            canvas.write(
+                canvas.width - len(note),
+                canvas.height - 1 if empty_below else 0,
+                note,
+                colour(GREY),
+            )
     elif isinstance(layer, Dots):
         _draw_dots(canvas, x.share(layer.x), y.share(layer.y), colour(layer.colour))
     elif isinstance(layer, Bars):
@@ -127,7 +149,12 @@ def _draw_layer(canvas: Canvas, layer: Layer, x: Axis, y: Axis) -> None:
             column = min(int(across * canvas.width), canvas.width - 1)
             row = min(int((1 - up) * canvas.height), canvas.height - 1)
             cursor = layer.colour is None
-            canvas.write(column, row, "┼" if cursor else "◆", "bold reverse" if cursor else colour(layer.colour))
+            canvas.write(
+                column,
+                row,
+                "┼" if cursor else "◆",
+                "bold reverse" if cursor else colour(layer.colour),
+            )
             canvas.paper[row, column] = ""
 
 
@@ -137,6 +164,8 @@ def _draw_dots(canvas: Canvas, x: np.ndarray, y: np.ndarray, ink: str) -> None:
         canvas.overlay(adapter.strokes(canvas.width, canvas.height, [(x, y)], joined=False), ink)
         return
     seen = np.isfinite(x + y)
-    counts = np.histogram2d(y[seen], x[seen], (canvas.height, canvas.width), ((0, 1), (0, 1)))[0][::-1]
+    counts = np.histogram2d(y[seen], x[seen], (canvas.height, canvas.width), ((0, 1), (0, 1)))[0][
+        ::-1
+    ]
     level = np.ceil(4 * np.sqrt(counts / max(counts.max(), 1))).astype(int)
     canvas.overlay(["".join(row) for row in np.array(list(" ·:+#"))[level]], ink)

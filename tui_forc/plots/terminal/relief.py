@@ -18,7 +18,11 @@ def draw_relief(canvas: Canvas, relief: Relief) -> None:
     if canvas.width < 18 or canvas.height < 5:
         canvas.write(0, 0, "too small")
         return
-    canvas.write(0, 0, f"{label_of(Axis(relief.heat.scale.name, relief.heat.scale.unit, (0, 1)))}: {_span(relief.heat.scale)}")
+    canvas.write(
+        0,
+        0,
+        f"{label_of(Axis(relief.heat.scale.name, relief.heat.scale.unit, (0, 1)))}: {_span(relief.heat.scale)}",
+    )
     canvas = canvas.part(0, 1, canvas.width, canvas.height - 1)
     turn, tilt = np.radians(relief.azimuth), np.radians(relief.elevation)
     eye = np.array([np.cos(turn), np.sin(turn)])  # towards the viewer
@@ -33,7 +37,10 @@ def draw_relief(canvas: Canvas, relief: Relief) -> None:
 
     # Profiles run along the axis that lies more across the screen.
     along_x = abs(eye[1]) >= abs(eye[0])
-    fine, coarse = np.linspace(0, 1, min(3 * canvas.width, 300)), np.linspace(0, 1, min(canvas.height, 36) | 1)
+    fine, coarse = (
+        np.linspace(0, 1, min(3 * canvas.width, 300)),
+        np.linspace(0, 1, min(canvas.height, 36) | 1),
+    )
     u, v = (fine, coarse) if along_x else (coarse, fine)
     x, y = (axis.limits[0] + t * np.ptp(axis.limits) for axis, t in ((relief.x, u), (relief.y, v)))
     values = relief.heat.sample(x, y)[0]
@@ -51,7 +58,10 @@ def draw_relief(canvas: Canvas, relief: Relief) -> None:
     back = (eye < 0).astype(float)
     ring = np.array([[0, 1, 1, 0, 0], [0, 0, 1, 1, 0]], float)
     canvas.overlay(adapter.strokes(*size, [project(*ring, 0 * ring[0])]), colour(GREY))
-    walls = [project(u, back[1], np.fmax.reduce(z, axis=0)), project(back[0], v, np.fmax.reduce(z, axis=1))]
+    walls = [
+        project(u, back[1], np.fmax.reduce(z, axis=0)),
+        project(back[0], v, np.fmax.reduce(z, axis=1)),
+    ]
     walls = [(wx, horizon.hide(wx, wy)) for wx, wy in walls]
     canvas.overlay(adapter.strokes(*size, walls), colour(GREY))
     for least, number_ in BANDS if canvas.terminal.colours != "none" else BANDS[:1]:
@@ -59,8 +69,19 @@ def draw_relief(canvas: Canvas, relief: Relief) -> None:
         canvas.overlay(adapter.strokes(*size, lines), colour(number_))
 
     for axis, place in ((relief.x, (0.5, 1 - back[1])), (relief.y, (1 - back[0], 0.5))):
-        across, up = (float(t) for t in project(np.array(place[0]), np.array(place[1]), np.array(0.0)))
-        ends = [float(project(np.array(t if axis is relief.x else 0.5), np.array(0.5 if axis is relief.x else t), np.array(0.0))[0]) for t in (0.0, 1.0)]
+        across, up = (
+            float(t) for t in project(np.array(place[0]), np.array(place[1]), np.array(0.0))
+        )
+        ends = [
+            float(
+                project(
+                    np.array(t if axis is relief.x else 0.5),
+                    np.array(0.5 if axis is relief.x else t),
+                    np.array(0.0),
+                )[0]
+            )
+            for t in (0.0, 1.0)
+        ]
         text = f"{axis.name} {_span(axis, ends[0] > ends[1])} {axis.unit}".strip()
         column = int(across * canvas.width) - (len(text) if across < 0.5 else 0)
         row = min(int((1 - up) * canvas.height) + 1, canvas.height - 1)

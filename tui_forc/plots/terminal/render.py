@@ -37,7 +37,9 @@ def _draw_panels(canvas: Canvas, view: View) -> None:
     wide = 2.0 if heats else 4.5  # the best ratio of columns to rows
 
     def fit(columns: int) -> float:
-        return min((canvas.width / columns - 6) / wide, canvas.height / math.ceil(count / columns) - 3)
+        return min(
+            (canvas.width / columns - 6) / wide, canvas.height / math.ceil(count / columns) - 3
+        )
 
     columns = max(range(1, count + 1), key=fit)
     rows = math.ceil(count / columns)
@@ -47,7 +49,9 @@ def _draw_panels(canvas: Canvas, view: View) -> None:
     for i, panel in enumerate(view.panels):
         last = i % columns == columns - 1 and i < columns
         gap = int(i % columns < columns - 1)
-        part = canvas.part(i % columns * width, i // columns * height, width + bar * last - gap, height)
+        part = canvas.part(
+            i % columns * width, i // columns * height, width + bar * last - gap, height
+        )
         if isinstance(panel, Plot):
             draw_plot(part, panel, with_bar=last or not one_bar)
         elif isinstance(panel, Relief):
@@ -69,5 +73,7 @@ def _table_lines(table: Table, width: int) -> list[tuple[str, bool]]:
         wrapped = textwrap.wrap(row[-1], max(width - 2 - len(start), 10)) or [""]
         heading = len(row) == 1 and len(row[0]) <= PARAGRAPH
         lines += [("", False)] * (heading and bool(lines))
-        lines += [((" " * len(start) if i else start) + text, heading) for i, text in enumerate(wrapped)]
+        lines += [
+            ((" " * len(start) if i else start) + text, heading) for i, text in enumerate(wrapped)
+        ]
     return lines

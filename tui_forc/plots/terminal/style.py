@@ -19,7 +19,29 @@ def _numbered(*codes: int) -> list[str]:
 # Converting a gradient automatically gives false pink and grey bands, so each depth has its own.
 RAMPS = {
     "truecolor": gradient(33),
-    "256": _numbered(17, 18, 19, 20, 26, 33, 75, 117, 153, 195, 231, 230, 229, 222, 215, 208, 202, 160, 124, 88, 52),
+    "256": _numbered(
+        17,
+        18,
+        19,
+        20,
+        26,
+        33,
+        75,
+        117,
+        153,
+        195,
+        231,
+        230,
+        229,
+        222,
+        215,
+        208,
+        202,
+        160,
+        124,
+        88,
+        52,
+    ),
     "16": _numbered(4, 4, 12, 12, 14, 15, 11, 9, 9, 1, 5),
 }
 NO_DATA = {"truecolor": "#585858", "256": "color(240)", "16": "color(8)"}
@@ -45,8 +67,12 @@ class Terminal:
 
     @classmethod
     def of(cls, console: Console, force_ascii: bool = False) -> "Terminal":
-        depth = {"truecolor": "truecolor", "256": "256", None: "none"}.get(console.color_system, "16")
-        return cls("none" if os.environ.get("NO_COLOR") else depth, force_ascii or not _speaks_utf8())
+        depth = {"truecolor": "truecolor", "256": "256", None: "none"}.get(
+            console.color_system, "16"
+        )
+        return cls(
+            "none" if os.environ.get("NO_COLOR") else depth, force_ascii or not _speaks_utf8()
+        )
 
     def line_colour(self, number: int | None) -> str:
         if number is None or self.colours == "none":

@@ -26,10 +26,15 @@ KINDS = {
     "diagram-h-hr": Kind("diagram in H and Hr", partial(maps.map_view, rotated=False)),
     "fit": Kind("smoothed values", partial(maps.map_view, name="fit", rotated=False)),
     "error": Kind("standard error", partial(maps.map_view, error=True)),
-    **{n: Kind(f"derivative {n}", partial(maps.map_view, name=n, rotated=False)) for n in DERIVATIVES[1:]},
+    **{
+        n: Kind(f"derivative {n}", partial(maps.map_view, name=n, rotated=False))
+        for n in DERIVATIVES[1:]
+    },
     "curves": Kind("corrected curves", partial(curves.curves_view, kind="corrected"), False),
     "curves-raw": Kind("raw curves", partial(curves.curves_view, kind="raw"), False),
-    "curves-difference": Kind("curves less the lower branch", partial(curves.curves_view, kind="difference"), False),
+    "curves-difference": Kind(
+        "curves less the lower branch", partial(curves.curves_view, kind="difference"), False
+    ),
     "curves-fit": Kind("curves with the fit", partial(curves.curves_view, kind="fit")),
     "drift": Kind("drift", curves.drift_view, False),
     "profiles": Kind("profiles", profiles.profiles_view),
@@ -43,7 +48,9 @@ KINDS = {
     "residuals-h": Kind("residuals by H", partial(residuals.residuals_view, against="h")),
     "residuals-hr": Kind("residuals by Hr", partial(residuals.residuals_view, against="hr")),
     "residuals-fit": Kind("residuals by fit", partial(residuals.residuals_view, against="fit")),
-    "residuals-order": Kind("residuals in order", partial(residuals.residuals_view, against="order")),
+    "residuals-order": Kind(
+        "residuals in order", partial(residuals.residuals_view, against="order")
+    ),
     "histogram": Kind("histogram of residuals", residuals.histogram_view),
     "selection": Kind("choice of smoothing", reports.selection_view),
     "statistics": Kind("statistics", reports.statistics_view),
@@ -60,7 +67,15 @@ def build(name: str, scene: Scene) -> View:
     kind = KINDS[name]
     view, source = kind.build(scene), scene.prepared.run.name
     caption = view.caption or (caption_of(scene.fitted) if scene.fitted else "")
-    if scene.look.mask and name in ("diagram", "diagram-h-hr", "page") and scene.prepared.run.is_forc:
+    if (
+        scene.look.mask
+        and name in ("diagram", "diagram-h-hr", "page")
+        and scene.prepared.run.is_forc
+    ):
         some = scene.result.significance.share > 0
         caption += f"{' ' if view.caption else '. '}{'Dotted: significant' if some else 'Nothing is significant'} at a false discovery rate of 0.05."
-    return replace(view, title=source if name in ("diagram", "page") else f"{source}: {kind.title}", caption=caption)
+    return replace(
+        view,
+        title=source if name in ("diagram", "page") else f"{source}: {kind.title}",
+        caption=caption,
+    )

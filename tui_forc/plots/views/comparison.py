@@ -25,7 +25,9 @@ def comparison_view(scene: Scene) -> View:
     result, pinned = scene.result, scene.pinned
     results: list[Result] = [pinned, result] if pinned else result.series
     if len(results) < 2:
-        raise Unavailable("pin a result and change a setting, or give a list of nn with criterion none")
+        raise Unavailable(
+            "pin a result and change a setting, or give a list of nn with criterion none"
+        )
     plots, notes = [], []
     for each in results:
         same_field = each.run.units.field == result.run.units.field
@@ -33,6 +35,12 @@ def comparison_view(scene: Scene) -> View:
         title = ("pinned" if each is results[0] else "now") if pinned else each.options.label
         plots.append(replace(map_plot(each, look, each.fitted.main, each.run.is_forc), title=title))
         s, name = each.statistics, f"{each.run.name}, " * (each.run.path != result.run.path)
-        label = f"{title}: {name}{describe_smoothing(each).removesuffix(' (auto)')}" if pinned else title
-        notes.append(f"{label}, peak {number(each.peak.rho)}, df1 {s.df1:.0f}, rse {number(s.rse, 2)}")
+        label = (
+            f"{title}: {name}{describe_smoothing(each).removesuffix(' (auto)')}"
+            if pinned
+            else title
+        )
+        notes.append(
+            f"{label}, peak {number(each.peak.rho)}, df1 {s.df1:.0f}, rse {number(s.rse, 2)}"
+        )
     return View("", on_one_scale(plots), notes)

@@ -25,15 +25,25 @@ def curves_plot(scene: Scene, kind: str) -> Plot:
     shown = set(rows if kind == "raw" else corrected.used.curve_numbers)
     if kind == "fit":
         fit = m - residuals_of(scene.result.fitted)
-        some = [rows[picked]] if picked in rows else run.curve_rows[len(rows) // 12 :: len(rows) // 6 + 1]
+        some = (
+            [rows[picked]]
+            if picked in rows
+            else run.curve_rows[len(rows) // 12 :: len(rows) // 6 + 1]
+        )
         every = np.concatenate(some)
         layers: list[Layer] = [Dots(h[every], m[every], GREY if picked is None else 1, "measured")]
         layers += [Line(h[r], fit[r], 0, "fit" * (r is some[0])) for r in some]
-        return Plot(naming.around("h", h[every]), naming.around("fit", m[every], fit[every]), layers)
-    layers = [Family([(h[r], m[r]) for n, r in rows.items() if n in shown], 0 if picked is None else GREY)]
+        return Plot(
+            naming.around("h", h[every]), naming.around("fit", m[every], fit[every]), layers
+        )
+    layers = [
+        Family([(h[r], m[r]) for n, r in rows.items() if n in shown], 0 if picked is None else GREY)
+    ]
     if picked in rows:
         r = rows[picked]
-        layers.append(Line(h[r], m[r], 1 if picked in shown else 4) if len(r) > 1 else Dots(h[r], m[r], 1))
+        layers.append(
+            Line(h[r], m[r], 1 if picked in shown else 4) if len(r) > 1 else Dots(h[r], m[r], 1)
+        )
     return Plot(naming.around("h", h), y, layers)
 
 
@@ -51,7 +61,9 @@ def drift_view(scene: Scene) -> View:
     corrected, naming = scene.prepared.corrected, scene.naming
     drift, points = corrected.drift, corrected.raw.drift
     if drift is None:
-        raise Unavailable("the file has no drift points" if not len(points) else "there are too few drift points")
+        raise Unavailable(
+            "the file has no drift points" if not len(points) else "there are too few drift points"
+        )
     start = drift.at_drift_points[0]
     by, unit = (1.0, naming.unit("fit")) if drift.near_zero else (100 / abs(start), "%")
     count = np.arange(1.0, len(points) + 1)

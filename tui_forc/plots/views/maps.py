@@ -13,6 +13,7 @@ from tui_forc.plots.labels import Naming, amount, number
 from tui_forc.plots.views.scene import Look, Scene
 
 LEAST_BLUE = 0.2  # The colour bar shows at least this much of its negative side.
+NOISE_FLOOR = 6  # It spans at least this many standard errors, so that mere noise looks pale.
 
 
 def keys_of(rotated: bool) -> tuple[str, str]:
@@ -24,27 +25,37 @@ def plane_in_view(result: Result, look: Look, rotated: bool) -> Plane:
     return replace(plane, window=look.zoom) if look.zoom and look.rotated == rotated else plane
 
 
-def colour_scale(name: str, unit: str, low: float, high: float, signed: bool, by: float = 1.0) -> Axis:
+def colour_scale(
+    name: str, unit: str, low: float, high: float, signed: bool, by: float = 1.0
+) -> Axis:
     if not signed:
         return Axis.around(name, unit, [low, low + (high - low) * by], margin=0)
     size = (max(high, -low) or 1.0) * by
-    return Axis(name, unit, (max(min(low, -LEAST_BLUE * size), -size), min(max(high, LEAST_BLUE * size), size) if by <= 1 or high < -low else size))
+    top = size if high >= -low else min(max(high, LEAST_BLUE * size), size)
+    return Axis(name, unit, (max(min(low, -LEAST_BLUE * size), -size), top))
 
 
 def plot_on(plane: Plane, heat: Heat) -> Plot:
     naming = Naming(plane.run)
-    x, y = (naming.axis(key, ends) for key, ends in zip(keys_of(plane.rotated), plane.window, strict=True))
+    x, y = (
+        naming.axis(key, ends)
+        for key, ends in zip(keys_of(plane.rotated), plane.window, strict=True)
+    )
     return Plot(x, y, heat=heat, equal=x.unit == y.unit)
 
 
 def shown_grid(plane: Plane) -> tuple[Floats, Floats]:
     """For figures: the default grid, made finer where it would look blocky."""
     factor = Naming(plane.run).factor
-    across, up = (
-        factor * (axis if len(axis) > 200 else np.linspace(axis[0], axis[-1], (len(axis) - 1) * -(-200 // len(axis)) + 1))
-        for axis in plane.axes()
-    )
-    return across, up
+    axes = []
+    for axis, (low, high) in zip(plane.axes(), plane.window, strict=True):
+        step = (axis[1] - axis[0]) / -(-200 // len(axis))
+        first, last = (
+            np.floor((low - axis[0]) / step + 1e-6),
+            np.ceil((high - axis[0]) / step - 1e-6),
+        )
+        axes.append(factor * (axis[0] + step * np.arange(first, last + 1)))
+    return axes[0], axes[1]
 
 
 def map_plot(result: Result, look: Look, name: str, rotated: bool, error: bool = False) -> Plot:
@@ -65,18 +76,28 @@ def map_plot(result: Result, look: Look, name: str, rotated: bool, error: bool =
 
     low, high = overview.limits
     if error:
-        low, high = 0.0, 1.5 * float(np.quantile(fitted.errors(overview.samples)[overview.trusted], 0.98))
+        low, high = (
+            0.0,
+            1.5 * float(np.quantile(fitted.errors(overview.samples)[overview.trusted], 0.98)),
+        )
+    elif name == "rho":
+        high = max(high, NOISE_FLOOR * overview.usual_error)
     signed = not error and (name != "fit" or low < 0 < high)
     title = f"error of {naming.name(name)}" if error else naming.name(name)
     scale = colour_scale(title, naming.unit(name), low, high, signed, result.settings.colour_range)
     ridge = result.prepared.ridge_offset * naming.factor
-    plot = plot_on(plane, Heat(sample, scale, shown_grid(plane), signed, ridge, contours=not error))
+    across, up = (2 * naming.factor * spacing for spacing in fitted.resolution)
+    plot = plot_on(
+        plane, Heat(sample, scale, shown_grid(plane), signed, ridge, not error, (across, up))
+    )
     if look.cursor and look.rotated == rotated:
         return replace(plot, layers=[Mark(*(naming.factor * t for t in look.cursor))])
     return plot
 
 
-def map_view(scene: Scene, name: str | None = None, rotated: bool = True, error: bool = False) -> View:
+def map_view(
+    scene: Scene, name: str | None = None, rotated: bool = True, error: bool = False
+) -> View:
     result, look = scene.result, scene.look
     name, rotated = name or result.fitted.main, rotated and result.run.is_forc
     plot = map_plot(result, look, name, rotated, error)
@@ -88,7 +109,11 @@ def _readout(result: Result, cursor: tuple[float, float], name: str, rotated: bo
     naming, fitted = Naming(result.run), result.fitted
     samples = fitted.sample(*result.plane(rotated).fields(*np.array(cursor)[:, None]), [name], name)
     value, error = samples.values[name].item(), fitted.errors(samples).item()
-    reading = f"{number(value)} ± {amount(error, naming.unit(name), 1)}" if np.isfinite(value) else "no data"
+    reading = (
+        f"{number(value)} ± {amount(error, naming.unit(name), 1)}"
+        if np.isfinite(value)
+        else "no data"
+    )
     return f"{naming.place(*cursor, keys_of(rotated))}: {reading}"
 
 
@@ -104,14 +129,18 @@ def input_surface_view(scene: Scene) -> View:
     run, naming = scene.prepared.run, scene.naming
     plane = plane_in_view(scene.result, scene.look, rotated=False)
     picked = np.random.default_rng(0).permutation(len(run))[:6000]
-    between = LinearNDInterpolator(np.column_stack([run.h, run.hr])[picked], run.m[picked], rescale=True)
+    between = LinearNDInterpolator(
+        np.column_stack([run.h, run.hr])[picked], run.m[picked], rescale=True
+    )
 
     def sample(x: Floats, y: Floats) -> tuple[Floats, None]:
         h, hr = plane.fields(x / naming.factor, y / naming.factor)
         return np.where(scene.prepared.region(h, hr), between(h, hr), np.nan), None
 
     low, high = float(run.m.min()), float(run.m.max())
-    scale = colour_scale(f"measured {naming.name('fit')}", naming.unit("fit"), low, high, low < 0 < high)
+    scale = colour_scale(
+        f"measured {naming.name('fit')}", naming.unit("fit"), low, high, low < 0 < high
+    )
     return _relief(scene, plot_on(plane, Heat(sample, scale, shown_grid(plane), low < 0 < high)))
 
 

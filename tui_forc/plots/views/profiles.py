@@ -19,11 +19,23 @@ OTHER = {"hc": "hu", "hu": "hc", "x": "hr", "y": "h"}
 
 def _profile_plot(scene: Scene, profile: Profile) -> Plot:
     naming, result = scene.naming, scene.result
-    field, spread, other = profile.field * naming.factor, result.quantile * profile.se, OTHER[profile.along]
+    field, spread, other = (
+        profile.field * naming.factor,
+        result.quantile * profile.se,
+        OTHER[profile.along],
+    )
     seen = np.isfinite(profile.value)
     # The band flares at the edges, and an edge spike is no reason to flatten the profile.
     low, high = result.overview().limits
-    heights = [np.clip(profile.value + side * np.minimum(spread, 3 * np.median(spread[seen]) if seen.any() else 0), 1.5 * min(low, -0.2 * high), 1.5 * abs(high)) for side in (-1, 1)]
+    heights = [
+        np.clip(
+            profile.value
+            + side * np.minimum(spread, 3 * np.median(spread[seen]) if seen.any() else 0),
+            1.5 * min(low, -0.2 * high),
+            1.5 * abs(high),
+        )
+        for side in (-1, 1)
+    ]
     return Plot(
         naming.around(profile.along, field, margin=0),
         naming.around(result.fitted.main, *heights, np.zeros(int(result.run.is_forc))),
@@ -37,7 +49,11 @@ def profiles_view(scene: Scene) -> View:
     profiles = result.profiles(look.cursor if look.rotated == result.run.is_forc else None)
     notes = [
         f"{naming.name(p.along)}: peak at {naming.field(p.peak, p.along)}, "
-        + (f"FWHM {naming.field(p.fwhm, p.along)}" if np.isfinite(p.fwhm) else "too broad for a FWHM")
+        + (
+            f"FWHM {naming.field(p.fwhm, p.along)}"
+            if np.isfinite(p.fwhm)
+            else "too broad for a FWHM"
+        )
         for p in profiles
     ]
     return View("", [_profile_plot(scene, profile) for profile in profiles], notes)
@@ -50,8 +66,12 @@ def distribution_view(scene: Scene, name: str) -> View:
     units = result.run.units
     unit = units.moment and f"{units.moment}/decade" if found.log else units.per_field(1)
     band = np.minimum(spread, 3 * np.median(spread))
-    x = Axis.around(naming.name(found.axis), naming.unit(found.axis), field, margin=0, log=found.log)
-    y = Axis.around(name.replace("-", " "), pretty(unit), found.value - band, found.value + band, [0.0])
+    x = Axis.around(
+        naming.name(found.axis), naming.unit(found.axis), field, margin=0, log=found.log
+    )
+    y = Axis.around(
+        name.replace("-", " "), pretty(unit), found.value - band, found.value + band, [0.0]
+    )
     note = f"peak at {naming.field(found.field[found.value.argmax()])}, {result.settings.confidence:.0%} band"
     if name == "central-ridge":
         try:
@@ -67,6 +87,14 @@ def page_view(scene: Scene) -> View:
     diagram = map_view(scene).panels[0]
     assert isinstance(diagram, Plot)
     peak = [Mark(result.peak.hc * scene.naming.factor, result.peak.hu * scene.naming.factor)]
-    panels = [curves_plot(scene, "corrected"), replace(diagram, layers=diagram.layers or peak), *profiles.panels]
-    lettered = [replace(p, title=f"({c}) {p.title}".strip()) for c, p in zip("abcd", panels, strict=True) if isinstance(p, Plot)]
+    panels = [
+        curves_plot(scene, "corrected"),
+        replace(diagram, layers=diagram.layers or peak),
+        *profiles.panels,
+    ]
+    lettered = [
+        replace(p, title=f"({c}) {p.title}".strip())
+        for c, p in zip("abcd", panels, strict=True)
+        if isinstance(p, Plot)
+    ]
     return View("", lettered, ["; ".join(profiles.notes)], methods_sentence(result), columns=2)

@@ -16,20 +16,34 @@ def selection_view(scene: Scene) -> View:
     result = scene.result
     selection = result.selection
     if selection is None:
-        raise Unavailable(f"nothing was searched, as {result.options.label} is fixed; set it to auto")
+        raise Unavailable(
+            f"nothing was searched, as {result.options.label} is fixed; set it to auto"
+        )
     trials, best = selection.trials, selection.best
     by_nn = not best.options.variforc
-    x = np.array([trial.options.nn for trial in trials], float) if by_nn else np.arange(1.0, len(trials) + 1)
+    x = (
+        np.array([trial.options.nn for trial in trials], float)
+        if by_nn
+        else np.arange(1.0, len(trials) + 1)
+    )
     y = np.array([trial.score for trial in trials])
     name, unit = selection.criterion, ""
     if name in ("curve-cv", "gcv") and 0 < best.score < np.inf:
         y, unit = 100 * (y / best.score - 1), "% above least"
     name = f"|{name} - target|" if name.startswith("df") else name
     chosen = trials.index(best)
-    layers: list[Layer] = [Line(x, y, 0), Dots(x, y, 0), Mark(x[chosen], y[chosen], 1, best.options.label)]
+    layers: list[Layer] = [
+        Line(x, y, 0),
+        Dots(x, y, 0),
+        Mark(x[chosen], y[chosen], 1, best.options.label),
+    ]
     # Far-off trials would flatten the minimum.
     near = y[y <= y[chosen] + 4 * (np.median(y) - y[chosen])] if np.isfinite(y).all() else y
-    plot = Plot(Axis.around("nn" if by_nn else "trial", "", x, log=by_nn), Axis.around(name, unit, near, margin=0.08), layers)
+    plot = Plot(
+        Axis.around("nn" if by_nn else "trial", "", x, log=by_nn),
+        Axis.around(name, unit, near, margin=0.08),
+        layers,
+    )
     return View("", [plot], selection.warnings)
 
 
@@ -42,7 +56,12 @@ def health_rows(run: Measurement) -> list[tuple[str, str]]:
     suspects = "; ".join(f"{curve} {why}" for curve, why in health.suspect_curves.items())
     return [
         ("steps", steps),
-        ("drift", "not measured" if health.drift_percent is None else f"{number(health.drift_percent, 2)}%"),
+        (
+            "drift",
+            "not measured"
+            if health.drift_percent is None
+            else f"{number(health.drift_percent, 2)}%",
+        ),
         ("noise", "curves too short to tell" if health.noise is None else noise),
         ("suspect curves", suspects or "none"),
     ]
@@ -54,16 +73,29 @@ def statistics_view(scene: Scene) -> View:
     rows: list[tuple[str, ...]] = [("Fit",)]
     for name, meaning in MEANINGS.items():
         if np.isfinite(values[name]) or name not in ("delta2", "lookup_df", "aicc1"):
-            rows.append((name, number(values[name], 6 if name in ("n", "aicc", "aicc1") else 4), meaning))
-    rows += [("delta2", "-", "set statistics to full for it and aicc1")] * bool(np.isnan(values["delta2"]))
+            rows.append(
+                (name, number(values[name], 6 if name in ("n", "aicc", "aicc1") else 4), meaning)
+            )
+    rows += [("delta2", "-", "set statistics to full for it and aicc1")] * bool(
+        np.isnan(values["delta2"])
+    )
     rows += [("Run",), *health_rows(raw), ("points used", f"{len(result.run):,} of {len(raw):,}")]
-    rows += [(step.name, f"removed {step.removed:,} points") for step in result.corrected.steps if step.removed]
+    rows += [
+        (step.name, f"removed {step.removed:,} points")
+        for step in result.corrected.steps
+        if step.removed
+    ]
     rows += [("widened", f"{result.widened:,} singular neighbourhoods")] * bool(result.widened)
-    rows += [("warning", text) for text in result.warnings] + [("skipped", text) for text in raw.skipped]
+    rows += [("warning", text) for text in result.warnings] + [
+        ("skipped", text) for text in raw.skipped
+    ]
     if raw.is_forc:
         bulk = result.bulk
         short = {"coercivity_of_remanence": "Hcr"}
         rows += [("Bulk values",)]
-        rows += [(short.get(n, n), amount(v, raw.units.moment) if n == "remanence" else naming.field(v)) for n, v in bulk.values.items()]
+        rows += [
+            (short.get(n, n), amount(v, raw.units.moment) if n == "remanence" else naming.field(v))
+            for n, v in bulk.values.items()
+        ]
         rows += [(short.get(name, name), f"none: {why}") for name, why in bulk.missing.items()]
     return View("", [Table([*rows, ("Methods",), (methods_sentence(result),)])])

@@ -29,7 +29,9 @@ def residual_map_view(scene: Scene) -> View:
     def sample(x: Floats, y: Floats) -> tuple[Floats, None]:
         h, hr = plane.fields(x / factor, y / factor)
         inside, values = result.prepared.region(h, hr), np.full(h.shape, np.nan)
-        values[inside] = residual[tree.query(np.column_stack(frame.apply(h[inside], hr[inside])))[1]]
+        values[inside] = residual[
+            tree.query(np.column_stack(frame.apply(h[inside], hr[inside])))[1]
+        ]
         return values, None
 
     across, up = (factor * np.linspace(*ends, 600) for ends in plane.window)
@@ -56,10 +58,17 @@ def histogram_view(scene: Scene) -> View:
     edges = edges[1] + width * np.arange(-1, len(counts))
     deviation = float(1.4826 * np.median(abs(residual))) or width
     x = np.linspace(edges[0], edges[-1], 200)
-    normal = len(residual) * width * np.exp(-0.5 * (x / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi))
+    normal = (
+        len(residual)
+        * width
+        * np.exp(-0.5 * (x / deviation) ** 2)
+        / (deviation * np.sqrt(2 * np.pi))
+    )
     plot = Plot(
         Axis("residual", unit, (edges[0], edges[-1])),
         Axis("points", "", (0, 1.1 * float(counts.max()))),
         [Bars(edges, counts.astype(float)), Line(x, normal, 1, "normal")],
     )
-    return View("", [plot], [f"robust deviation {amount(deviation, unit, 2)}; outer bars hold the tails"])
+    return View(
+        "", [plot], [f"robust deviation {amount(deviation, unit, 2)}; outer bars hold the tails"]
+    )

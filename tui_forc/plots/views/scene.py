@@ -49,7 +49,11 @@ def describe_run(prepared: Prepared) -> str:
 
 def describe_smoothing(result: Result) -> str:
     options = result.options
-    text = options.label if options.method in ("loess", "variforc") else f"{options.method} {options.label}"
+    text = (
+        options.label
+        if options.method in ("loess", "variforc")
+        else f"{options.method} {options.label}"
+    )
     return f"{text} (auto)" if result.selection else text
 
 
@@ -61,9 +65,15 @@ def describe_peak(result: Result) -> str:
 def caption_of(result: Result) -> str:
     """The settings used, in brief."""
     options, selection = result.options, result.selection
-    parts = [options.label if options.variforc else f"{options.method}, {options.kernel}, {options.label}"]
+    parts = [
+        options.label
+        if options.variforc
+        else f"{options.method}, {options.kernel}, {options.label}"
+    ]
     parts[0] += f" ({selection.criterion})" if selection else ""
     parts += [f"robust {options.robust}"] * bool(options.robust)
-    parts += [f"scale {result.prepared.scale:.3g}"] * (result.prepared.scale != 1 and not options.variforc)
+    parts += [f"scale {result.prepared.scale:.3g}"] * (
+        result.prepared.scale != 1 and not options.variforc
+    )
     parts += ["standardized"] * result.settings.standardize
     return "; ".join([*parts, *(step.text for step in result.corrected.steps)])

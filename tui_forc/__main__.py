@@ -1,0 +1,3 @@
+from tui_forc.cli import main
+
+main(prog_name="tui-forc")

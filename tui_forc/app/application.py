@@ -1,0 +1,89 @@
+"""The app itself: its screens, the palette, and ending cleanly."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from rich.segment import Segment
+from textual.app import App, SystemCommand
+from textual.color import Color
+from textual.filter import LineFilter
+from textual.screen import Screen
+
+from tui_forc.app.actions import Action
+from tui_forc.app.main_screen import MainScreen
+from tui_forc.app.session import Start
+from tui_forc.app.workbench import Workbench
+from tui_forc.plots.terminal.style import Terminal, to_ascii
+
+GRACE = 2.0  # seconds that a hung-up app may take to end by itself
+
+
+class AsciiFilter(LineFilter):
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [Segment(to_ascii(text), style, control) for text, style, control in segments]
+
+
+class ForcApp(App[None]):
+    CSS_PATH = "style.tcss"
+    TITLE = "tui-forc"
+
+    def __init__(self, start: Start) -> None:
+        super().__init__()
+        # The terminal's own colours read well at any depth, and cost the fewest bytes.
+        self.theme = "ansi-dark"
+        self.animation_level = "none"
+        self.terminal = Terminal.of(self.console, start.force_ascii)
+        self._extra_filters = [AsciiFilter()] if self.terminal.ascii else []
+        self.main = MainScreen(start)
+
+    def get_default_screen(self) -> Screen[None]:
+        return self.main
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *self._extra_filters]
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        async def perform(bench: Workbench, action: Action) -> None:
+            if action.tabs and bench.tab.name not in action.tabs:
+                bench.action_tab([tab.name for tab in bench.tab_bar.tabs].index(action.tabs[0]))
+            await bench.perform(action)
+
+        if isinstance(screen, Workbench):
+            for action in screen.actions:
+                key = action.keys.split()[0].replace("[", r"\[")
+                yield SystemCommand(action.title, f"key {key}", partial(perform, screen, action))
+
+    async def action_quit(self) -> None:
+        self.main.session.close()
+        self.exit()
+
+
+def launch(start: Start) -> None:
+    app = ForcApp(start)
+    if sys.platform != "win32":
+        _end_on_hang_up(app)
+    app.run()
+    sys.stdout.flush()
+    # A preview may be deep in compiled code, and nothing of it is worth waiting for.
+    os._exit(app.return_code or 0)
+
+
+def _end_on_hang_up(app: ForcApp) -> None:
+    """The draft of the settings is already on disk, so all that is left is to go."""
+    gone = threading.Event()
+
+    def watch() -> None:
+        # A terminal can vanish with no signal, as under nohup.
+        while not gone.wait(1) and os.isatty(0):
+            pass
+        threading.Timer(GRACE, os._exit, [1]).start()
+        app.call_later(app.exit, return_code=1)
+
+    for name in ("SIGHUP", "SIGTERM"):
+        signal.signal(getattr(signal, name), lambda *_: gone.set())
+    threading.Thread(target=watch, daemon=True).start()

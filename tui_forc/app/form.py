@@ -1,0 +1,191 @@
+"""A form that is built from a declared model, and gives one back."""
+
+from collections.abc import Collection
+from typing import ClassVar
+
+from textual import events, on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, VerticalGroup
+from textual.message import Message
+from textual.timer import Timer
+from textual.widgets import Input, Static
+
+from tui_forc.errors import SettingError
+from tui_forc.settings.declared import Declared, Option, options_of
+from tui_forc.text import plain
+
+PAUSE = 0.4  # seconds after the last key before a valid value applies by itself
+
+
+class Field(Input):
+    """Text, whatever the type: a numeric Input would turn `1,5` into 15. Choices also cycle."""
+
+    def __init__(self, key: str, option: Option, text: str) -> None:
+        super().__init__(text, compact=True)
+        self.key, self.option, self.shown = key, option, text
+        self.choices = ("on", "off") if option.kind is bool else option.choices
+        self.cursor_blink = False  # An idle app sends nothing.
+
+    def display_value(self, text: str) -> None:
+        self.shown = text
+        with self.prevent(Input.Changed):
+            self.value = text
+        self.remove_class("bad")
+
+    def on_key(self, event: events.Key) -> None:
+        by = {"left": -1, "right": 1, "space": 1}.get(event.key)
+        if by and self.value in self.choices:
+            event.stop()
+            event.prevent_default()
+            with self.prevent(Input.Changed):
+                self.value = self.choices[(self.choices.index(self.value) + by) % len(self.choices)]
+            self.select_all()
+            self.post_message(Input.Submitted(self, self.value))
+
+    @property
+    def help(self) -> str:
+        return self.option.help + " Left and right choose." * bool(self.choices)
+
+
+class Heading(Static, can_focus=True):
+    """Unfolds its group."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("enter,space,right,left", "fold", show=False)]
+
+    def __init__(self, group: str) -> None:
+        super().__init__(f"▸ {group}", markup=False)
+        self.group, self.unfolded = group, False
+
+    async def action_fold(self) -> None:
+        self.unfolded = not self.unfolded
+        self.update(f"{'▾' if self.unfolded else '▸'} {self.group}")
+        await self.query_ancestor(Form).unfold(self)
+
+    async def on_click(self) -> None:
+        await self.action_fold()
+
+
+class Form(VerticalGroup):
+    """Essential fields first. The others are made when their group is first unfolded."""
+
+    class Edited(Message):
+        def __init__(self, model: Declared) -> None:
+            super().__init__()
+            self.model = model
+
+    class Advice(Message):
+        def __init__(self, text: str, bad: bool = False) -> None:
+            super().__init__()
+            self.text, self.bad = text, bad
+
+    def __init__(self, model: Declared, groups: Collection[str] = ()) -> None:
+        super().__init__()
+        self.model, self.has_curves = model, True
+        self.options = {
+            n: o for n, o in options_of(type(model)).items() if not groups or o.group in groups
+        }
+        self._rows: dict[str, tuple[Horizontal, Field]] = {}
+        self._errors: dict[str, str] = {}
+        self._pause: Timer | None = None
+
+    def compose(self) -> ComposeResult:
+        yield from (self._row(name) for name, option in self.options.items() if option.essential)
+        yield from map(
+            Heading, dict.fromkeys(o.group for o in self.options.values() if not o.essential)
+        )
+
+    def on_mount(self) -> None:
+        self.show(self.model)
+
+    def _row(self, name: str) -> Horizontal:
+        field = Field(name, self.options[name], plain(self.model.text(name)))
+        self._rows[name] = (
+            Horizontal(Static(field.option.label, markup=False, classes="label"), field),
+            field,
+        )
+        return self._rows[name][0]
+
+    async def unfold(self, heading: Heading) -> None:
+        names = [
+            n for n, o in self.options.items() if o.group == heading.group and n not in self._rows
+        ]
+        await self.mount_all([self._row(name) for name in names], after=heading)
+        self.show(self.model)
+
+    def show(self, model: Declared) -> None:
+        """Display a model, hiding the fields that do not apply."""
+        self.model = model
+        unfolded = {heading.group for heading in self.query(Heading) if heading.unfolded}
+        for name, (row, field) in self._rows.items():
+            option, text = field.option, plain(model.text(name))
+            changed = getattr(model, name) != option.default
+            applies = option.applies(model) and (
+                self.has_curves or changed or not option.curves_only
+            )
+            row.display = applies and (option.essential or option.group in unfolded)
+            field.set_class(changed, "changed")
+            if text != field.shown:
+                self._errors.pop(name, None)
+                field.display_value(text)
+
+    def blame(self, error: SettingError | None) -> None:
+        """Mark the field that a run could not use."""
+        self._errors = {error.name: error.problem} if error else {}
+        for name, (_, field) in self._rows.items():
+            field.set_class(name in self._errors, "bad")
+            if field.has_focus:
+                self._advise(field)
+
+    def _advise(self, field: Field) -> None:
+        self.post_message(
+            self.Advice(self._errors.get(field.key, field.help), field.key in self._errors)
+        )
+
+    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
+        if isinstance(event.widget, Field):
+            self._advise(event.widget)
+        else:
+            self.post_message(self.Advice("Enter unfolds or folds this group."))
+
+    @on(Input.Changed)
+    def _typed(self, event: Input.Changed) -> None:
+        event.stop()
+        if self._pause:
+            self._pause.stop()
+        if isinstance(field := event.input, Field) and field.has_focus:
+            self._pause = self.set_timer(PAUSE, lambda: self._apply(field, final=False))
+
+    @on(Input.Submitted)
+    @on(Input.Blurred)
+    def _finished(self, event: Input.Submitted | Input.Blurred) -> None:
+        event.stop()
+        if isinstance(event.input, Field):
+            self._apply(event.input, final=True)
+
+    def _apply(self, field: Field, final: bool) -> None:
+        if field.value == field.shown or not (final or field.value):
+            return
+        try:
+            model = self.model.changed(**{field.key: field.value})
+        except SettingError as error:
+            if final and field.has_focus:
+                self.blame(error)
+            elif final:  # The form must not show a value that is not in force.
+                field.display_value(field.shown)
+                self._errors.pop(field.key, None)
+                self.post_message(self.Refused(str(error)))
+            return
+        # What is still being typed stays as it is.
+        field.shown = plain(model.text(field.key))
+        if final and field.value != field.shown:
+            field.display_value(field.shown)
+        self.blame(None)
+        if model != self.model:
+            self.show(model)
+            self.post_message(self.Edited(model))
+
+    class Refused(Message):
+        def __init__(self, text: str) -> None:
+            super().__init__()
+            self.text = text

@@ -1,0 +1,124 @@
+"""The file picker: recent files, the demo, and a folder that narrows as you type."""
+
+import os
+from pathlib import Path
+from typing import ClassVar
+
+from rich.text import Text
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.screen import ModalScreen
+from textual.widgets import Input, OptionList, Static
+
+from tui_forc.app.memory import recent_files
+from tui_forc.settings.config import is_config
+from tui_forc.text import plain
+
+DEMO = Path("<demo>")
+MOST_LISTED = 500
+
+
+class Picker(ModalScreen[Path | None]):
+    """Gives a file, a config, a run folder or DEMO."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "dismiss"),
+        *(
+            Binding(key, f"move('{to}')")
+            for key, to in (
+                ("up", "cursor_up"),
+                ("down", "cursor_down"),
+                ("pageup", "page_up"),
+                ("pagedown", "page_down"),
+            )
+        ),
+    ]
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.folder = Path(os.path.abspath(folder))  # noqa: PTH100
+        self._first_look = True
+        self._paths: list[Path] = []
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog") as box:
+            box.border_title, box.border_subtitle = "Open", "↑↓ choose · Enter open · Esc cancel"
+            yield Static(markup=False, id="where")
+            field = Input(placeholder="type a path, or part of a name", compact=True)
+            field.cursor_blink = False
+            yield field
+            listing = OptionList(compact=True)
+            listing.can_focus = False
+            yield listing
+
+    def on_mount(self) -> None:
+        self._list("")
+
+    def action_move(self, to: str) -> None:
+        getattr(self.query_one(OptionList), f"action_{to}")()
+
+    @on(Input.Changed)
+    def _typed(self, event: Input.Changed) -> None:
+        self._list(event.value)
+
+    def _list(self, typed: str) -> None:
+        head, part = os.path.split(os.path.expanduser(typed) if "\0" not in typed else "")  # noqa: PTH111
+        folder, where = self.folder / head, ""
+        entries: list[tuple[Path, str, str]] = []
+        if self._first_look and not typed:
+            entries += [
+                (path, path.name, f"recent, in {path.parent}") for path in recent_files()[:5]
+            ]
+        try:
+            found = [p for p in folder.iterdir() if part.lower() in p.name.lower()]
+            found = [p for p in found if part.startswith(".") or not p.name.startswith(".")]
+            found.sort(key=lambda p: (p.name != part, os.path.isdir(p), p.name.lower()))  # noqa: PTH112
+        except OSError as error:
+            found, where = [], f" ({error.strerror})"
+        if "demo".startswith(typed.lower()) and self._first_look:
+            entries.insert(len(entries), (DEMO, "Demo", "a simulated run"))
+        entries += [
+            (path, path.name + os.sep * os.path.isdir(path), _note(path))
+            for path in found[:MOST_LISTED]
+        ]
+        if part in ("", ".", ".."):
+            entries.insert(
+                0 if part == ".." else len(entries), (folder / "..", f"..{os.sep}", "up")
+            )
+        self._paths = [path for path, _, _ in entries]
+        listing = self.query_one(OptionList)
+        listing.set_options(
+            Text.assemble(
+                plain(name), "  ", (plain(note), "dim"), no_wrap=True, overflow="ellipsis"
+            )
+            for _, name, note in entries
+        )
+        listing.highlighted = 0 if entries else None
+        self.query_one("#where", Static).update(
+            plain(f"{folder}{where or ' (no match)' * (not entries)}")
+        )
+
+    @on(Input.Submitted)
+    @on(OptionList.OptionSelected)
+    def _chosen(self) -> None:
+        index = self.query_one(OptionList).highlighted
+        if index is None or not self.is_current:
+            return
+        path = self._paths[index]
+        if os.path.isdir(path) and (path.name == ".." or not is_config(path)):  # noqa: PTH112
+            self.folder, self._first_look = Path(os.path.abspath(path)), False  # noqa: PTH100
+            self.query_one(Input).value = ""
+            self._list("")
+        else:
+            self.dismiss(path)
+
+
+def _note(path: Path) -> str:
+    try:
+        if path.is_dir():
+            return "saved run" if is_config(path) else ""
+        return "config" if is_config(path) else f"{path.stat().st_size / 1000:,.0f} kB"
+    except OSError:
+        return "unreadable"

@@ -1,0 +1,89 @@
+"""Work off the UI thread, where the newest request wins."""
+
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from textual.message_pump import MessagePump
+
+from tui_forc.errors import Cancelled
+from tui_forc.progress import watching
+
+T = TypeVar("T")
+QUIET = 0.2  # seconds before progress is worth showing, and between reports
+
+
+class Latest:
+    """One thread. A new request replaces a waiting one and cancels the running one."""
+
+    def __init__(
+        self,
+        owner: MessagePump,
+        failed: Callable[[Exception], None],
+        progress: Callable[[str, float], None] | None = None,
+    ) -> None:
+        self._owner, self._failed, self._progress = owner, failed, progress
+        self._lock = threading.Lock()
+        self._waiting: Callable[[], None] | None = None
+        self._running = False
+        self._ticket = self._answered = 0
+
+    @property
+    def busy(self) -> bool:
+        """Until the newest request has been answered on the UI thread."""
+        return self._answered != self._ticket
+
+    def submit(self, work: Callable[[], T], done: Callable[[T], None]) -> None:
+        with self._lock:
+            self._ticket += 1
+            self._waiting = partial(self._run, self._ticket, work, done)
+            if not self._running:
+                self._running = True
+                threading.Thread(target=self._serve, daemon=True).start()
+
+    def cancel(self) -> None:
+        with self._lock:
+            self._ticket += 1
+            self._answered, self._waiting = self._ticket, None
+
+    def _serve(self) -> None:
+        while True:
+            with self._lock:
+                request, self._waiting = self._waiting, None
+                self._running = request is not None
+            if request is None:
+                return
+            request()
+
+    def _run(self, ticket: int, work: Callable[[], T], done: Callable[[T], None]) -> None:
+        reported = time.monotonic()
+
+        def watch(stage: str, share: float) -> None:
+            nonlocal reported
+            if ticket != self._ticket:
+                raise Cancelled
+            if self._progress and (time.monotonic() - reported > QUIET or stage == "Compiling"):
+                reported = time.monotonic()
+                self._send(ticket, False, self._progress, stage, share)
+
+        try:
+            with watching(watch):
+                self._send(ticket, True, done, work())
+        except Cancelled:
+            pass
+        except Exception as error:
+            self._send(ticket, True, self._failed, error)
+
+    def _send(self, ticket: int, final: bool, call: Callable[..., None], *values: Any) -> None:
+        def deliver() -> None:
+            if ticket == self._ticket:
+                if final:
+                    self._answered = ticket
+                call(*values)
+
+        try:
+            self._owner.call_later(deliver)
+        except RuntimeError:  # The app has closed.
+            self.cancel()

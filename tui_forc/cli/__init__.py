@@ -1,0 +1,65 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+
+import os
+import sys
+from typing import Any
+
+import click
+
+# The work is threaded already, and an idle pool of BLAS threads only slows the start.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from tui_forc.cli import app, jobs, lab, look, run
+from tui_forc.errors import explain
+from tui_forc.text import plain
+from tui_forc.version import __version__
+
+
+class _Commands(click.Group):
+    """Anything that is not a command goes to the app, and no error shows a traceback."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or args[0] not in (*self.commands, "--help", "-h", "--version"):
+            args = ["app", *args]
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="replace")
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except Exception as error:
+            if os.environ.get("TUI_FORC_DEBUG"):
+                raise
+            raise click.ClickException(plain(explain(error))) from None
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="tui-forc")
+def main() -> None:
+    """Turn first-order reversal curves into a FORC diagram.
+
+    \b
+    tui-forc [FILE | FOLDER | CONFIG.toml] [settings]   opens the app
+    tui-forc --demo                                     opens it on a simulated run
+    tui-forc run --help                                 lists every setting
+    """
+
+
+for command in (
+    app.app,
+    run.run,
+    look.plot,
+    look.info,
+    jobs.jobs,
+    lab.synth,
+    lab.score,
+    lab.reproduce,
+):
+    main.add_command(command)

@@ -1,0 +1,53 @@
+"""Progress bars and warnings, on standard error."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+
+from tui_forc.progress import Watcher
+from tui_forc.text import plain
+
+
+@contextmanager
+def progress_bars(total: int = 1) -> Iterator[tuple[Watcher, Callable[[str], None]]]:
+    """A watcher for stages, and a call that announces each of `total` items. Silent off a terminal."""
+    if not sys.stderr.isatty():
+        yield (lambda *_: None), (lambda _: None)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    columns = (
+        TextColumn("{task.description:<34.34}", markup=False),
+        BarColumn(),
+        TaskProgressColumn(),
+    )
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bars:
+        items = bars.add_task("", total=total, completed=-1, visible=total > 1)
+        stages = bars.add_task("", total=1)
+        yield (
+            lambda name, share: bars.update(stages, description=name, completed=share),
+            lambda name: bars.update(items, description=plain(name), advance=1),
+        )
+
+
+def warn(name: str, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(plain(f"Warning: {name}: {warning}"), file=sys.stderr)
+
+
+def print_table(rows: list[list[str]]) -> None:
+    """Aligned columns. A short row's last cell runs on."""
+    cells = [[plain(cell) for cell in row] for row in rows]
+    sizes = [
+        max((len(row[i]) for row in cells if i < len(row) - 1), default=0)
+        for i in range(len(cells[0]))
+    ]
+    for row in cells:
+        click.echo(
+            "  ".join(cell.ljust(size) for cell, size in zip(row, sizes, strict=False)).rstrip()
+        )

@@ -1,0 +1,118 @@
+"""Flags made from declared settings."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from tui_forc.errors import SettingError
+from tui_forc.settings.config import Config, is_config, load_config
+from tui_forc.settings.declared import SWITCHES, Declared, flag_name, options_of
+from tui_forc.settings.model import Settings
+from tui_forc.text import plain
+
+D = TypeVar("D", bound=Declared)
+PATH = click.Path(path_type=Path, readable=False)
+
+config_option = click.option(
+    "-c", "--config", type=PATH, help="A TOML config or a run folder. Flags beat it."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+ascii_option = click.option(
+    "--ascii", "force_ascii", is_flag=True, help="Draw with ASCII characters only."
+)
+
+
+class SettingsCommand(click.Command):
+    """Lists flags by group, and takes `--ends off` as well as `--no-ends`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        switches = {p.opts[0]: p.secondary_opts[0] for p in self.params if p.secondary_opts}
+        words = {**SWITCHES, "drop": True, "keep": False}
+        merged: list[str] = []
+        for argument in args:
+            flag, _, word = argument.partition("=")
+            if flag in switches and word.lower() in words:
+                merged.append(flag if words[word.lower()] else switches[flag])
+            elif merged and merged[-1] in switches and argument.lower() in words:
+                merged[-1] = merged[-1] if words[argument.lower()] else switches[merged[-1]]
+            else:
+                merged.append(argument)
+        return super().parse_args(ctx, merged)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        groups: dict[str, list[tuple[str, str]]] = {}
+        for parameter in sorted(self.get_params(ctx), key=lambda p: isinstance(p, _Flag)):
+            if record := parameter.get_help_record(ctx):
+                groups.setdefault(getattr(parameter, "group", "Options"), []).append(record)
+        for group, records in groups.items():
+            with formatter.section(group):
+                formatter.write_dl(records, col_max=24)
+
+
+class _Flag(click.Option):
+    def __init__(self, *arguments: Any, group: str, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        self.group = group
+
+
+def flags_of(
+    model: type[Declared], groups: Iterable[str] = (), skip: str = ""
+) -> Callable[[Any], Any]:
+    """Add a flag for each field, or for those of some groups. Unused flags arrive as None."""
+
+    def decorate(function: Any) -> Any:
+        for name, option in reversed(options_of(model).items()):
+            if name == skip or (groups and option.group not in groups):
+                continue
+            flag, text = f"--{flag_name(name)}", option.help
+            text += f" One of {', '.join(option.choices)}." * bool(option.choices)
+            text += f"  [default: {model().text(name)}]"
+            declared = f"{flag}/--no-{flag[2:]}" if option.kind is bool else flag
+            metavar = (
+                None if option.kind is bool else "N" if option.kind in (int, float) else "TEXT"
+            )
+            function = click.option(
+                declared,
+                name,
+                cls=_Flag,
+                group=option.group,
+                default=None,
+                help=text,
+                metavar=metavar,
+            )(function)
+            if name == "drift" and model is Settings:
+                raw = "Turn off drift, ends and lower-branch."
+                function = click.option(
+                    "--raw", cls=_Flag, group=option.group, is_flag=True, default=None, help=raw
+                )(function)
+        return function
+
+    return decorate
+
+
+def given(flags: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def with_flags(base: D, flags: dict[str, Any]) -> D:
+    """A bad value is bad usage, so it ends with status 2."""
+    try:
+        return base.changed(**given(flags))
+    except SettingError as error:
+        raise BadFlag(plain(f"--{error}")) from None
+
+
+class BadFlag(click.ClickException):
+    exit_code = 2
+
+
+def configured(path: Path | None, config: Path | None, flags: dict[str, Any]) -> Config:
+    """Flags over a config over the defaults. `path` is a data file, or itself a config."""
+    with_flags(Settings(), flags)
+    if path and is_config(path) and not config:
+        path, config = None, path
+    base = load_config(config) if config else Config(Settings())
+    settings = with_flags(base.settings, flags)
+    return Config(settings, path) if path else base._replace(settings=settings)

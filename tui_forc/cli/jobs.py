@@ -1,0 +1,39 @@
+"""`tui-forc jobs`."""
+
+import json
+from dataclasses import asdict
+
+import click
+
+from tui_forc.cli.bars import print_table
+from tui_forc.cli.flags import json_option
+
+
+@click.command()
+@click.option(
+    "--cancel", "cancelling", metavar="ID", multiple=True, help="Cancel a queued or running job."
+)
+@click.option(
+    "--retry", "retrying", metavar="ID", multiple=True, help="Queue a finished job again."
+)
+@json_option
+def jobs(cancelling: tuple[str, ...], retrying: tuple[str, ...], as_json: bool) -> None:
+    """List the jobs that the app has queued."""
+    from tui_forc.jobs import queue
+
+    for job_id in cancelling:
+        queue.cancel(job_id)
+    for job_id in retrying:
+        queue.retry(job_id)
+    found = queue.list_jobs()
+    if as_json:
+        click.echo(json.dumps([asdict(job) for job in found], indent=2))
+    elif found:
+        print_table(
+            [
+                ["id", "state", "input", "folder"],
+                *([j.id, j.state, j.input, j.outcome] for j in found),
+            ]
+        )
+    else:
+        click.echo("No jobs yet. Press s in the app to save a run as one.")

@@ -1,0 +1,83 @@
+"""The test lab's commands: `synth`, `score` and `reproduce`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tui_forc.cli.bars import print_table, progress_bars
+from tui_forc.cli.flags import PATH, BadFlag, SettingsCommand, flags_of, json_option, with_flags
+from tui_forc.errors import SettingError
+from tui_forc.synthetic.problem import FUNCTIONS, Problem
+from tui_forc.text import plain
+
+_LISTING = "\b\n" + "\n".join(f"{name:<4}{function.title}" for name, function in FUNCTIONS.items())
+
+
+@click.command(cls=SettingsCommand, epilog=_LISTING)
+@click.argument(
+    "function", type=click.Choice(list(FUNCTIONS), case_sensitive=False), metavar="f1..f15"
+)
+@click.option("-o", "--output", type=PATH, required=True, help="The file to write.")
+@click.option(
+    "--format", "form", type=click.Choice(["csv", "micromag"]),
+    help="micromag, the default for a .frc name, puts the truth into NAME-truth.csv.",
+)  # fmt: skip
+@click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
+@flags_of(Problem, skip="function")
+def synth(output: Path, form: str | None, overwrite: bool, **flags: Any) -> None:
+    """Write a test problem with its truth."""
+    from tui_forc.results.problems import save_problem
+    from tui_forc.synthetic.generate import generate
+
+    micromag = form == "micromag" or (not form and output.suffix.lower() in (".frc", ".forc"))
+    try:
+        sample = generate(with_flags(Problem(), flags), as_curves=micromag)
+    except SettingError as error:
+        raise BadFlag(plain(f"--{error}")) from None
+    for path in save_problem(sample, output, micromag, overwrite):
+        click.echo(plain(path))
+
+
+@click.command()
+@click.argument("truth", type=PATH)
+@click.argument("estimate", type=PATH)
+@json_option
+def score(truth: Path, estimate: Path, as_json: bool) -> None:
+    """Judge any program's output against the truth that synth wrote.
+
+    ESTIMATE has titled columns: x, y (or h, hr), and any of fit (or f), fx, fy, fxx, fxy, fyy, rho.
+    """
+    from tui_forc.readers.points import read_titled
+    from tui_forc.results.summary import json_text
+    from tui_forc.synthetic.scoring import score_tables
+
+    scores = score_tables(read_titled(truth), read_titled(estimate))
+    if as_json:
+        click.echo(json_text({name: each._asdict() for name, each in scores.items()}), nl=False)
+        return
+    rows = [
+        [n, f"{s.r2:.6f}", f"{s.mse:.6g}", f"{s.relative_error:.6g}", str(s.points)]
+        for n, s in scores.items()
+    ]
+    print_table([["quantity", "r2", "mse", "relative_error", "points"], *rows])
+
+
+@click.command()
+@click.option("-o", "--output", type=PATH, help="The folder to write.  [default: experiments-001]")
+@click.option(
+    "--draws",
+    type=click.IntRange(1),
+    default=100,
+    show_default=True,
+    help="Noise draws to average.",
+)
+def reproduce(output: Path | None, draws: int) -> None:
+    """Repeat the doFORC paper's experiments, and save their figures and tables."""
+    from tui_forc.results import experiments
+
+    with progress_bars() as (watcher, _):
+        folder, report = experiments.reproduce(
+            output or Path("experiments"), not output, draws, watcher
+        )
+    click.echo(f"{report}\nSaved in {plain(folder)}")

@@ -1,0 +1,97 @@
+"""`tui-forc info` and `tui-forc plot`: a look at a file, with nothing saved."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tui_forc.cli.bars import print_table, progress_bars, warn
+from tui_forc.cli.flags import (
+    PATH,
+    SettingsCommand,
+    ascii_option,
+    config_option,
+    configured,
+    flags_of,
+    json_option,
+)
+from tui_forc.progress import watching
+from tui_forc.settings.model import VIEWS, Settings
+from tui_forc.settings.syntax import listed
+from tui_forc.text import plain
+
+
+@click.command(cls=SettingsCommand)
+@click.argument("file", type=PATH)
+@config_option
+@json_option
+@flags_of(Settings, ["Input"])
+def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
+    """Show what a file holds, and the run's health."""
+    from tui_forc.plots.views.reports import health_rows
+    from tui_forc.readers import read
+    from tui_forc.results.summary import info_of, json_text
+
+    settings, path, _ = configured(file, config, flags)
+    run = read(path or file, settings)
+    if as_json:
+        click.echo(json_text(info_of(run)), nl=False)
+    else:
+        rows = [
+            *(("file", run.name), ("format", run.format), ("curves", str(run.curves))),
+            *(("points", str(run.points)), ("drift points", str(run.drift_points))),
+            *(
+                ("field unit", run.units.field or "not stated"),
+                ("moment unit", run.units.moment or "not stated"),
+            ),
+            *health_rows(run),
+            *(("skipped", text) for text in run.skipped),
+        ]
+        print_table([list(row) for row in rows])
+    warn(run.name, run.warnings)
+
+
+@click.command(cls=SettingsCommand)
+@click.argument("file", type=PATH)
+@config_option
+@ascii_option
+@flags_of(Settings)
+def plot(file: Path, config: Path | None, force_ascii: bool, **flags: Any) -> None:
+    """Print the diagram, or the views that --views names, and exit."""
+    from rich.console import Console
+    from rich.segment import Segment, Segments
+
+    from tui_forc.analysis.distributions import Unavailable
+    from tui_forc.analysis.result import analyse
+    from tui_forc.plots.terminal.render import render
+    from tui_forc.plots.terminal.style import Terminal, to_ascii
+    from tui_forc.plots.views import build
+    from tui_forc.plots.views.scene import Scene, describe_peak, describe_run, describe_smoothing
+    from tui_forc.readers import read
+
+    settings, path, _ = configured(file, config, flags)
+    console, size = Console(), shutil.get_terminal_size()
+    terminal = Terminal.of(console, force_ascii)
+    lines: list[list[Segment]] = []
+    with progress_bars() as (watcher, _), watching(watcher):
+        result = analyse(read(path or file, settings), settings)
+        views = listed(settings.views, VIEWS)
+        for name in ("comparison",) if len(result.series) > 1 and views == ("diagram",) else views:
+            try:
+                view = build(name, Scene(result.prepared, result))
+                lines += render(view, max(size.columns, 40), max(size.lines - 3, 12), terminal)
+            except Unavailable as reason:
+                warn(result.run.name, [f"{name} left out: {reason}"])
+        head, foot = (
+            describe_run(result.prepared),
+            f"{describe_smoothing(result)} · {describe_peak(result)}",
+        )
+        warnings = result.warnings
+    convert = to_ascii if terminal.ascii else str
+    click.echo(convert(plain(head)))
+    console.print(
+        Segments([part for line in lines for part in (*line, Segment.line())]), crop=False
+    )
+    click.echo(convert(plain(foot)))
+    warn(result.run.name, warnings)

@@ -1,0 +1,119 @@
+"""`tui-forc run`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tui_forc.cli.bars import print_table, progress_bars, warn
+from tui_forc.cli.flags import (
+    PATH,
+    SettingsCommand,
+    config_option,
+    configured,
+    flags_of,
+    json_option,
+)
+from tui_forc.errors import ForcError, SettingError, explain
+from tui_forc.progress import stage, watching
+from tui_forc.settings.config import Config, is_config
+from tui_forc.settings.model import Settings
+from tui_forc.text import plain
+
+
+@click.command(cls=SettingsCommand)
+@click.argument("files", nargs=-1, type=PATH)
+@config_option
+@click.option(
+    "-o",
+    "--output",
+    type=PATH,
+    help="The run folder; for several files, the folder that holds theirs.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace the run folder that -o names.")
+@json_option
+@flags_of(Settings)
+def run(
+    files: tuple[Path, ...],
+    config: Path | None,
+    output: Path | None,
+    overwrite: bool,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Smooth files, or folders of files, and save a run folder for each."""
+    from tui_forc.readers import candidates
+
+    folders = [path for path in files if path.is_dir() and not is_config(path)]
+    paths = [file for path in files for file in (candidates(path) if path in folders else [path])]
+    if folders and not paths:
+        raise ForcError(f"{folders[0]}: this folder holds no files to read")
+    tasks = [configured(path, config, flags) for path in paths] or [configured(None, config, flags)]
+    if any(task.input is None for task in tasks):
+        raise click.UsageError("give a FILE, or a config that names its input")
+    many = len(tasks) > 1 or bool(folders)
+    records, rows = [], []
+    with progress_bars(len(tasks)) as (watcher, announce), watching(watcher):
+        for task in tasks:
+            assert task.input is not None
+            announce(task.input.name)
+            try:
+                record, lines = _run_one(task, output, many, overwrite)
+            except Exception as error:
+                if not many:
+                    raise
+                message = (
+                    f"{task.input}: {error}" if isinstance(error, SettingError) else explain(error)
+                )
+                click.echo(plain(f"Error: {message}"), file=sys.stderr)
+                record = {"input": {"name": task.input.name}, "folder": None, "error": message}
+                lines = [[task.input.name, f"failed: {message.removeprefix(f'{task.input}: ')}"]]
+            records.append(record)
+            rows += lines
+    if as_json:
+        click.echo(json.dumps(records if many else records[0], indent=2))
+    else:
+        print_table(
+            [["file", "smoothing", "peak", "at", "Mr", "coercivity", "Hcr", "folder"], *rows]
+        )
+    if any("error" in record for record in records):
+        sys.exit(1)
+
+
+def _run_one(
+    task: Config, output: Path | None, many: bool, overwrite: bool
+) -> tuple[dict[str, Any], list[list[str]]]:
+    from tui_forc.analysis.result import analyse
+    from tui_forc.plots.labels import Naming, amount
+    from tui_forc.plots.views.scene import describe_smoothing
+    from tui_forc.readers import read
+    from tui_forc.results.folder import save
+    from tui_forc.results.staging import check_free
+
+    assert task.input is not None
+    if output and not many:
+        check_free(output, overwrite)
+    with stage("Reading"):
+        measurement = read(task.input, task.settings)
+    if task.sha256 and task.sha256 != measurement.sha256:
+        warn(measurement.name, ["the file has changed since this config was saved"])
+    result = analyse(measurement, task.settings)
+    folder = save(result, parent=output) if many else save(result, output, overwrite=overwrite)
+    summary = json.loads((folder / "summary.json").read_text("utf-8"))
+    missing = [
+        f"{n} left out: {why}"
+        for n, why in summary.get("left_out", {}).items()
+        if not n.startswith("bulk")
+    ]
+    warn(measurement.name, [*summary["warnings"], *missing])
+    rows = []
+    for each in result.series:
+        naming, peak, bulk = Naming(each.run), each.peak, each.bulk.values
+        rows.append([
+            measurement.name, describe_smoothing(each), amount(peak.rho, naming.unit(each.fitted.main)),
+            naming.place(peak.hc, peak.hu), amount(bulk.get("remanence"), each.run.units.moment),
+            naming.field(bulk.get("coercivity")), naming.field(bulk.get("coercivity_of_remanence")), str(folder),
+        ])  # fmt: skip
+    return {**summary, "folder": str(folder)}, rows

@@ -1,0 +1,72 @@
+"""Views of a test problem: truth against estimate, and r² against the smoothing."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from tui_forc.analysis.lab import Sweep, scores_of
+from tui_forc.analysis.result import Result
+from tui_forc.arrays import Floats
+from tui_forc.plots.description import Axis, Heat, Layer, Line, Mark, Plot, View
+from tui_forc.plots.labels import number
+from tui_forc.plots.views.maps import colour_scale, plot_on
+from tui_forc.synthetic.functions import truth
+from tui_forc.synthetic.generate import Sample
+
+
+def symbol(name: str) -> str:
+    return "f" if name == "fit" else name
+
+
+def problem_plots(sample: Sample, result: Result, name: str) -> list[Plot]:
+    """Truth, estimate and error, on the truth's colour scale."""
+    plane = result.plane()
+    known: dict[bytes, tuple[Floats, Floats]] = {}
+
+    def both(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        key = x.tobytes() + y.tobytes()
+        if key not in known:
+            h, hr = plane.fields(x, y)
+            estimate = result.fitted.sample(h, hr, [name]).values[name]
+            true, inside = np.full(h.shape, np.nan), np.isfinite(estimate)
+            true[inside] = truth(sample.problem, h[inside], hr[inside])[name]
+            known[key] = true, estimate
+        return known[key]
+
+    low, high = np.nanquantile(sample.truth[name], [0.002, 0.998]).tolist()
+    scale = colour_scale(symbol(name), "", low, high, signed=True)
+    across, up = (np.linspace(*ends, 141) for ends in plane.window)
+
+    def plot(title: str, pick: Callable[[Floats, Floats], Floats]) -> Plot:
+        heat = Heat(lambda x, y: (pick(*both(x, y)), None), scale, (across, up))
+        return replace(plot_on(plane, heat), title=title)
+
+    return [
+        plot("truth", lambda t, _: t),
+        plot("estimate", lambda _, e: e),
+        plot("error", lambda t, e: e - t),
+    ]
+
+
+def problem_view(sample: Sample, result: Result, name: str) -> View:
+    scores = scores_of(result.fitted.surface, sample)
+    shown = dict.fromkeys(("fit", "fx", "fxy", name))
+    note = "r²: " + ", ".join(f"{symbol(n)} {number(scores[n].r2)}" for n in shown)
+    return View(
+        f"{sample.problem.function}: {symbol(name)}", problem_plots(sample, result, name), [note]
+    )
+
+
+def sweep_plot(sweeps: Mapping[str, Sweep], name: str, against: str, title: str = "") -> Plot:
+    """r² against nn or df1 for each labelled sweep, with the criterion's choice marked."""
+    layers: list[Layer] = []
+    for colour, (label, each) in enumerate(sweeps.items()):
+        layers.append(Line(getattr(each, against), each.r2[name], colour, label))
+    for colour, each in enumerate(sweeps.values()):
+        layers.append(Mark(getattr(each, f"chosen_{against}"), each.chosen_r2[name], colour))
+    x = Axis.around(
+        against, "", *(getattr(each, against) for each in sweeps.values()), margin=0.01, log=True
+    )
+    heights = [np.maximum(each.r2[name], -0.1) for each in sweeps.values()]
+    return Plot(x, Axis.around(f"r² of {symbol(name)}", "", *heights), layers, title=title)

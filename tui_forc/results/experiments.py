@@ -1,0 +1,187 @@
+"""The doFORC paper's experiments, repeated."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from tui_forc.analysis.lab import PAPER_METHODS, Sweep, mean_sweep, scores_of, smooth_sample, sweep
+from tui_forc.plots.description import Axis, Dots, Plot, View
+from tui_forc.plots.views.lab import problem_plots, sweep_plot, symbol
+from tui_forc.results.staging import staged
+from tui_forc.settings.model import Settings
+from tui_forc.synthetic.generate import generate
+from tui_forc.synthetic.problem import FUNCTIONS, Problem
+
+NOISES = (0.005, 0.025, 0.05, 0.1)
+NNS = (20, 30, 40, 50, 70, 100, 140, 200, 260, 300, 350, 400, 500)
+QUANTITIES = ("fit", "fx", "fxy")
+F3 = Problem(function="f3", jitter=0.1, noise=0.025)
+AICC = Settings(criterion="aicc")
+
+Tick = Callable[[str, float], None]
+Rows = list[list[object]]
+
+
+def reproduce(folder: Path, numbered: bool, draws: int, tick: Tick) -> tuple[Path, str]:
+    """Write figures and a report, each number a mean over noise draws. Returns the folder and report."""
+    from tui_forc.plots.figures import save_figure
+
+    with staged(folder, numbered) as place:
+        report = [f"Means over {draws} noise draws. r² is at the nn that AICc chooses.\n"]
+        for experiment in (_noise_levels, _criteria, _outliers, _other_functions):
+            title, rows, views = experiment(draws, tick)
+            report += [f"### {title}\n", *_markdown(rows), ""]
+            for name, view in views.items():
+                save_figure(view, [place.work / f"{name}.png"])
+        save_figure(_diagrams(), [place.work / "diagrams.png"])
+        (place.work / "report.md").write_text("\n".join(report), "utf-8")
+    return place.final, "\n".join(report)
+
+
+def _markdown(rows: Rows) -> list[str]:
+    cells = [
+        [f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows
+    ]
+    return [
+        "| " + " | ".join(row) + " |" for row in (cells[0], ["---"] * len(cells[0]), *cells[1:])
+    ]
+
+
+def _sweeps(
+    problem: Problem, variants: dict[str, Settings], draws: int, tick: Tick
+) -> dict[str, Sweep]:
+    found: dict[str, list[Sweep]] = {label: [] for label in variants}
+    for seed in range(draws):
+        tick(f"f3, noise {problem.noise:g}{', outliers' * bool(problem.outliers)}", seed / draws)
+        sample = generate(problem.changed(seed=seed))
+        for label, settings in variants.items():
+            found[label].append(sweep(sample, settings, NNS))
+    return {label: mean_sweep(each) for label, each in found.items()}
+
+
+def zero_crossing(each: Sweep) -> float:
+    """The nn beyond its best at which r² of fxy falls through zero; NaN if it never does."""
+    r2 = each.r2["fxy"][each.r2["fxy"].argmax() :]
+    return float(np.interp(0, -r2, each.nn[-len(r2) :], np.nan, np.nan))
+
+
+def _noise_levels(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
+    methods = {method: AICC.changed(method=method) for method in PAPER_METHODS}
+    sweeps = {noise: _sweeps(F3.changed(noise=noise), methods, draws, tick) for noise in NOISES}
+    rows: Rows = [
+        [
+            "noise",
+            "method",
+            "nn",
+            "r² f",
+            "r² fx",
+            "r² fxy",
+            "best nn for fxy",
+            "best r² fxy",
+            "r² fxy is 0 at nn",
+        ]
+    ]
+    for noise, found in sweeps.items():
+        for method, each in found.items():
+            best, zero = each.r2["fxy"].argmax(), zero_crossing(each)
+            rows.append(
+                [str(noise), method, round(each.chosen_nn), *(each.chosen_r2[name] for name in QUANTITIES),
+                 int(each.nn[best]), float(each.r2["fxy"][best]), round(zero) if np.isfinite(zero) else "-"]
+            )  # fmt: skip
+    views = {
+        f"r2-{against}": View(
+            "f3: r² for four methods; diamonds mark the choice of AICc",
+            [
+                sweep_plot(sweeps[n], name, against, f"noise {n:g}")
+                for name in QUANTITIES
+                for n in NOISES
+            ],
+            columns=len(NOISES),
+        )
+        for against in ("nn", "df1")
+    }
+    return "f3 at four noise levels", rows, views
+
+
+def _criteria(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
+    names, chosen = ("aicc", "aicc1", "gcv"), []
+    for seed in range(draws):
+        tick("f3, three criteria", seed / draws)
+        sample = generate(F3.changed(seed=seed))
+        chosen.append(
+            [smooth_sample(sample, Settings(criterion=name)).options.nn for name in names]
+        )
+    return (
+        "The nn that each criterion chooses (f3, noise 0.025, loess)",
+        [[*names], np.mean(chosen, 0).round().astype(int).tolist()],
+        {},
+    )
+
+
+def _outliers(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
+    variants = {
+        f"{m}{', robust 2' * bool(k)}": AICC.changed(method=m, robust=k)
+        for m in ("loess", "cshep", "tshep")
+        for k in (0, 2)
+    }
+    sweeps = _sweeps(F3.changed(outliers=0.2), variants, draws, tick)
+    rows: Rows = [["method", "nn", "r² f", "r² fx", "r² fxy", "best r² fxy"]]
+    for label, each in sweeps.items():
+        rows.append(
+            [
+                label,
+                round(each.chosen_nn),
+                *(each.chosen_r2[n] for n in QUANTITIES),
+                float(each.r2["fxy"].max()),
+            ]
+        )
+    view = View("f3 with 20% outliers", [sweep_plot(sweeps, name, "nn") for name in QUANTITIES])
+    return "f3 with 20% outliers at ten times the noise of 0.025", rows, {"outliers": view}
+
+
+def _other_functions(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
+    functions = [name for name, function in FUNCTIONS.items() if not function.is_forc]
+    r2 = np.zeros((len(functions), len(PAPER_METHODS), len(QUANTITIES)))
+    for i, function in enumerate(functions):
+        for seed in range(draws):
+            tick(function, seed / draws)
+            sample = generate(Problem(function=function, random=True, noise=0.025, seed=seed))
+            for j, method in enumerate(PAPER_METHODS):
+                scores = scores_of(
+                    smooth_sample(sample, AICC.changed(method=method)).fitted.surface, sample
+                )
+                r2[i, j] += [scores[name].r2 / draws for name in QUANTITIES]
+    rows: Rows = [["function", *(f"{method}: f, fx, fxy" for method in PAPER_METHODS)]]
+    rows += [
+        [name, *(", ".join(f"{v:.2f}" for v in each) for each in r2[i])]
+        for i, name in enumerate(functions)
+    ]
+    numbers = np.array([float(name[1:]) for name in functions])
+    plots = [
+        Plot(
+            Axis.around("function", "", numbers),
+            Axis.around(f"r² of {symbol(name)}", "", r2[..., k]),
+            [
+                Dots(numbers + 0.15 * (j - 1.5), r2[:, j, k], j, method)
+                for j, method in enumerate(PAPER_METHODS)
+            ],
+        )
+        for k, name in enumerate(QUANTITIES)
+    ]
+    return (
+        "r² for the other functions (random nodes, noise 0.025)",
+        rows,
+        {"functions": View("r² at the choice of AICc", plots)},
+    )
+
+
+def _diagrams() -> View:
+    sample = generate(F3)
+    results = [smooth_sample(sample, AICC.changed(nn=nn)) for nn in (50, "auto", 350)]
+    plots = [problem_plots(sample, results[0], "fxy")[0]]
+    for each in results:
+        title = f"nn {each.nn}{' (AICc)' * bool(each.selection)}"
+        plots.append(replace(problem_plots(sample, each, "fxy")[1], title=title))
+    return View("f3, noise 0.025, loess", plots, columns=2)

@@ -1,0 +1,48 @@
+"""Writing test problems with their truth."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from tui_forc.errors import ForcError
+from tui_forc.plots.description import View
+from tui_forc.results.staging import staged, workspace
+from tui_forc.results.tables import write_csv
+from tui_forc.settings.model import FIGURE_TYPES
+from tui_forc.synthetic.export import micromag_text
+from tui_forc.synthetic.generate import Sample
+
+
+def write_truth(sample: Sample, path: Path) -> None:
+    data = sample.data
+    truth = {"true_f" if name == "fit" else f"true_{name}": v for name, v in sample.truth.items()}
+    write_csv(path, {"x": data.h, "y": data.hr, "f": data.m, **truth})
+
+
+def save_problem(sample: Sample, path: Path, micromag: bool, overwrite: bool) -> list[Path]:
+    """As CSV; or in MicroMag form, with the truth in a CSV file beside it."""
+    writers: dict[Path, Callable[[Path], object]] = {}
+    if micromag:
+        text = micromag_text(sample.data, sample.problem.function)
+        writers[path] = lambda where: where.write_text(text, "ascii")
+    writers[path.with_name(f"{path.stem}-truth.csv") if micromag else path] = lambda where: (
+        write_truth(sample, where)
+    )
+    for target in writers:
+        if target.is_dir() or (target.exists() and not overwrite):
+            raise ForcError(f"{target}: it exists already; choose another name, or use --overwrite")
+    with workspace(path.absolute().parent) as work:
+        for target, write in writers.items():
+            write(work / target.name)
+        for target in writers:
+            (work / target.name).replace(target)
+    return list(writers)
+
+
+def save_lab_view(sample: Sample, view: View, parent: Path) -> Path:
+    """The problem and a figure, in a new numbered folder."""
+    from tui_forc.plots.figures import save_figure
+
+    with staged(parent / f"{sample.problem.function}-lab", numbered=True) as place:
+        write_truth(sample, place.work / "problem.csv")
+        save_figure(view, [place.work / f"view.{kind}" for kind in FIGURE_TYPES])
+    return place.final
