@@ -1,0 +1,33 @@
+"""The app, from outside, through a pseudo-terminal."""
+
+import tempfile
+import time
+
+import numpy as np
+
+from tests.benchmark.tools import real, show
+from tests.terminal import Terminal
+
+
+def latency():
+    with tempfile.TemporaryDirectory() as home:
+        began = time.perf_counter()
+        with Terminal(real("UB199BF"), TUI_FORC_HOME=home) as terminal:
+            for text, what in (("Diagram", "first paint"), ("rho (", "first diagram")):
+                terminal.wait_for(text)
+                show(f"UB199BF: {what}, in seconds", time.perf_counter() - began)
+            _burst(terminal)
+            times, sizes = zip(*(_burst(terminal, key) for key in "][[]" * 5), strict=True)
+            show("key press to the last byte of the new diagram, in ms", 1000 * np.median(times), 150, detail=f"worst {1000 * max(times):.0f}")
+            show("bytes for it at 80 x 24 in 256 colours, in kB", max(sizes) / 1000, 15)
+            show("bytes sent in 5 idle seconds", len(terminal.read(5)), 0)
+
+
+def _burst(terminal, key=""):
+    """The time until the output stops, and its size."""
+    size, start = 0, time.perf_counter()
+    end = start
+    terminal.type(key)
+    while data := terminal.read(0.5):
+        size, end = size + len(data), time.perf_counter()
+    return end - start, size
