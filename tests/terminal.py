@@ -23,7 +23,11 @@ class Terminal:
 
         self.master, slave = pty.openpty()
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("4H", size[1], size[0], 0, 0))
-        inherited = {k: v for k, v in os.environ.items() if k not in ("COLORTERM", "NO_COLOR", "LC_ALL", "COLUMNS", "LINES")}
+        inherited = {
+            k: v
+            for k, v in os.environ.items()
+            if k not in ("COLORTERM", "NO_COLOR", "LC_ALL", "COLUMNS", "LINES")
+        }
         self.process = subprocess.Popen(
             [sys.executable, "-c", LOGIN, *map(str, arguments)],
             stdin=slave,

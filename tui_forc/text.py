@@ -1,6 +1,7 @@
 """Text in and out: the one decoder for users' files, and making any text safe to show."""
 
 import codecs
+import io
 import re
 import stat
 import unicodedata
@@ -67,10 +68,9 @@ def decode(data: bytes, path: Path) -> str:
         raise ForcError(f"{path}: this is not a text file; it seems to be binary data")
     if not text or text.isspace():
         raise ForcError(f"{path}: the file is empty")
-    if "\r" in text:
-        # CR CR LF is one line end that has been converted twice.
-        text = text.replace("\r\r\n" if "\r\r\n" in head else "\r\n", "\n").replace("\r", "\n")
-    return text
+    if "\r\r\n" in head:  # one line end that has been converted twice
+        text = text.replace("\r\r\n", "\n")
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
 
 
 def _decoded(data: bytes) -> str:
@@ -85,4 +85,6 @@ def _decoded(data: bytes) -> str:
         # Not final: a file that is still being written may stop inside a character.
         return codecs.getincrementaldecoder("utf-8")().decode(data, final=False)
     except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")  # Latin-1's letters are a subset
+        # cp1252 differs from Latin-1, which is far quicker, only in bytes that text never has.
+        special = any(byte in data for byte in range(0x80, 0xA0))
+        return data.decode("cp1252" if special else "latin-1", "replace")

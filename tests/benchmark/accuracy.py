@@ -18,24 +18,52 @@ def robust():
     for seed in range(30):
         sample = generate(Problem(jitter=0.1, noise=0.025, outliers=0.2, seed=seed))
         data = sample.data
-        fits = [smooth(data.h, data.hr, data.m, nn, robust=k) for nn in (140, "auto") for k in (0, 2)]
+        fits = [
+            smooth(data.h, data.hr, data.m, nn, robust=k) for nn in (140, "auto") for k in (0, 2)
+        ]
         errors.append([score(fit.fxy, sample.truth["fxy"]).relative_error for fit in fits])
-    for name, (plain, reweighted) in zip(("nn 140", "nn by AICc"), np.mean(errors, 0).reshape(2, 2), strict=True):
-        show(f"f3, 20% outliers, {name}: error with robust 2 / without", reweighted / plain, 0.9, detail=f"{reweighted:.3f} / {plain:.3f}")
+    for name, (plain, reweighted) in zip(
+        ("nn 140", "nn by AICc"), np.mean(errors, 0).reshape(2, 2), strict=True
+    ):
+        show(
+            f"f3, 20% outliers, {name}: error with robust 2 / without",
+            reweighted / plain,
+            0.9,
+            detail=f"{reweighted:.3f} / {plain:.3f}",
+        )
 
 
 def ridge():
     for noise in (2e-4, 1e-3, 3e-3):
-        specimen = replace(SPECIMENS["central-ridge"], faults=Faults(noise, 0.3, noise / 2, 0.003), curves=181)
+        specimen = replace(
+            SPECIMENS["central-ridge"], faults=Faults(noise, 0.3, noise / 2, 0.003), curves=181
+        )
         run = specimen.measure()
         results = analyse(run, method="variforc"), analyse(run)
         hc, hu = (results[0].diagram[axis] for axis in ("hc", "hu"))
-        variable, fixed = (score(r.diagram["rho"], specimen.rho(hc, hu)).relative_error for r in results)
-        share = replace(specimen, grains=specimen.grains[:1]).rho(hc, hu).sum() / specimen.rho(hc, hu).sum()
-        detail = f"{variable:.3f} / {fixed:.3f}; {results[0].options.label}, {results[1].options.label}"
-        show(f"noise {noise:.2%}: error of variforc / loess, both auto", variable / fixed, 1, detail=detail)
+        variable, fixed = (
+            score(r.diagram["rho"], specimen.rho(hc, hu)).relative_error for r in results
+        )
+        share = (
+            replace(specimen, grains=specimen.grains[:1]).rho(hc, hu).sum()
+            / specimen.rho(hc, hu).sum()
+        )
+        detail = (
+            f"{variable:.3f} / {fixed:.3f}; {results[0].options.label}, {results[1].options.label}"
+        )
+        show(
+            f"noise {noise:.2%}: error of variforc / loess, both auto",
+            variable / fixed,
+            1,
+            detail=detail,
+        )
         found = results[0].ridge_share
-        show("  the ridge's share is off by", abs(found / share - 1), 0.15, detail=f"{found:.3f} for {share:.3f}")
+        show(
+            "  the ridge's share is off by",
+            abs(found / share - 1),
+            0.15,
+            detail=f"{found:.3f} for {share:.3f}",
+        )
 
 
 def false_alarms(draws=200):
@@ -50,7 +78,13 @@ def false_alarms(draws=200):
     blank = Specimen((), Faults(), curves=71).measure()
     blank = replace(blank, m=np.ones(len(blank)))
     for name, faults in kinds.items():
-        runs = [faults.added_to(blank, (1.0, 1.0), np.random.default_rng(seed)) for seed in range(draws)]
-        for label, settings in (("nn 80", {"nn": 80}), ("auto", {}), ("variforc", {"method": "variforc", "variforc": "regular"})):
+        runs = [
+            faults.added_to(blank, (1.0, 1.0), np.random.default_rng(seed)) for seed in range(draws)
+        ]
+        for label, settings in (
+            ("nn 80", {"nn": 80}),
+            ("auto", {}),
+            ("variforc", {"method": "variforc", "variforc": "regular"}),
+        ):
             alarms = np.mean([analyse(run, **settings).significance.share > 0 for run in runs])
             show(f"{name}, {label}: diagrams with a finding", alarms, 0.07)

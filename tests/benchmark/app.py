@@ -18,7 +18,12 @@ def latency():
                 show(f"UB199BF: {what}, in seconds", time.perf_counter() - began)
             _burst(terminal)
             times, sizes = zip(*(_burst(terminal, key) for key in "][[]" * 5), strict=True)
-            show("key press to the last byte of the new diagram, in ms", 1000 * np.median(times), 150, detail=f"worst {1000 * max(times):.0f}")
+            show(
+                "key press to the last byte of the new diagram, in ms",
+                1000 * np.median(times),
+                150,
+                detail=f"worst {1000 * max(times):.0f}",
+            )
             show("bytes for it at 80 x 24 in 256 colours, in kB", max(sizes) / 1000, 15)
             show("bytes sent in 5 idle seconds", len(terminal.read(5)), 0)
 

@@ -49,7 +49,12 @@ def loess():
             partial(pmagpy().loess_rho_from_grid_fast, *grid, 5.05 * step, 5.05 * step, 20),
             partial(smooth, *points, nn=81),
         )
-        show(f"{name}: times as fast as PmagPy at 81 neighbours", theirs / ours, least=4, detail=milliseconds(ours, theirs))
+        show(
+            f"{name}: times as fast as PmagPy at 81 neighbours",
+            theirs / ours,
+            least=4,
+            detail=milliseconds(ours, theirs),
+        )
 
 
 def variforc():
@@ -59,7 +64,12 @@ def variforc():
         partial(smooth, *points, method="variforc", variforc="central-ridge", step=out["dHb_used"]),
         rounds=3,
     )
-    show("MD00-2361: VARIFORC / PmagPy's numba engine", ours / theirs, 0.5, detail=milliseconds(ours, theirs))
+    show(
+        "MD00-2361: VARIFORC / PmagPy's numba engine",
+        ours / theirs,
+        0.5,
+        detail=milliseconds(ours, theirs),
+    )
 
 
 def whole_process():
@@ -75,7 +85,12 @@ def whole_process():
                 partial(process, [*TUI_FORC, "run", name, "--nn", "81"], cwd=folder),
                 partial(process, [TUI_FORC[0], "-c", code], cwd=folder),
             )
-        show(f"{name}: file to tables and PNG / PmagPy's file to PNG", ours / theirs, most, detail=milliseconds(ours, theirs))
+        show(
+            f"{name}: file to tables and PNG / PmagPy's file to PNG",
+            ours / theirs,
+            most,
+            detail=milliseconds(ours, theirs),
+        )
 
 
 def accuracy():
@@ -85,7 +100,11 @@ def accuracy():
             specimen = Specimen(grains, Faults(noise, 0.5, noise, 0.01), curves=121)
             errors = np.mean([_errors(specimen, seed) for seed in range(3)], axis=0)
             ratios.append(errors[0] / errors[1])
-            show(f"{name}, noise {noise:.1%}: error / PmagPy's", ratios[-1], detail="{:.3f} / {:.3f}, nn {:.0f}".format(*errors))
+            show(
+                f"{name}, noise {noise:.1%}: error / PmagPy's",
+                ratios[-1],
+                detail="{:.3f} / {:.3f}, nn {:.0f}".format(*errors),
+            )
     show("geometric mean", np.exp(np.mean(np.log(ratios))), 0.55)
 
 
@@ -98,6 +117,15 @@ def _errors(specimen, seed):
     h, hr = np.meshgrid(grid[1], grid[0])
     hc, hu = (h - hr) / 2, (h + hr) / 2
     ours = result.fitted.sample(h, hr, ["rho"]).values["rho"]
-    both = np.isfinite(ours + out["rho"]) & (hc >= 0) & (hc <= specimen.hc_max) & (abs(hu) <= specimen.hu_max)
+    both = (
+        np.isfinite(ours + out["rho"])
+        & (hc >= 0)
+        & (hc <= specimen.hc_max)
+        & (abs(hu) <= specimen.hu_max)
+    )
     true = specimen.rho(hc[both], hu[both])
-    return score(ours[both], true).relative_error, score(out["rho"][both], true).relative_error, result.nn
+    return (
+        score(ours[both], true).relative_error,
+        score(out["rho"][both], true).relative_error,
+        result.nn,
+    )

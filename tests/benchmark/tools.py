@@ -31,7 +31,9 @@ def fastest(*calls, rounds=5):
 
 def process(command, **options):
     """Run to the end, and return the peak memory in GiB."""
-    child = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options)
+    child = subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options
+    )
     _, status, usage = os.wait4(child.pid, 0)
     child.returncode = status
     assert status == 0, command
@@ -41,7 +43,9 @@ def process(command, **options):
 def show(what, value, most=None, least=None, detail=""):
     target = f"<= {most}" if most is not None else f">= {least}" if least is not None else ""
     missed = (most is not None and value > most) or (least is not None and value < least)
-    print(f"  {what:<58}{value:9.3g} {target:<8}{'MISSED' if missed else '':<7}{detail}", flush=True)
+    print(
+        f"  {what:<58}{value:9.3g} {target:<8}{'MISSED' if missed else '':<7}{detail}", flush=True
+    )
 
 
 def milliseconds(*seconds):

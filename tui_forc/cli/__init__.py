@@ -1,5 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Any
@@ -8,6 +10,9 @@ import click
 
 # The work is threaded already, and an idle pool of BLAS threads only slows the start.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Loading the libraries makes many objects and no garbage; looking for some costs half a second.
+gc.set_threshold(200_000)
+atexit.register(gc.freeze)
 
 from tui_forc.cli import app, jobs, lab, look, run
 from tui_forc.errors import explain

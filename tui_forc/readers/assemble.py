@@ -7,7 +7,7 @@ import numpy as np
 
 from tui_forc.arrays import Flags, Floats
 from tui_forc.errors import ForcError, SettingError
-from tui_forc.measurement.model import DriftPoints, Measurement
+from tui_forc.measurement.model import DriftPoints, Measurement, usual_step
 from tui_forc.measurement.units import Units
 from tui_forc.readers.splitter import split
 from tui_forc.readers.table import Rows, Table
@@ -144,11 +144,12 @@ def with_plan(
         return run
     window = (hc[0] or 0.0, hc[1]), (min(hu[0], hu[1]), max(hu[0], hu[1]))
     sides = [high - low for low, high in window]
-    inside = np.ones(len(run), bool)
-    for values, (low, high) in zip((run.hc, run.hu), window, strict=True):
-        inside &= (values >= low) & (values <= high)
+    stride = len(run) // 5000 + 1
+    hcs, hus = run.rotate(run.h[::stride], run.hr[::stride])
+    inside = (hcs >= window[0][0]) & (hcs <= window[0][1])
+    inside &= (hus >= window[1][0]) & (hus <= window[1][1])
     # Each point stands for step²/2 of the Hc-Hu plane.
-    covered = inside.sum() * run.steps[0] * run.steps[1] / 2
+    covered = inside.mean() * len(run) * usual_step(np.diff(run.h[-2000:])) ** 2 / 2
     if min(sides) > 0 and inside.mean() > 0.1 and covered > 0.5 * sides[0] * sides[1]:
         return replace(run, window=window)
     return run

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from tui_forc.errors import SettingError
 
 ANY = "any"  # spaces, tabs, commas and semicolons in any mix
-SAMPLE = 60
+SAMPLE = 25
 
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
@@ -64,10 +64,9 @@ def uncommented(line: str) -> str:
 
 def sample_of(lines: Sequence[str]) -> list[str]:
     """Lines with digits from all over a table."""
-    spread = (uncommented(line[:5000]) for line in lines[:: len(lines) // (2 * SAMPLE) * 2 + 1])
-    return [line for line in spread if re.search(r"\d", line)][
-        -2 * SAMPLE :: 1 + (len(lines) > 500)
-    ]
+    stride = 1 if len(lines) < 200 else len(lines) // SAMPLE | 1  # odd, for double spacing
+    spread = (uncommented(line[:5000]) for line in lines[stride // 2 :: stride])
+    return [line for line in spread if re.search(r"\d", line)]
 
 
 def usual_columns(sample: Sequence[str], dialect: Dialect) -> tuple[int, ...]:
@@ -93,13 +92,13 @@ def sniff(sample: Sequence[str], decimal: str) -> Dialect:
                 rows, unread = rows + 1, unread + missing
         return rows, -unread
 
-    scores = {}
-    for dialect in candidates:
-        scores[dialect] = score(dialect)
+    scores = {candidates[0]: score(candidates[0])}
+    if scores[candidates[0]] != (len(sample), 0):
+        scores |= {dialect: score(dialect) for dialect in candidates[1:]}
     # A few stray lines must not outvote a dialect that reads the table cleanly.
     most = max(rows for rows, _ in scores.values())
     best = max(
-        (d for d in candidates if scores[d][0] >= 0.9 * most),
+        (d for d in scores if scores[d][0] >= 0.9 * most),
         key=lambda d: round(scores[d][1] / max(scores[d][0], 1) + 0.25),
     )
     if decimal == "auto":

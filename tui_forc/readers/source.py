@@ -13,7 +13,8 @@ _NUMBER = r"[-+]?\d*[.,]?\d+(?:[ED][-+]?\d+)?"
 
 class Source:
     def __init__(self, path: Path, text: str, settings: Settings) -> None:
-        if text.count("\n") - text.count("\n\n") > MOST_POINTS + 10_000:
+        most = MOST_POINTS + 10_000  # allowing for a header
+        if len(text) > 2 * most and text.count("\n") - text.count("\n\n") > most:
             raise ForcError(f"{path}: more rows than the limit of {MOST_POINTS:,} points")
         if not text.isascii():
             text = text.replace("\u2212", "-").replace("\xa0", " ").replace("\u202f", " ")

@@ -101,6 +101,7 @@ def _unmarked_drift(h: Floats, curves: list[Leg], step: float) -> Ints:
 
 def _curves(h: Floats, gap: Flags, step: float, drift: Ints) -> list[Leg]:
     curves: list[Leg] = []
+    falls = np.append(0, np.cumsum(h[1:] < h[:-1]))
     for after, end in pairwise([-1, *drift.tolist(), len(h)]):
         start = after + 1
         if (

@@ -14,7 +14,8 @@ from tui_forc.readers.dialect import ANY, Dialect, sample_of, sniff, uncommented
 from tui_forc.readers.source import MOST_POINTS, Source
 from tui_forc.text import counted
 
-CHUNK = 2048
+CHUNK = 8192
+_TWO_NUMBERS = re.compile(r"""\d\.?["']?[\s,;|].*\d""")
 _END = re.compile(r"\W*(end\W*$|.*data file ends)", re.IGNORECASE)
 
 
@@ -43,7 +44,7 @@ class Table:
 
     def is_row(self, line: str) -> bool:
         """Whether a line is data rather than a title or a header."""
-        for dialect in (self.dialect, Dialect()):
+        for dialect in (self.dialect, Dialect()) if _TWO_NUMBERS.search(line[:5000]) else ():
             numeric = len(dialect.numeric(line[:5000]))
             words = sum(map(bool, dialect.cells(uncommented(line[:5000])))) - numeric
             if numeric >= 2 and (not words or dialect.numeric(line[:5000]) == self.numeric):
@@ -65,7 +66,9 @@ class Table:
         if lines and self.stop == len(self.source.lines) and self._half_written(lines, columns):
             self.source.warnings.append(f"line {self.stop} looks half-written and was not read")
             lines.pop()
-        filled = np.flatnonzero(np.fromiter(map(len, lines), int, len(lines)))
+        while lines and (not lines[-1] or _END.match(lines[-1])):
+            lines.pop()
+        filled = np.flatnonzero(np.frombuffer(bytes(map(bool, lines)), bool))
         lines = list(filter(None, lines))
         values = np.empty((len(lines), len(columns)))
         for at in range(0, len(lines), CHUNK):

@@ -51,7 +51,7 @@ class Engine:
         self.node_place = nodes.place(nodes.x, nodes.y, self.model.cosine)
         self.problem = Problem(
             nodes.index,
-            np.column_stack([self.node_place[:, 2:], nodes.f, weight]),
+            np.column_stack([*self.node_place.T[2:], nodes.f, weight]),
             _NO_CURVES if nodes.curve is None else nodes.curve,
             self.model.terms,
             0 if options.variforc else options.nn,

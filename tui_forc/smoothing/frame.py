@@ -41,6 +41,8 @@ class Frame:
         return cls(half, -half, half, half, ridge_offset / step)
 
     def apply(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        if self == Frame():
+            return x, y
         return self.xx * x + self.xy * y, self.yx * x + self.yy * y - self.shift
 
     def mix(self, name: str) -> Mix:

@@ -131,8 +131,10 @@ class Surface:
         """One derivative, in the data's units, from the models at (x, y)."""
         self.require(name)
         mix = self.nodes.mix(name, x, y, self.options.model.cosine)
-        start = self.nodes.offset if name == "fit" else 0.0
-        return np.asarray(sum((local.derivatives[:, i] * by for i, by in mix.items()), start))
+        total, *others = (local.derivatives[:, term] * by for term, by in mix.items())
+        for other in (*others, self.nodes.offset) if name == "fit" else others:
+            total += other
+        return total
 
     def rows(self, name: str, x: Floats, y: Floats, factor: Floats) -> tuple[Ints, Ints, Floats]:
         """The operator rows of factor·derivative at a few points: row ends, nodes and values."""

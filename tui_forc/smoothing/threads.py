@@ -29,7 +29,7 @@ def thread_count() -> int:
 
 def chunks(count: int, most: int = 4096) -> list[slice]:
     """Slices that depend on the count alone, so that the thread count changes no bit."""
-    size = min(max(-(-count // 16), 256), most)
+    size = min(max(-(-count // 8), 256), most)
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 

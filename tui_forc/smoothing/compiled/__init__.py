@@ -27,6 +27,15 @@ def inner(function: F) -> F:
     return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
+def apart(function: F) -> F:
+    """Like `inner`, but not merged into its callers, and with its sums in the order written.
+
+    This suits sums too short to vectorise, and integer loops that merging would spoil.
+    """
+    options = {**_OPTIONS, "fastmath": {"contract"}, "forceinline": False}
+    return cast(F, numba.njit(no_cpython_wrapper=True, **options)(function))
+
+
 def entry(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
     try:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tui_forc.arrays import Floats, Ints
-from tui_forc.smoothing.compiled import inner
+from tui_forc.smoothing.compiled import apart, inner
 from tui_forc.smoothing.compiled.scratch import LANES, Scratch
 from tui_forc.smoothing.index import Index
 
@@ -73,18 +73,18 @@ def padded(count: int) -> int:
     return (count + LANES - 1) & -LANES
 
 
-@inner
-def _select(s: Scratch, count: int, rank: int, r2: float) -> float:
+@apart
+def _select(bits: Ints, count: int, rank: int, r2: float) -> float:
     """The rank-th least squared distance, by counting below interpolated guesses."""
     for k in range(LANES):
-        s.bits[np.uint64(count + k)] = _FAR
+        bits[np.uint64(count + k)] = _FAR
     low, high, under, upto = 0.0, r2, 0, count
     guess = r2 * (rank + 0.5) / (count + 1)
     for attempt in range(4000):
         limit = np.float64(guess).view(np.int64)
         inside, below, above = 0, 0, _FAR
         for k in range(padded(count)):
-            value = s.bits[k]
+            value = bits[k]
             inside += value <= limit
             below = max(below, value if value <= limit else 0)
             above = min(above, _FAR if value <= limit else value)
@@ -119,11 +119,11 @@ def nearest(
         if total > 6 * nn + 128 and shrinks < 24 and radius > 1.002 * too_small:
             shrinks += 1
             too_large = radius
-            radius = max(0.5 * (too_small + radius), 0.0) if too_small else radius * 0.4
+            radius = 0.5 * (too_small + radius) if too_small else radius * 0.4
             continue
         count = gather(index, x, y, radius * radius, used, s)
         if count >= nn:
-            h = math.sqrt(_select(s, count, nn, radius * radius))
+            h = math.sqrt(_select(s.bits, count, nn, radius * radius))
             if h * 1.000001 <= radius:
                 return count, h
             radius, shrinks = h * 1.00001, 24  # ties may lie just outside

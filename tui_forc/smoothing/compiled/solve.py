@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tui_forc.arrays import Floats
-from tui_forc.smoothing.compiled import inner
+from tui_forc.smoothing.compiled import apart, inner
 from tui_forc.smoothing.compiled.scratch import Scratch
 from tui_forc.smoothing.options import POWERS
 
@@ -16,7 +16,8 @@ _MOMENT = np.array(
         (a + b + c + d) * (a + b + c + d + 1) // 2 + b + d
         for row, (a, b) in enumerate(POWERS)
         for c, d in POWERS[: row + 1]
-    ]
+    ],
+    np.uint64,
 )
 
 
@@ -63,27 +64,30 @@ def _cubic_moments(size: int, s: Scratch) -> None:
 # fmt: on
 
 
-@inner
-def _cholesky(terms: int, least: float, s: Scratch) -> bool:
-    factor = s.factor
-    for i in range(terms):
-        row = i * (i + 1) // 2
-        for j in range(i + 1):
-            other = j * (j + 1) // 2
-            total = s.moments[np.uint64(_MOMENT[row + j])]
+@apart
+def _cholesky(terms: int, least: float, moments: Floats, factor: Floats) -> bool:
+    row = np.uint64(0)
+    for i in range(np.uint64(terms)):
+        other = np.uint64(0)
+        pivot = moments[_MOMENT[row + i]]
+        for j in range(i):
+            total = moments[_MOMENT[row + j]]
             for k in range(j):
-                total -= factor[np.uint64(row + k)] * factor[np.uint64(other + k)]
-            if j < i:
-                factor[np.uint64(row + j)] = total * factor[np.uint64(other + j)]
-            elif total > least:
-                factor[np.uint64(row + j)] = 1 / math.sqrt(total)
-            else:
-                return False
+                total -= factor[row + k] * factor[other + k]
+            total *= factor[other + j]
+            factor[row + j] = total
+            pivot -= total * total
+            other += j + np.uint64(1)
+        if not pivot > least:
+            return False
+        factor[row + i] = 1 / math.sqrt(pivot)
+        row += i + np.uint64(1)
     return True
 
 
-@inner
-def _substitute(terms: int, factor: Floats, z: Floats) -> None:
+@apart
+def substitute(terms: int, factor: Floats, z: Floats) -> None:
+    """Solve the normal equations in place for the right-hand side z."""
     for i in range(terms):
         row = i * (i + 1) // 2
         total = z[i]
@@ -100,30 +104,18 @@ def _substitute(terms: int, factor: Floats, z: Floats) -> None:
 
 
 @inner
-def substitute(terms: int, factor: Floats, z: Floats) -> None:
-    """Solve the normal equations in place for the right-hand side z."""
-    if terms == 6:  # A constant size lets the compiler unroll the loops.
-        _substitute(np.int64(6), factor, z)
-    else:
-        _substitute(np.int64(10), factor, z)
-
-
-@inner
 def solve(terms: int, size: int, tolerance: float, s: Scratch) -> bool:
     """Fit the model and leave its coefficients in z. False if the neighbourhood is singular."""
     _quadratic_moments(size, s)
-    # Pivots are judged against the weighted spread, which a sharp kernel's centre cannot swamp.
-    least = tolerance * (s.moments[3] + s.moments[5])
-    if terms == 6:
-        sound = _cholesky(np.int64(6), least, s)
-    else:
+    if terms == 10:
         _cubic_moments(size, s)
-        sound = _cholesky(np.int64(10), least, s)
-    if sound:
-        for i in range(terms):
-            s.z[i] = s.moments[_WITH_F + i]
-        substitute(terms, s.factor, s.z)
-    return sound
+    # Pivots are judged against the weighted spread, which a sharp kernel's centre cannot swamp.
+    if not _cholesky(terms, tolerance * (s.moments[3] + s.moments[5]), s.moments, s.factor):
+        return False
+    for i in range(terms):
+        s.z[i] = s.moments[_WITH_F + i]
+    substitute(terms, s.factor, s.z)
+    return True
 
 
 @inner
