@@ -9,6 +9,8 @@ from typing import TypeVar
 Watcher = Callable[[str, float], None]
 T = TypeVar("T")
 
+LOADING = "Loading the smoother"  # the stage that compiles it on a first start
+
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 _stage: ContextVar[str] = ContextVar("stage", default="Smoothing")
 

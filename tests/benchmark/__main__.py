@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-from tests.benchmark import accuracy, app, core, runs, rivals
+from tests.benchmark import accuracy, app, core, rivals, runs
 from tests.benchmark.tools import Skip
 
 SECTIONS = {

@@ -20,6 +20,7 @@ from tui_forc.smoothing.selection import Selection
 from tui_forc.smoothing.surface import Surface
 
 UNEVEN = 1.5  # Steps in H and Hr that differ by more than this are evened out.
+MOST_SCALE = 4.0  # Thinner neighbourhoods turn the steps of the H = Hr edge into stripes.
 EDGE = 0.5  # A point within this share of its bandwidth from the region's border is at the edge.
 _PURE_H = {"fit": 0, "fx": 1, "fxx": 2, "fxxx": 3}
 
@@ -48,7 +49,7 @@ class Prepared:
     def scale(self) -> float:
         if self.settings.scale is not None:
             return self.settings.scale
-        ratio = self.run.steps[0] / self.run.steps[1]
+        ratio = min(max(self.run.steps[0] / self.run.steps[1], 1 / MOST_SCALE), MOST_SCALE)
         return ratio if max(ratio, 1 / ratio) > UNEVEN and not self.settings.standardize else 1.0
 
     @cached_property

@@ -5,7 +5,7 @@ from pathlib import Path
 from tui_forc.jobs.records import Job
 from tui_forc.plots.description import Table, View
 
-BAR = 10
+BAR = 6
 
 
 def jobs_view(jobs: list[Job], chosen: Job | None, width: int, height: int) -> View:
@@ -15,7 +15,8 @@ def jobs_view(jobs: list[Job], chosen: Job | None, width: int, height: int) -> V
     listed = max(min(len(jobs), height // 2 - 1), 1)
     newest = jobs[::-1]
     first = min(max(newest.index(chosen) - listed // 2, 0), len(jobs) - listed)
-    room = max((width - 20) // 2, 6)
+    named = min(max(len(Path(job.input).name) for job in jobs), max((width - 22) // 2, 6))
+    room = max(width - 22 - named, 6)
     rows: list[tuple[str, ...]] = [(f"Jobs {first + 1} to {first + listed} of {len(jobs)}",)]
     for job in newest[first : first + listed]:
         filled = round(BAR * job.progress)
@@ -27,7 +28,7 @@ def jobs_view(jobs: list[Job], chosen: Job | None, width: int, height: int) -> V
         )
         mark = "▸" if job is chosen else " "
         rows.append(
-            (f"{mark} {job.id}", job.state, _cut(Path(job.input).name, room), _cut(outcome, room))
+            (f"{mark} {job.id}", job.state, _cut(Path(job.input).name, named), _cut(outcome, room))
         )
     try:
         log = chosen.log.read_text("utf-8", "replace").splitlines()

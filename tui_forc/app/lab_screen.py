@@ -96,7 +96,7 @@ class LabScreen(Workbench):
         if self.tab_bar.current == 0:
             return lambda: problem_view(sample, result, name)
         against = "nn" if self.tab_bar.current == 1 else "df1"
-        note = "◆ the criterion's choice. At the nodes qshep equals loess."
+        note = "◆ the criterion's choice; qshep lies on loess"
         return lambda: View(sample.problem.function, [sweep_plot(sweeps(), name, against)], [note])
 
     def redraw(self) -> None:

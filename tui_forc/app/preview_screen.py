@@ -12,7 +12,7 @@ from tui_forc.app.session import Session
 from tui_forc.app.workbench import Workbench
 from tui_forc.errors import explain
 from tui_forc.measurement.health import Health, check_health
-from tui_forc.plots.labels import Naming, number
+from tui_forc.plots.labels import Naming, percent
 from tui_forc.plots.views import KINDS, build
 from tui_forc.plots.views.scene import describe_peak, describe_run, describe_smoothing
 from tui_forc.settings.model import Settings
@@ -114,10 +114,10 @@ class PreviewScreen(Workbench):
         )
         rows = {
             "Field step": Naming(prepared.measurement).field(health.field_step),
-            "Noise": f"{number(health.noise_percent, 2)}%" if health.noise else "-",
+            "Noise": percent(health.noise_percent) if health.noise else "-",
             "Drift": "not measured"
             if health.drift_percent is None
-            else f"{number(health.drift_percent, 2)}%",
+            else percent(health.drift_percent),
             "Suspect": f"curve {suspects}" if suspects else "no curve",
         }
         self.resting_advice = (
@@ -145,7 +145,7 @@ class PreviewScreen(Workbench):
             )
             parts[1:] = [
                 f"following: {done}",
-                *([f"drift {number(drift.percent, 2)}%"] if drift else []),
+                *([f"drift {percent(drift.percent)}"] if drift else []),
             ]
         notes = [self.jobs_note, "pinned" * bool(state.pinned)]
         if self.variants[self.tab_bar.current] or (len(views) > 1 and self.tab_bar.current):

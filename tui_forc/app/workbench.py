@@ -16,10 +16,11 @@ from tui_forc.app.form import Form
 from tui_forc.app.plot_area import PlotArea
 from tui_forc.app.worker import Latest
 from tui_forc.errors import SettingError, explain
+from tui_forc.progress import LOADING
 from tui_forc.text import plain
 
 FORM_HINTS = ["↑↓ field", "←→ choose", "Enter apply", "Esc back to the plot"]
-COMPILING = "Loading the smoother (a first start compiles it, once, in about 10 s)"
+COMPILING = f"{LOADING} (a first start compiles it, once, in about 10 s)"
 MESSAGE_SECONDS = 8
 
 
@@ -154,7 +155,7 @@ class Workbench(Screen[None]):
             form.blame(error if isinstance(error, SettingError) else None)
 
     def progressed(self, stage: str, share: float) -> None:
-        if stage == "Compiling":
+        if stage == LOADING:
             self.status.set([COMPILING], "")
         elif self.status.parts == [COMPILING]:
             self.status.set([], f"{stage}…")

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from textual.message_pump import MessagePump
 
 from tui_forc.errors import Cancelled
-from tui_forc.progress import watching
+from tui_forc.progress import LOADING, watching
 
 T = TypeVar("T")
 QUIET = 0.2  # seconds before progress is worth showing, and between reports
@@ -64,7 +64,7 @@ class Latest:
             nonlocal reported
             if ticket != self._ticket:
                 raise Cancelled
-            if self._progress and (time.monotonic() - reported > QUIET or stage == "Compiling"):
+            if self._progress and (time.monotonic() - reported > QUIET or stage == LOADING):
                 reported = time.monotonic()
                 self._send(ticket, False, self._progress, stage, share)
 

@@ -23,11 +23,13 @@ EVERY = 0.15  # seconds between looks at the record
 class _Reporter:
     def __init__(self, job: Job) -> None:
         self.job, self.stage, self.time = job, "", 0.0
+        self.seen = {"Smoothing"}
 
     def __call__(self, name: str, share: float) -> None:
         if name == self.stage and share < 1 and time.monotonic() - self.time < EVERY:
             return
-        if name != self.stage and name != "Smoothing":
+        if name not in self.seen:
+            self.seen.add(name)
             _say(name)
         self.stage, self.time = name, time.monotonic()
         with editing(self.job.id) as job:

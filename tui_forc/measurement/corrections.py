@@ -8,8 +8,8 @@ import numpy as np
 from tui_forc.arrays import Flags, Floats
 from tui_forc.errors import SettingError
 from tui_forc.measurement import units
-from tui_forc.measurement.drift import Drift, smooth_drift
-from tui_forc.measurement.lower_branch import LowerBranch, fit_lower_branch
+from tui_forc.measurement.drift import Drift, end_offsets, smooth_drift
+from tui_forc.measurement.lower_branch import LowerBranch, fit_lower_branch, is_shared
 from tui_forc.measurement.merging import merge_points
 from tui_forc.measurement.model import Limits, Measurement
 from tui_forc.settings import syntax
@@ -60,7 +60,10 @@ def correct(run: Measurement, settings: Settings) -> Corrected:
     lower_branch = None
     if settings.lower_branch and used.curves:
         lower_branch = fit_lower_branch(used)
-        steps.append(Step("lower-branch", "lower branch subtracted before smoothing"))
+        text = "lower branch subtracted before smoothing"
+        if not is_shared(lower_branch, used):
+            lower_branch, text = None, "no lower branch subtracted, as the curves share none"
+        steps.append(Step("lower-branch", text))
     if settings.crop:
         used = keep(
             "crop",
@@ -104,10 +107,14 @@ def convert(run: Measurement, settings: Settings) -> Measurement:
 def _correct_moments(
     run: Measurement, drift: Drift | None, settings: Settings, steps: list[Step]
 ) -> Measurement:
+    by_ends = settings.drift == "offset" or (settings.drift == "auto" and run.units.is_electric)
     if drift and settings.drift != "none":
         mode = drift.mode(settings.drift)
         run = replace(run, m=drift.remove(run.m, mode))
         steps.append(Step("drift", f"drift of {drift.percent:.2g}% corrected by {mode}"))
+    elif by_ends and (offsets := end_offsets(run)) is not None:
+        run = replace(run, m=run.m - offsets)
+        steps.append(Step("drift", "curves aligned at their common highest field"))
     elif settings.drift in ("ratio", "offset"):
         raise SettingError(
             "drift", f"{settings.drift} needs 3 drift points, and the file has {run.drift_points}"

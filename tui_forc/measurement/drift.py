@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tui_forc.arrays import Floats
+from tui_forc.arrays import Floats, Ints
 from tui_forc.errors import SettingError
 from tui_forc.measurement.model import Measurement
 from tui_forc.smoothing.line import local_polynomials, reach_of
@@ -61,7 +61,24 @@ def smooth_drift(run: Measurement) -> Drift | None:
     return Drift(smooth, np.interp(clock, when, smooth), near_zero, percent)
 
 
-def _inliers(values: Floats) -> Floats:
+def end_offsets(run: Measurement) -> Floats | None:
+    """Each point's curve's offset from the first curve, if all rise to one saturating field.
+
+    Polarisation is an integral of current, so leakage gives every curve a large offset.
+    """
+    h = run.sign * run.h
+    tops = np.array([h[rows].max() for rows in run.curve_rows])
+    if len(tops) < LEAST_POINTS or np.quantile(tops, 0.1) < tops.max() - 3 * run.steps[0]:
+        return None
+    top, offsets, level = np.quantile(tops, 0.1) - run.steps[0], np.zeros(len(run)), None
+    for rows, reach in zip(run.curve_rows, tops, strict=True):
+        if reach >= top or level is None:  # A curve cut short keeps the offset before it.
+            level = np.interp(top, np.maximum.accumulate(h[rows]), run.m[rows])
+        offsets[rows] = level
+    return np.asarray(offsets - offsets[run.curve_rows[0][0]])
+
+
+def _inliers(values: Floats) -> Ints:
     """Hampel's filter: rows that stay near the median of their neighbours, less their trend."""
     width = min(7, len(values))
     steps = np.diff(values)
@@ -71,4 +88,4 @@ def _inliers(values: Floats) -> Floats:
     medians = np.median(windows, axis=1)
     local = np.median(abs(windows - medians[:, None]), axis=1)
     spread = np.maximum(local, np.quantile(abs(steps - np.median(steps)), 0.4, method="lower"))
-    return np.flatnonzero(abs(level - medians) <= 6 * spread + 1e-9 * abs(medians))  # type: ignore[return-value]
+    return np.flatnonzero(abs(level - medians) <= 6 * spread + 1e-9 * abs(medians))

@@ -78,6 +78,10 @@ class Units:
         return self.field if self.second is None else self.second
 
     @property
+    def is_electric(self) -> bool:
+        return self.field.endswith("V")
+
+    @property
     def rho(self) -> str:
         return self.per_field(2)
 

@@ -90,7 +90,7 @@ def _figure(view: View) -> Figure:
         for text in (*view.notes, view.caption)
         for line in textwrap.wrap(text, int(width * 20))
     ]
-    spare = 0.11 * len(foot) + 0.05
+    spare = 0.11 * len(foot) + 0.12
     height = height * rows + spare + 0.2
     figure = Figure((width, height), layout="constrained")
     figure.get_layout_engine().set(rect=(0, spare / height, 1, 1 - spare / height))  # type: ignore[union-attr, call-arg]

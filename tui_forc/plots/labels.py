@@ -25,6 +25,10 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{float(mantissa):g}e{int(exponent)}"
 
 
+def percent(value: float | None) -> str:
+    return "-" if value is None or not math.isfinite(value) else f"{float(f'{value:.2g}'):g}%"
+
+
 def amount(value: float | None, unit: str, digits: int = 3) -> str:
     text = number(value, digits)
     return f"{text} {pretty(unit)}".strip() if text != "-" else text
@@ -77,8 +81,7 @@ class Naming:
         """The symbol for a coordinate (h, hr, hc, hu) or a quantity (fit, rho, fx, …)."""
         if not self.run.is_forc:
             return {"h": "x", "hr": "y", "hc": "x", "hu": "y", "fit": "f"}.get(key, key)
-        electric = self.run.units.field.endswith("V")
-        field, moment = ("V", "P") if electric else ("H", "M")
+        field, moment = ("V", "P") if self.run.units.is_electric else ("H", "M")
         if key in DERIVATIVES[1:]:
             i, j = POWERS[DERIVATIVES.index(key)]
             marks = ("", "", "²", "³")

@@ -108,7 +108,8 @@ class Settings(Declared):
 
     drift: Annotated[Literal["auto", "ratio", "offset", "none"], Correction(
         "Drift", "Divide by the smoothed drift points (ratio) or subtract them (offset). auto "
-        "takes the ratio unless their moment is near zero.", curves_only=True,
+        "takes the ratio unless their moment is near zero, and aligns ferroelectric curves.",
+        curves_only=True,
         aliases={word: "auto" if on else "none" for word, on in SWITCHES.items()},
     )] = "auto"
     ends: Annotated[bool, Correction(

@@ -8,7 +8,7 @@ import numpy as np
 
 from tui_forc.arrays import Floats, Ints
 from tui_forc.errors import ForcError
-from tui_forc.progress import stage
+from tui_forc.progress import LOADING, stage
 from tui_forc.smoothing.compiled.blend import Links, blend_rows, blend_values, link
 from tui_forc.smoothing.compiled.local_fit import (
     LEVERAGE,
@@ -130,7 +130,7 @@ class Engine:
             fit_points(problem, _cut(at, part), _slice(out, part), none, scratch_for(problem.index))
 
         if not fit_points.signatures:  # type: ignore[attr-defined]
-            with stage("Compiling"):
+            with stage(LOADING):
                 fit_part(slice(0, 0))
         # Wide neighbourhoods get short chunks, so that cancelling stays prompt.
         in_parallel(fit_part, chunks(len(at.place), max(2_000_000 // (problem.nn or 1000), 16)))

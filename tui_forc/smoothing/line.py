@@ -8,13 +8,7 @@ BUDGET = 1_000_000  # array elements at a time
 
 
 def local_polynomials(
-    x: Floats,
-    y: Floats,
-    at: Floats,
-    half_width: Floats | float,
-    degree: int,
-    leave_out: bool = False,
-    weight: Floats | None = None,
+    x: Floats, y: Floats, at: Floats, half_width: Floats | float, degree: int, leave_out: bool = False
 ) -> Floats:
     """Tricube-weighted fits around each of `at`, as rows of coefficients of (x − at)ᵏ.
 
@@ -33,7 +27,6 @@ def local_polynomials(
         u = (x[rows] - at[part, None]) / width[part, None]
         t = np.maximum(1 - abs(u) * u * u, 0)
         term = t * t * t * (inside & ~(leave_out & (u == 0)))
-        term = term if weight is None else term * weight[rows]
         moments, targets, values = [], [], y[rows]
         for power in range(2 * degree + 1):
             moments.append(term.sum(axis=1))

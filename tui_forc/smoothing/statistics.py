@@ -14,17 +14,17 @@ MOST_ENTRIES = 60_000_000  # of L, for delta2; about 1.5 GB at its peak
 
 MEANINGS = {
     "n": "points with a weight above 0",
-    "rss": "weighted sum of squared residuals",
-    "rse": "residual standard error: the noise level",
-    "df1": "tr L: the fit's effective parameters",
-    "df2": "tr L'L: the same, judged by variance",
-    "df3": "2 df1 - df2: the same, by residuals",
-    "delta1": "n - df3: residual degrees of freedom",
-    "delta2": "tr[((I-L)'(I-L))^2]: the spread of rss",
-    "lookup_df": "delta1^2/delta2: degrees for Student's t",
-    "gcv": "generalised cross-validation; less is better",
-    "aicc": "corrected Akaike criterion; less is better",
-    "aicc1": "aicc with exact degrees; less is better",
+    "rss": "sum of squared residuals",
+    "rse": "the noise that is left",
+    "df1": "effective parameters, tr L",
+    "df2": "the same by variance, tr L'L",
+    "df3": "the same as 2 df1 - df2",
+    "delta1": "residual degrees of freedom",
+    "delta2": "half the variance of rss/rse²",
+    "lookup_df": "degrees for Student's t",
+    "gcv": "prediction error; less is best",
+    "aicc": "misfit + size; less is best",
+    "aicc1": "aicc with exact degrees",
 }
 
 

@@ -39,12 +39,12 @@ def draw_heat(canvas: Canvas, heat: Heat, x: Axis, y: Axis) -> None:
     strongest = np.nan_to_num(abs(values), nan=-1).argmax(axis=2, keepdims=True)
     shown = np.take_along_axis(values, strongest, 2)[..., 0]
     shown[np.isnan(values[..., values.shape[2] // 2])] = np.nan
-    masked = (
-        None
-        if significant is None
-        else ~np.take_along_axis(by_pixel(significant), strongest, 2)[..., 0]
-    )
-    paint(canvas, heat.shade(shown), masked)
+    shade, masked = heat.shade(shown), None
+    if significant is not None:
+        marks = by_pixel(significant)
+        peak = np.take_along_axis(marks, strongest, 2)[..., 0] & (abs(shade) > 0.1)
+        masked = ~(marks[..., marks.shape[2] // 2] | peak)
+    paint(canvas, shade, masked)
 
 
 def paint(canvas: Canvas, shade: Floats, masked: Flags | None = None) -> None:

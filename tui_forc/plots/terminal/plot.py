@@ -75,9 +75,12 @@ def _label(canvas: Canvas, plot: Plot, left: int, ticks: str, bar_label: str) ->
         y_label = f" {plot.y.name} " if plot.heat else y_label
     if len(y_label + title + bar_label) >= room and plot.heat and title:
         y_label = ""
+    if len(y_label + title + bar_label) >= room and plot.heat and bar_label:
+        # The power of ten must stay, or the bar's numbers would mislead.
+        bar_label = f"×1e{exponent_of(plot.heat.scale)}" * bool(exponent_of(plot.heat.scale))
     canvas.write(left + 1, 0, y_label)
     end = canvas.width - (len(bar_label) + 1 if bar_label else 1)
-    if bar_label and end > left + len(y_label + title):
+    if bar_label:
         canvas.write(end, 0, f" {bar_label}")
     canvas.write(
         max(left + 1 + len(y_label), (left + len(y_label) + end - len(title)) // 2),

@@ -6,7 +6,7 @@ from tui_forc.analysis.distributions import Unavailable
 from tui_forc.analysis.residuals import residuals_of
 from tui_forc.measurement.lower_branch import fit_lower_branch
 from tui_forc.plots.description import GREY, Axis, Dots, Family, Layer, Line, Plot, View
-from tui_forc.plots.labels import number
+from tui_forc.plots.labels import percent
 from tui_forc.plots.views.scene import Scene
 
 
@@ -76,5 +76,5 @@ def drift_view(scene: Scene) -> View:
         [Line(count, smooth, 0, "correction"), Dots(count, measured, 1, "drift points")],
     )
     done = next((step.text for step in corrected.steps if step.name == "drift"), None)
-    note = done or f"drift of {number(drift.percent, 2)}%, not corrected"
+    note = done or f"drift of {percent(drift.percent)}, not corrected"
     return View("", [plot], [note + (f"; {(~seen).sum()} off the scale" if not seen.all() else "")])

@@ -9,7 +9,6 @@ from tui_forc.analysis.lab import Sweep, scores_of
 from tui_forc.analysis.result import Result
 from tui_forc.arrays import Floats
 from tui_forc.plots.description import Axis, Heat, Layer, Line, Mark, Plot, View
-from tui_forc.plots.labels import number
 from tui_forc.plots.views.maps import colour_scale, plot_on
 from tui_forc.synthetic.functions import truth
 from tui_forc.synthetic.generate import Sample
@@ -52,7 +51,7 @@ def problem_plots(sample: Sample, result: Result, name: str) -> list[Plot]:
 def problem_view(sample: Sample, result: Result, name: str) -> View:
     scores = scores_of(result.fitted.surface, sample)
     shown = dict.fromkeys(("fit", "fx", "fxy", name))
-    note = "r²: " + ", ".join(f"{symbol(n)} {number(scores[n].r2)}" for n in shown)
+    note = "r²: " + ", ".join(f"{symbol(n)} {scores[n].r2:.3f}" for n in shown)
     return View(
         f"{sample.problem.function}: {symbol(name)}", problem_plots(sample, result, name), [note]
     )

@@ -146,4 +146,7 @@ def input_surface_view(scene: Scene) -> View:
 
 def _relief(scene: Scene, plot: Plot) -> View:
     assert plot.heat is not None
-    return View("", [Relief(plot.x, plot.y, plot.heat, scene.look.azimuth, scene.look.elevation)])
+    # M rises with H, so it is best seen from the low-field side.
+    turn = -60 * (scene.prepared.run.is_forc and plot.x.name == scene.naming.name("h"))
+    relief = Relief(plot.x, plot.y, plot.heat, scene.look.azimuth + turn, scene.look.elevation)
+    return View("", [relief])

@@ -9,7 +9,7 @@ from tui_forc.analysis.methods_sentence import methods_sentence
 from tui_forc.analysis.profiles import Profile
 from tui_forc.measurement.units import pretty
 from tui_forc.plots.description import Axis, Line, Mark, Plot, View
-from tui_forc.plots.labels import number
+from tui_forc.plots.labels import percent
 from tui_forc.plots.views.curves import curves_plot
 from tui_forc.plots.views.maps import map_view
 from tui_forc.plots.views.scene import Scene
@@ -75,7 +75,7 @@ def distribution_view(scene: Scene, name: str) -> View:
     note = f"peak at {naming.field(found.field[found.value.argmax()])}, {result.settings.confidence:.0%} band"
     if name == "central-ridge":
         try:
-            note += f"; the ridge is {number(100 * result.ridge_share, 2)}% of the total"
+            note += f"; the ridge is {percent(100 * result.ridge_share)} of the total"
         except Unavailable as reason:
             note += f"; {reason}"
     return View("", [Plot(x, y, [Line(field, found.value, 0, spread=spread)])], [note])

@@ -7,7 +7,7 @@ from tui_forc.analysis.methods_sentence import methods_sentence
 from tui_forc.measurement.health import check_health
 from tui_forc.measurement.model import Measurement
 from tui_forc.plots.description import Axis, Dots, Layer, Line, Mark, Plot, Table, View
-from tui_forc.plots.labels import Naming, amount, number
+from tui_forc.plots.labels import Naming, amount, number, percent
 from tui_forc.plots.views.scene import Scene
 from tui_forc.smoothing.statistics import MEANINGS
 
@@ -38,7 +38,7 @@ def selection_view(scene: Scene) -> View:
         Mark(x[chosen], y[chosen], 1, best.options.label),
     ]
     # Far-off trials would flatten the minimum.
-    near = y[y <= y[chosen] + 4 * (np.median(y) - y[chosen])] if np.isfinite(y).all() else y
+    near = np.sort(y)[: max(len(y) * 3 // 4, 5)]
     plot = Plot(
         Axis.around("nn" if by_nn else "trial", "", x, log=by_nn),
         Axis.around(name, unit, near, margin=0.08),
@@ -52,7 +52,7 @@ def health_rows(run: Measurement) -> list[tuple[str, str]]:
     if not run.curves:
         return []
     steps = f"{naming.field(health.field_step)} along curves, {naming.field(health.reversal_step)} between"
-    noise = f"{amount(health.noise, run.units.moment, 2)} ({number(health.noise_percent, 2)}% of the signal)"
+    noise = f"{amount(health.noise, run.units.moment, 2)} ({percent(health.noise_percent)} of the signal)"
     suspects = "; ".join(f"{curve} {why}" for curve, why in health.suspect_curves.items())
     return [
         ("steps", steps),
@@ -60,7 +60,7 @@ def health_rows(run: Measurement) -> list[tuple[str, str]]:
             "drift",
             "not measured"
             if health.drift_percent is None
-            else f"{number(health.drift_percent, 2)}%",
+            else percent(health.drift_percent),
         ),
         ("noise", "curves too short to tell" if health.noise is None else noise),
         ("suspect curves", suspects or "none"),
@@ -76,7 +76,7 @@ def statistics_view(scene: Scene) -> View:
             rows.append(
                 (name, number(values[name], 6 if name in ("n", "aicc", "aicc1") else 4), meaning)
             )
-    rows += [("delta2", "-", "set statistics to full for it and aicc1")] * bool(
+    rows += [("delta2", "-", "needs statistics = full")] * bool(
         np.isnan(values["delta2"])
     )
     rows += [("Run",), *health_rows(raw), ("points used", f"{len(result.run):,} of {len(raw):,}")]

@@ -70,5 +70,5 @@ def histogram_view(scene: Scene) -> View:
         [Bars(edges, counts.astype(float)), Line(x, normal, 1, "normal")],
     )
     return View(
-        "", [plot], [f"robust deviation {amount(deviation, unit, 2)}; outer bars hold the tails"]
+        "", [plot], [f"robust deviation {amount(deviation, unit, 2)}"]
     )
