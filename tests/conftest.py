@@ -1,0 +1,32 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.runs import as_micromag, preisach_run
+
+SAMPLES = Path(__file__).parent.parent / "sample_data"
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """No test touches the user's own jobs, drafts or recent files."""
+    path = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("TUI_FORC_HOME", str(path))
+    return path
+
+
+@pytest.fixture(scope="session")
+def real():
+    folder = os.environ.get("TUI_FORC_REAL_DATA")
+    if not folder:
+        pytest.skip("TUI_FORC_REAL_DATA is not set")
+    return Path(folder).absolute()
+
+
+@pytest.fixture
+def small_file(tmp_path):
+    """A noisy MicroMag file of 41 curves, alone in its folder."""
+    path = tmp_path / "run.frc"
+    path.write_text(as_micromag(preisach_run(noise=2e-3)))
+    return path

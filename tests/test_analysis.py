@@ -1,0 +1,223 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.special import ndtr, ndtri
+from scipy.stats import norm
+
+from tests.runs import DOWN, PEAK, UP, WIDTH, moment, preisach_run, rho
+from tui_forc import ForcError, Measurement, analyse
+from tui_forc.analysis.distributions import Unavailable
+from tui_forc.measurement.corrections import correct
+from tui_forc.measurement.health import check_health
+from tui_forc.measurement.units import Units
+from tui_forc.settings.model import Settings
+from tui_forc.synthetic.faults import Faults
+from tui_forc.synthetic.scoring import score
+from tui_forc.synthetic.specimens import SPECIMENS
+
+SPREAD = WIDTH / np.sqrt(2)  # of the density along Hc and along Hu
+METHODS = [{"method": m, "nn": 30} for m in ("loess", "qshep", "cshep", "tshep")]
+METHODS += [{"method": "variforc", "variforc": "2,2,2,2,0"}]
+
+
+def error_of(result):
+    return score(result.diagram["rho"], rho(result.diagram["hc"], result.diagram["hu"])).relative_error
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("settings", METHODS, ids=lambda s: s["method"])
+def test_rho_has_the_right_sign_size_and_place_from_either_saturation(settings, sign):
+    result = analyse(preisach_run(121, sign), **settings)
+    assert (result.peak.hc, result.peak.hu) == pytest.approx((0.05, -0.01), abs=1e-3)
+    assert result.peak.rho == pytest.approx(PEAK, rel=0.03)
+    assert error_of(result) < 0.03
+
+
+def test_neighbours_are_placed_by_measured_field():
+    run = preisach_run(121)
+    h = run.h + (run.h > run.hr) * np.random.default_rng(0).uniform(-8e-4, 8e-4, len(run))
+    assert error_of(analyse(replace(run, h=h, m=moment(h, run.hr)), nn=30)) < 0.03
+
+
+def test_a_large_offset_and_repeated_fields_change_nothing():
+    run = preisach_run(61)
+    twice = run.take(np.repeat(np.arange(len(run)), 2))
+    moke = replace(twice, m=twice.m + 1e6, drift=replace(run.drift, m=run.drift.m + 1e6))
+    assert analyse(moke, nn=60).peak.rho == pytest.approx(analyse(run, nn=30).peak.rho, rel=1e-3)
+
+
+def test_drift_is_removed_despite_junk_drift_points():
+    run, true = preisach_run(61, drift=0.1), preisach_run(61)
+    run.drift.m[[0, 30]] = -5e-4, 3.0
+    assert abs(run.m - true.m).max() > 0.09
+    assert abs(correct(run, Settings()).whole.m - true.m).max() < 0.003
+
+
+def test_drift_near_zero_is_an_offset():
+    run = preisach_run()
+    run = replace(run, m=run.m - 1 + 1e-3 * run.curve, drift=replace(run.drift, m=1e-3 * np.arange(41)))
+    assert "offset" in correct(run, Settings()).steps[0].text
+    with pytest.raises(ForcError, match="near zero"):
+        correct(run, Settings(drift="ratio"))
+
+
+def test_ferroelectric_curves_are_aligned_at_saturation():
+    run = preisach_run(offsets=0.5)
+    run = replace(run, units=Units("V", "uC/cm^2"), drift=Measurement(run.h, run.hr, run.m).drift)
+    assert np.ptp(correct(run, Settings()).whole.m - moment(run.h, run.hr)) < 1e-4
+
+
+def test_dropping_the_ends_removes_the_stripe_from_first_points():
+    run = preisach_run(81, first_point=-0.2)
+    assert error_of(analyse(run, nn=30)) < 0.06 < 0.3 < error_of(analyse(run, nn=30, ends=False))
+
+
+def test_an_edge_spike_is_not_the_peak():
+    result = analyse(preisach_run(81, first_point=0.5), nn=30, raw=True)
+    assert np.nanmax(abs(result.diagram["rho"])) > 1.2 * PEAK
+    assert result.peak.hc == pytest.approx(0.05, abs=2e-3)
+
+
+def test_the_lower_branch_is_added_back():
+    run = preisach_run(121)
+    diagram = analyse(replace(run, m=run.m + np.tanh(run.h / 0.04)), nn=30, derivatives="fx").diagram
+    h, hr = diagram["h"], diagram["hr"]
+    slope = (moment(h + 1e-7, hr) - moment(h, hr)) / 1e-7 + 25 / np.cosh(h / 0.04) ** 2
+    assert score(diagram["fit"], moment(h, hr) + np.tanh(h / 0.04)).relative_error < 1e-3
+    assert score(diagram["fx"], slope).relative_error < 0.02
+
+
+def test_slope_and_mass():
+    run = preisach_run()
+    sloped = correct(replace(run, m=run.m + 3 * run.h), Settings(slope="auto", mass="500 g")).whole
+    np.testing.assert_allclose(sloped.m, 2 * run.m, atol=2e-3)
+    assert sloped.units.rho == "A m^2/kg/T^2"
+
+
+def test_each_step_reports_the_points_that_it_removed():
+    run = preisach_run()
+    settings = Settings(exclude_curves="10,20-21", crop="hr=:0 mT", merge_tolerance=0, ends=False)
+    doubled = run.take(np.repeat(np.arange(len(run)), 2))
+    removed = {step.name: step.removed for step in correct(doubled, settings.changed(drift="none")).steps}
+    assert removed == {"exclude-curves": 102, "lower-branch": 0, "crop": 360, "merge-tolerance": 630}
+    with pytest.raises(ForcError, match="crop: none of the"):
+        correct(run, Settings(crop="hc=5:6"))
+
+
+def test_nearby_points_merge_into_their_weighted_mean():
+    data = Measurement(np.array([0, 0.1, 1]), np.zeros(3), np.array([1.0, 4, 9]), weight=np.array([2.0, 1, 1]))
+    merged = correct(data, Settings(merge_tolerance=0.2)).used
+    assert (merged.m.tolist(), merged.weight.tolist()) == (pytest.approx([2, 9]), [3, 1])
+
+
+def test_health_finds_noise_drift_and_bad_curves():
+    run = preisach_run(81, noise=1e-3, drift=0.02)
+    run.m[run.curve == 30] += 0.05
+    run.m[run.curve == 40] += np.random.default_rng(0).normal(0, 0.01, 40)
+    health = check_health(run)
+    assert (health.noise, health.drift_percent) == pytest.approx((1e-3, 2), rel=0.15)
+    assert list(health.suspect_curves) == [30, 40]
+
+
+def test_the_five_kinds_of_output_points(tmp_path):
+    run = preisach_run()
+    for at, axis in (("hc-hu", "hc"), ("h-hr", "h"), ("rect", "h")):
+        diagram = analyse(run, nn=30, at=at, grid="21x11").diagram
+        assert diagram["rho"].shape == (11, 21) and np.ptp(diagram[axis], axis=0).max() < 1e-15
+        assert np.isnan(diagram["rho"][(diagram["hc"] < -1e-3) | (diagram["h"] > 0.121)]).all()
+    result = analyse(run, nn=30, at="input")
+    np.testing.assert_allclose(result.diagram["fit"], result.points["fit"], atol=1e-12)
+    (tmp_path / "at.csv").write_text("Hr (mT);H (mT)\n-60,0;40,0\n0;900,5\n")
+    found = analyse(run, nn=30, points=tmp_path / "at.csv").diagram["rho"]
+    assert found[0] == pytest.approx(PEAK, rel=0.2) and np.isnan(found[1])
+
+
+def test_scattered_data_are_not_extrapolated_into_a_bay():
+    x, y = np.random.default_rng(0).random((2, 3000))
+    keep = (x < 0.4) | (y < 0.4)
+    diagram = analyse(Measurement(x[keep], y[keep], (x * y)[keep], is_forc=False), nn=30, derivatives="all").diagram
+    x, y = diagram["x"], diagram["y"]
+    assert "rho" not in diagram and np.isnan(diagram["fit"][(x > 0.6) & (y > 0.6)]).all()
+    np.testing.assert_allclose(diagram["fxy"][(abs(x - 0.2) < 0.15) & (abs(y - 0.5) < 0.4)], 1)
+
+
+def test_columns_for_each_point_are_consistent():
+    result = analyse(preisach_run(noise=0.01), nn=40, statistics="full", confidence=0.9)
+    p = result.points
+    np.testing.assert_allclose(p["fit"] + p["residual"], p["m"], atol=1e-12)
+    np.testing.assert_allclose((p["fit_high"] - p["fit"]) / p["fit_se"], 1.647, atol=2e-3)
+    assert p["influence"].sum() == pytest.approx(result.statistics.df1)
+    assert p["residual_smooth"].std() < p["residual"].std() / 2
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_distributions_widths_and_bulk_values_match_the_closed_form(sign):
+    run = preisach_run(201, sign)
+    result = analyse(run, nn=25)
+    first, second = (UP, -DOWN) if sign > 0 else (-DOWN, UP)  # switching back, and away
+    expected = {
+        "coercivity": lambda x: norm.pdf(x, 0.05, SPREAD),
+        "interaction": lambda x: norm.pdf(x, -0.01, SPREAD),
+        "backfield": lambda x: norm.pdf(x, second, WIDTH) * ndtr(first / WIDTH),
+        "reversal": lambda x: norm.pdf(x, second, WIDTH) * ndtr((first + x) / WIDTH),
+    }
+    for name, true in expected.items():
+        found = result.distribution(name)
+        assert score(found.value, true(found.field)).relative_error < 0.015, name
+    assert result.distribution("coercivity", log=True).total == pytest.approx(1, abs=0.01)
+    for profile, centre in zip(result.profiles(), (0.05, -0.01), strict=True):
+        assert (profile.peak, profile.fwhm) == pytest.approx((centre, 2.3548 * SPREAD), rel=0.015)
+    bulk = {
+        "remanence": 1 - 2 * ndtr(first / WIDTH) * ndtr(-second / WIDTH),
+        "coercivity": second,
+        "coercivity_of_remanence": second + WIDTH * ndtri(0.5 / ndtr(first / WIDTH)),
+    }
+    assert result.bulk.values == pytest.approx(bulk, rel=1e-3)
+
+
+def test_the_reversible_ridge_is_half_the_reversible_slope():
+    run = preisach_run(121)
+    found = analyse(replace(run, m=run.m + np.tanh(run.h / 0.05)), nn=25).distribution("reversible")
+    assert score(found.value, 10 / np.cosh(found.field / 0.05) ** 2).relative_error < 0.04
+
+
+@pytest.mark.parametrize("name", ["coercivity", "backfield", "central-ridge"])
+def test_errors_of_distributions_match_their_scatter(name):
+    runs = (preisach_run(61, noise=0.05, seed=seed) for seed in range(40))
+    found = [analyse(run, nn=30, raw=True).distribution(name) for run in runs]
+    ratio = np.std([d.value for d in found], axis=0, ddof=1) / np.mean([d.se for d in found], axis=0)
+    assert np.median(ratio) == pytest.approx(1, abs=0.15)
+
+
+def test_what_the_curves_do_not_reach_is_left_out_with_a_reason():
+    run = preisach_run(noise=1e-3)
+    result = analyse(run.take(run.hr > 0.01), nn=20)
+    with pytest.raises(Unavailable, match="no curve crosses zero field"):
+        result.distribution("backfield")
+    assert not result.bulk.values and "do not reach" in result.bulk.missing["remanence"]
+
+
+def test_automatic_variforc_beats_loess_on_a_ridge_and_finds_its_share():
+    specimen = replace(SPECIMENS["central-ridge"], faults=Faults(1e-3, 0.3, 5e-4), curves=161)
+    run = specimen.measure()
+    variable, fixed = analyse(run, method="variforc"), analyse(run)
+    hc, hu = variable.diagram["hc"], variable.diagram["hu"]
+    errors = [score(r.diagram["rho"], specimen.rho(hc, hu)).relative_error for r in (variable, fixed)]
+    assert errors[0] < 0.8 * errors[1]
+    ridge = replace(specimen, grains=specimen.grains[:1]).rho(hc, hu).sum() / specimen.rho(hc, hu).sum()
+    assert variable.ridge_share == pytest.approx(ridge, rel=0.15)
+
+
+@pytest.mark.parametrize("faults", [{}, {"offsets": 0.01}, {"correlation": 0.6}], ids=str)
+def test_pure_noise_is_seldom_significant(faults):
+    blank = replace(preisach_run(), m=np.ones(861))
+    runs = (Faults(0.01, **faults).added_to(blank, (1, 1), np.random.default_rng(k)) for k in range(60))
+    assert sum(analyse(run, nn=50).significance.share > 0 for run in runs) <= 6
+
+
+def test_a_real_peak_is_significant_and_the_background_is_not():
+    diagram = analyse(preisach_run(61, noise=0.01), nn=60).diagram
+    true = rho(diagram["hc"], diagram["hu"])
+    assert diagram["significant"][true > PEAK / 3].all()
+    assert np.nanmean(diagram["significant"][true < PEAK / 1000]) < 0.03

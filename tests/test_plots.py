@@ -1,0 +1,89 @@
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.runs import preisach_run
+from tui_forc import Measurement, analyse, save
+from tui_forc.analysis.distributions import Unavailable
+from tui_forc.measurement.units import Units
+from tui_forc.plots.description import Axis, Heat, Plot, View
+from tui_forc.plots.labels import number, ticks_of
+from tui_forc.plots.terminal.render import render
+from tui_forc.plots.terminal.style import Terminal
+from tui_forc.plots.views import KINDS, build
+from tui_forc.plots.views.scene import Look, Scene
+
+TERMINALS = [Terminal(depth) for depth in ("truecolor", "256", "16", "none")] + [Terminal("256", ascii=True)]
+
+
+@pytest.fixture(scope="module", params=["forc", "scattered"])
+def scene(request):
+    x, y = np.random.default_rng(0).random((2, 400))
+    run = preisach_run(noise=2e-3) if request.param == "forc" else Measurement(x, y, np.sin(4 * x) * y, is_forc=False)
+    result = analyse(run, method="cshep")
+    return Scene(result.prepared, result, Look(cursor=(0.05, 0.01), mask=True, curve=20), analyse(run, nn=40))
+
+
+def text_of(lines):
+    return ["".join(segment.text for segment in line) for line in lines]
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_every_view_fills_exactly_its_room_on_every_terminal(scene, name):
+    try:
+        view = build(name, scene)
+    except Unavailable:
+        assert not scene.result.run.is_forc
+        return
+    sizes = [(54, 20), (124, 44), (30, 9), (19, 6), (1, 1)]
+    for terminal, (width, height) in [*zip(TERMINALS, sizes, strict=True), (TERMINALS[-1], sizes[0])]:
+        lines = text_of(render(view, width, height, terminal))
+        assert {len(line) for line in lines} == {width} and (len(lines) == height or name == "statistics")
+        assert not terminal.ascii or "".join(lines).isascii()
+        assert width < 50 or len(set("".join(lines))) > 12
+
+
+def test_a_ridge_and_its_sign_show_at_the_right_tick():
+    def sample(x, y):
+        return np.exp(-((y[:, None] / 0.2) ** 2)) * np.sign(x - 5), None
+
+    heat = Heat(sample, Axis("rho", "", (-1, 1)), (np.arange(2), np.arange(2)))
+    plot = Plot(Axis("Hc", "mT", (0, 10)), Axis("Hu", "mT", (-13, 20)), heat=heat)
+    rows = [row for row in text_of(render(View("", [plot]), 60, 20, Terminal("none"))) if "====" in row]
+    assert len(rows) == 1 and rows[0].lstrip().startswith("0┤=") and "=@" in rows[0]
+
+
+def test_ticks_are_round_and_numbers_short():
+    assert [text for _, text in ticks_of(Axis("", "", (-0.37, 0.93)), 4)] == ["0", "0.5"]
+    assert [number(v) for v in (58.04, 0.00911, 1234567, -0.0, np.nan)] == ["58", "9.11e-3", "1.23e6", "0", "-"]
+
+
+def test_no_data_can_abort_plotext():
+    code = """
+import numpy as np
+from concurrent.futures import ThreadPoolExecutor
+from tui_forc.plots.terminal.adapter import strokes
+def draw(seed):
+    x, y = np.random.default_rng(seed).choice([np.nan, np.inf, -np.inf, 1e308, -1e308, 0, 1, 0.5, 1e-320, 7], (2, 30))
+    return strokes(20, 5, [(x, y), (x[:0], y[:0]), (x[:1], y[:1])], joined=seed % 2)
+assert list(ThreadPoolExecutor(4).map(draw, range(200))) == list(map(draw, range(200)))
+"""
+    assert subprocess.run([sys.executable, "-W", "error", "-c", code]).returncode == 0
+
+
+def test_every_view_is_saved_as_a_figure(tmp_path):
+    result = analyse(preisach_run(noise=2e-3), method="cshep", views="all", figures="svg")
+    folder = save(result, tmp_path / "run", pinned=result)
+    assert {path.stem for path in folder.glob("*.svg")} == set(KINDS)
+
+
+def test_users_text_stays_text_in_figures(tmp_path):
+    run = replace(preisach_run(), path=Path("$\\frac{$ [b] \x1b[2J.frc"), units=Units("T", "$a_$"))
+    folder = save(analyse(run, nn=30, figures="png,pdf,svg"), tmp_path / "run")
+    assert "$\\frac{$ [b] ?[2J.frc" in (folder / "diagram.svg").read_text("utf-8")
+    assert (folder / "diagram.pdf").read_bytes().startswith(b"%PDF")
+    assert (folder / "diagram.png").read_bytes().startswith(b"\x89PNG")
