@@ -41,14 +41,18 @@ class Dense:
                 return rate**n * np.cos(rate * (t - nodes.min()) + n * np.pi / 2)
             return np.polynomial.Polynomial.basis(power).deriv(n)(t - nodes.mean())
 
-        terms = [factor(a, self.x, i, order[0]) * factor(b, self.y, j, order[1]) for i, j in self.powers]
+        terms = [
+            factor(a, self.x, i, order[0]) * factor(b, self.y, j, order[1]) for i, j in self.powers
+        ]
         return np.array(terms).T
 
     def model(self, a, b):
         """The matrix from f to the coefficients of the fit centred on (a, b)."""
         d = self.distances(a, b)
         u = d / np.sort(d)[self.nn - 1]
-        root = np.sqrt(np.where(u <= 1 + 1e-9, abs(self.kernel(np.minimum(u, 1))), 0) * self.weights)
+        root = np.sqrt(
+            np.where(u <= 1 + 1e-9, abs(self.kernel(np.minimum(u, 1))), 0) * self.weights
+        )
         if not hasattr(self, "design"):
             self.design = self.basis(self.x, self.y)
         return np.linalg.pinv(self.design * root[:, None]) * root
@@ -56,9 +60,13 @@ class Dense:
     def rows(self, xs, ys, name):
         order = POWERS[NAMES.index(name)]
         if self.method == "loess":
-            return np.array([self.basis(a, b, order) @ self.model(a, b) for a, b in zip(xs, ys, strict=True)])
+            return np.array(
+                [self.basis(a, b, order) @ self.model(a, b) for a, b in zip(xs, ys, strict=True)]
+            )
         power, nw = BLENDS[self.method]
-        reach = np.array([np.sort(self.distances(a, b))[nw + 1] for a, b in zip(self.x, self.y, strict=True)])
+        reach = np.array(
+            [np.sort(self.distances(a, b))[nw + 1] for a, b in zip(self.x, self.y, strict=True)]
+        )
         rows = []
         for a, b in zip(xs, ys, strict=True):
             w = np.maximum(1 / self.distances(a, b) - 1 / reach, 0) ** power

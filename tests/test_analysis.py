@@ -22,7 +22,9 @@ METHODS += [{"method": "variforc", "variforc": "2,2,2,2,0"}]
 
 
 def error_of(result):
-    return score(result.diagram["rho"], rho(result.diagram["hc"], result.diagram["hu"])).relative_error
+    return score(
+        result.diagram["rho"], rho(result.diagram["hc"], result.diagram["hu"])
+    ).relative_error
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -56,7 +58,9 @@ def test_drift_is_removed_despite_junk_drift_points():
 
 def test_drift_near_zero_is_an_offset():
     run = preisach_run()
-    run = replace(run, m=run.m - 1 + 1e-3 * run.curve, drift=replace(run.drift, m=1e-3 * np.arange(41)))
+    run = replace(
+        run, m=run.m - 1 + 1e-3 * run.curve, drift=replace(run.drift, m=1e-3 * np.arange(41))
+    )
     assert "offset" in correct(run, Settings()).steps[0].text
     with pytest.raises(ForcError, match="near zero"):
         correct(run, Settings(drift="ratio"))
@@ -81,7 +85,9 @@ def test_an_edge_spike_is_not_the_peak():
 
 def test_the_lower_branch_is_added_back():
     run = preisach_run(121)
-    diagram = analyse(replace(run, m=run.m + np.tanh(run.h / 0.04)), nn=30, derivatives="fx").diagram
+    diagram = analyse(
+        replace(run, m=run.m + np.tanh(run.h / 0.04)), nn=30, derivatives="fx"
+    ).diagram
     h, hr = diagram["h"], diagram["hr"]
     slope = (moment(h + 1e-7, hr) - moment(h, hr)) / 1e-7 + 25 / np.cosh(h / 0.04) ** 2
     assert score(diagram["fit"], moment(h, hr) + np.tanh(h / 0.04)).relative_error < 1e-3
@@ -99,14 +105,23 @@ def test_each_step_reports_the_points_that_it_removed():
     run = preisach_run()
     settings = Settings(exclude_curves="10,20-21", crop="hr=:0 mT", merge_tolerance=0, ends=False)
     doubled = run.take(np.repeat(np.arange(len(run)), 2))
-    removed = {step.name: step.removed for step in correct(doubled, settings.changed(drift="none")).steps}
-    assert removed == {"exclude-curves": 102, "lower-branch": 0, "crop": 360, "merge-tolerance": 630}
+    removed = {
+        step.name: step.removed for step in correct(doubled, settings.changed(drift="none")).steps
+    }
+    assert removed == {
+        "exclude-curves": 102,
+        "lower-branch": 0,
+        "crop": 360,
+        "merge-tolerance": 630,
+    }
     with pytest.raises(ForcError, match="crop: none of the"):
         correct(run, Settings(crop="hc=5:6"))
 
 
 def test_nearby_points_merge_into_their_weighted_mean():
-    data = Measurement(np.array([0, 0.1, 1]), np.zeros(3), np.array([1.0, 4, 9]), weight=np.array([2.0, 1, 1]))
+    data = Measurement(
+        np.array([0, 0.1, 1]), np.zeros(3), np.array([1.0, 4, 9]), weight=np.array([2.0, 1, 1])
+    )
     merged = correct(data, Settings(merge_tolerance=0.2)).used
     assert (merged.m.tolist(), merged.weight.tolist()) == (pytest.approx([2, 9]), [3, 1])
 
@@ -136,7 +151,9 @@ def test_the_five_kinds_of_output_points(tmp_path):
 def test_scattered_data_are_not_extrapolated_into_a_bay():
     x, y = np.random.default_rng(0).random((2, 3000))
     keep = (x < 0.4) | (y < 0.4)
-    diagram = analyse(Measurement(x[keep], y[keep], (x * y)[keep], is_forc=False), nn=30, derivatives="all").diagram
+    diagram = analyse(
+        Measurement(x[keep], y[keep], (x * y)[keep], is_forc=False), nn=30, derivatives="all"
+    ).diagram
     x, y = diagram["x"], diagram["y"]
     assert "rho" not in diagram and np.isnan(diagram["fit"][(x > 0.6) & (y > 0.6)]).all()
     np.testing.assert_allclose(diagram["fxy"][(abs(x - 0.2) < 0.15) & (abs(y - 0.5) < 0.4)], 1)
@@ -186,7 +203,9 @@ def test_the_reversible_ridge_is_half_the_reversible_slope():
 def test_errors_of_distributions_match_their_scatter(name):
     runs = (preisach_run(61, noise=0.05, seed=seed) for seed in range(40))
     found = [analyse(run, nn=30, raw=True).distribution(name) for run in runs]
-    ratio = np.std([d.value for d in found], axis=0, ddof=1) / np.mean([d.se for d in found], axis=0)
+    ratio = np.std([d.value for d in found], axis=0, ddof=1) / np.mean(
+        [d.se for d in found], axis=0
+    )
     assert np.median(ratio) == pytest.approx(1, abs=0.15)
 
 
@@ -203,16 +222,22 @@ def test_automatic_variforc_beats_loess_on_a_ridge_and_finds_its_share():
     run = specimen.measure()
     variable, fixed = analyse(run, method="variforc"), analyse(run)
     hc, hu = variable.diagram["hc"], variable.diagram["hu"]
-    errors = [score(r.diagram["rho"], specimen.rho(hc, hu)).relative_error for r in (variable, fixed)]
+    errors = [
+        score(r.diagram["rho"], specimen.rho(hc, hu)).relative_error for r in (variable, fixed)
+    ]
     assert errors[0] < 0.8 * errors[1]
-    ridge = replace(specimen, grains=specimen.grains[:1]).rho(hc, hu).sum() / specimen.rho(hc, hu).sum()
+    ridge = (
+        replace(specimen, grains=specimen.grains[:1]).rho(hc, hu).sum() / specimen.rho(hc, hu).sum()
+    )
     assert variable.ridge_share == pytest.approx(ridge, rel=0.15)
 
 
 @pytest.mark.parametrize("faults", [{}, {"offsets": 0.01}, {"correlation": 0.6}], ids=str)
 def test_pure_noise_is_seldom_significant(faults):
     blank = replace(preisach_run(), m=np.ones(861))
-    runs = (Faults(0.01, **faults).added_to(blank, (1, 1), np.random.default_rng(k)) for k in range(60))
+    runs = (
+        Faults(0.01, **faults).added_to(blank, (1, 1), np.random.default_rng(k)) for k in range(60)
+    )
     assert sum(analyse(run, nn=50).significance.share > 0 for run in runs) <= 6
 
 

@@ -63,7 +63,10 @@ def submitted(monkeypatch):
 async def test_it_opens_on_a_diagram_and_tunes_with_brackets(small_file):
     async with using(small_file) as user:
         screen = await user.press()
-        assert all(text in screen for text in ("41 curves", "Hu (mT)", "rho (A m²/T²)", "(auto)", "at Hc 51 mT"))
+        assert all(
+            text in screen
+            for text in ("41 curves", "Hu (mT)", "rho (A m²/T²)", "(auto)", "at Hc 51 mT")
+        )
         chosen = user.session.result.nn
         await user.press("]", "]", "]", "[")
         assert user.session.result.nn == user.session.settings.nn > chosen
@@ -77,7 +80,9 @@ async def test_the_form_edits_explains_and_refuses(small_file):
         assert "too small" in await user.press("down", "3", "enter")
         assert "qshep nn 35" in await user.press("5", "enter")
         screen = await user.press("0", "0", "enter", "escape")
-        assert "more than the 780 points" in screen and "rho (" in screen and "Last good fit" in screen
+        assert (
+            "more than the 780 points" in screen and "rho (" in screen and "Last good fit" in screen
+        )
         await user.press("U", "e", *["down"] * 5, "enter", "down", "down", "space")
         assert user.session.settings == Settings(ends=False)
 
@@ -120,7 +125,9 @@ async def test_saving_batches_and_configs(small_file, submitted):
         assert user.session.settings.nn == 32
 
 
-async def test_a_read_only_folder_offers_another(small_file, submitted, monkeypatch, tmp_path_factory):
+async def test_a_read_only_folder_offers_another(
+    small_file, submitted, monkeypatch, tmp_path_factory
+):
     other = tmp_path_factory.mktemp("writable")
     monkeypatch.chdir(other)
     monkeypatch.setattr(files_screen, "can_write", lambda folder: folder == other)
@@ -177,13 +184,22 @@ async def test_help_and_palette_list_every_action(small_file):
 @pytest.mark.parametrize("seed", range(4))
 async def test_random_keys_and_sizes_never_crash_it(small_file, submitted, seed, monkeypatch):
     monkeypatch.chdir(small_file.parent)
-    scattered = save_problem(generate(Problem(function="f8", grid=15)), small_file.with_name("x.csv"), False, False)
+    scattered = save_problem(
+        generate(Problem(function="f8", grid=15)), small_file.with_name("x.csv"), False, False
+    )
     small_file.with_name("bad").write_text("not data")
     rng, errors = random.Random(seed), []
-    keys = sorted({key for action in MAIN + LAB for key in action.keys.split()} - {"q", "ctrl+c", "k", "d", "R", "b"})
-    async with using([small_file, *scattered, small_file, small_file.with_name("bad")][seed]) as user:
+    keys = sorted(
+        {key for action in MAIN + LAB for key in action.keys.split()}
+        - {"q", "ctrl+c", "k", "d", "R", "b"}
+    )
+    async with using(
+        [small_file, *scattered, small_file, small_file.with_name("bad")][seed]
+    ) as user:
         for _ in range(110):
             if rng.random() < 0.06:
-                await user.pilot.resize_terminal(rng.choice([1, 9, 40, 80, 130]), rng.choice([1, 5, 24, 40]))
+                await user.pilot.resize_terminal(
+                    rng.choice([1, 9, 40, 80, 130]), rng.choice([1, 5, 24, 40])
+                )
             errors.append("internal error" in await user.press(rng.choice(keys + ["escape"] * 10)))
         assert user.app.is_running and not any(errors)

@@ -33,7 +33,20 @@ def test_plot_prints_the_diagram(small_file):
 
 def test_flags_beat_the_config_which_beats_the_defaults(small_file, tmp_path):
     (tmp_path / "c.toml").write_text('nn = 50\nmethod = "cshep"\nends = true')
-    summary = json.loads(call("run", small_file, "-c", tmp_path / "c.toml", "--nn", 40, "--ends", "off", "--json", *QUICK).stdout)
+    summary = json.loads(
+        call(
+            "run",
+            small_file,
+            "-c",
+            tmp_path / "c.toml",
+            "--nn",
+            40,
+            "--ends",
+            "off",
+            "--json",
+            *QUICK,
+        ).stdout
+    )
     assert (summary["nn"], summary["method"], summary["points_used"]) == (40, "cshep", 861)
 
 
@@ -43,7 +56,9 @@ def test_a_config_repeats_its_run_after_a_move(small_file, tmp_path_factory):
     moved = Path(shutil.move(small_file.parent, tmp_path_factory.mktemp("elsewhere")))
     call("run", "-c", moved / "run-forc-001/config.toml")
     for name in ("diagram.csv", "fit.csv", "config.toml", "summary.json"):
-        assert (moved / "run-forc-002" / name).read_text() == (moved / "run-forc-001" / name).read_text()
+        assert (moved / "run-forc-002" / name).read_text() == (
+            moved / "run-forc-001" / name
+        ).read_text()
     assert (moved / "run-forc-002/diagram.csv").read_text().endswith(",,,,\n")
 
 
@@ -76,9 +91,25 @@ def test_bad_input_gets_one_message_and_its_status(small_file, arguments, status
 
 @pytest.mark.parametrize("name", ["p.csv", "p.frc"])
 def test_synth_run_and_score_work_together(tmp_path, name):
-    truth = call("synth", "f3", "--noise", 0.002, "--jitter", 0.1, "-o", tmp_path / name).stdout.split()[-1]
-    assert Path(truth).read_text().startswith("x,y,f,true_f,true_fx,true_fy,true_fxx,true_fxy,true_fyy\n")
-    call("run", tmp_path / name, "--at", "input", "--derivatives", "all", "-o", tmp_path / "out", *QUICK)
+    truth = call(
+        "synth", "f3", "--noise", 0.002, "--jitter", 0.1, "-o", tmp_path / name
+    ).stdout.split()[-1]
+    assert (
+        Path(truth)
+        .read_text()
+        .startswith("x,y,f,true_f,true_fx,true_fy,true_fxx,true_fxy,true_fyy\n")
+    )
+    call(
+        "run",
+        tmp_path / name,
+        "--at",
+        "input",
+        "--derivatives",
+        "all",
+        "-o",
+        tmp_path / "out",
+        *QUICK,
+    )
     scores = json.loads(call("score", truth, tmp_path / "out/diagram.csv", "--json").stdout)
     assert scores["f"]["r2"] > 0.999 and scores["fxy"]["r2"] > 0.95
     assert "first file" in call("score", tmp_path / "out/diagram.csv", truth, status=1).stderr
@@ -97,7 +128,10 @@ def test_help_and_info_load_neither_numba_nor_matplotlib(small_file):
         "import tui_forc.app.application\n"
         "sys.exit(bool({'numba', 'matplotlib'} & set(sys.modules)))"
     )
-    assert subprocess.run([sys.executable, "-c", code, small_file], capture_output=True).returncode == 0
+    assert (
+        subprocess.run([sys.executable, "-c", code, small_file], capture_output=True).returncode
+        == 0
+    )
 
 
 def test_files_of_format_1_still_open(tmp_path, monkeypatch):
@@ -106,7 +140,12 @@ def test_files_of_format_1_still_open(tmp_path, monkeypatch):
     after = json.loads(call("run", saved / "run", "--json").stdout)
     assert after["input"]["sha256"] == before["input"]["sha256"]
     assert (after["nn"], after["peak"]) == (before["nn"], pytest.approx(before["peak"]))
-    assert json.loads(call("run", saved / "input.frc", "-c", saved / "settings.toml", "--json").stdout)["method"] == "variforc"
+    assert (
+        json.loads(
+            call("run", saved / "input.frc", "-c", saved / "settings.toml", "--json").stdout
+        )["method"]
+        == "variforc"
+    )
     monkeypatch.setenv("TUI_FORC_HOME", str(saved))
     (job,) = json.loads(call("jobs", "--json").stdout)
     assert job == json.loads((saved / "jobs/1/job.json").read_text())

@@ -90,5 +90,7 @@ def test_two_instances_saving_at_once_never_collide(small_file):
             terminal.wait_for("rho (")
         first.type("ss")
         second.type("s")
-        assert sorted(Path(job.folder).name for job in finished(3)) == [f"run-forc-00{n}" for n in (1, 2, 3)]
+        assert sorted(Path(job.folder).name for job in finished(3)) == [
+            f"run-forc-00{n}" for n in (1, 2, 3)
+        ]
         assert second.received.isascii() and "@@" in second.text

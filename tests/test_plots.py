@@ -17,15 +17,23 @@ from tui_forc.plots.terminal.style import Terminal
 from tui_forc.plots.views import KINDS, build
 from tui_forc.plots.views.scene import Look, Scene
 
-TERMINALS = [Terminal(depth) for depth in ("truecolor", "256", "16", "none")] + [Terminal("256", ascii=True)]
+TERMINALS = [Terminal(depth) for depth in ("truecolor", "256", "16", "none")] + [
+    Terminal("256", ascii=True)
+]
 
 
 @pytest.fixture(scope="module", params=["forc", "scattered"])
 def scene(request):
     x, y = np.random.default_rng(0).random((2, 400))
-    run = preisach_run(noise=2e-3) if request.param == "forc" else Measurement(x, y, np.sin(4 * x) * y, is_forc=False)
+    run = (
+        preisach_run(noise=2e-3)
+        if request.param == "forc"
+        else Measurement(x, y, np.sin(4 * x) * y, is_forc=False)
+    )
     result = analyse(run, method="cshep")
-    return Scene(result.prepared, result, Look(cursor=(0.05, 0.01), mask=True, curve=20), analyse(run, nn=40))
+    return Scene(
+        result.prepared, result, Look(cursor=(0.05, 0.01), mask=True, curve=20), analyse(run, nn=40)
+    )
 
 
 def text_of(lines):
@@ -40,9 +48,14 @@ def test_every_view_fills_exactly_its_room_on_every_terminal(scene, name):
         assert not scene.result.run.is_forc
         return
     sizes = [(54, 20), (124, 44), (30, 9), (19, 6), (1, 1)]
-    for terminal, (width, height) in [*zip(TERMINALS, sizes, strict=True), (TERMINALS[-1], sizes[0])]:
+    for terminal, (width, height) in [
+        *zip(TERMINALS, sizes, strict=True),
+        (TERMINALS[-1], sizes[0]),
+    ]:
         lines = text_of(render(view, width, height, terminal))
-        assert {len(line) for line in lines} == {width} and (len(lines) == height or name == "statistics")
+        assert {len(line) for line in lines} == {width} and (
+            len(lines) == height or name == "statistics"
+        )
         assert not terminal.ascii or "".join(lines).isascii()
         assert width < 50 or len(set("".join(lines))) > 12
 
@@ -53,13 +66,21 @@ def test_a_ridge_and_its_sign_show_at_the_right_tick():
 
     heat = Heat(sample, Axis("rho", "", (-1, 1)), (np.arange(2), np.arange(2)))
     plot = Plot(Axis("Hc", "mT", (0, 10)), Axis("Hu", "mT", (-13, 20)), heat=heat)
-    rows = [row for row in text_of(render(View("", [plot]), 60, 20, Terminal("none"))) if "====" in row]
+    rows = [
+        row for row in text_of(render(View("", [plot]), 60, 20, Terminal("none"))) if "====" in row
+    ]
     assert len(rows) == 1 and rows[0].lstrip().startswith("0┤=") and "=@" in rows[0]
 
 
 def test_ticks_are_round_and_numbers_short():
     assert [text for _, text in ticks_of(Axis("", "", (-0.37, 0.93)), 4)] == ["0", "0.5"]
-    assert [number(v) for v in (58.04, 0.00911, 1234567, -0.0, np.nan)] == ["58", "9.11e-3", "1.23e6", "0", "-"]
+    assert [number(v) for v in (58.04, 0.00911, 1234567, -0.0, np.nan)] == [
+        "58",
+        "9.11e-3",
+        "1.23e6",
+        "0",
+        "-",
+    ]
 
 
 def test_no_data_can_abort_plotext():

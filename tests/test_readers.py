@@ -24,7 +24,10 @@ def new_header(units="Hybrid SI", kind="First-order reversal curves", extra=""):
 
 
 def quantum_design(rows):
-    lines = [row if isinstance(row, str) else f",{i},300,{row[0] * 1e4:.6f},{row[1]:.8e},1e-5,,7" for i, row in enumerate(rows)]
+    lines = [
+        row if isinstance(row, str) else f",{i},300,{row[0] * 1e4:.6f},{row[1]:.8e},1e-5,,7"
+        for i, row in enumerate(rows)
+    ]
     return (
         "[Header]\nINFO,54.86,SAMPLE_MASS\n[Data]\nComment,Time Stamp (sec),Temperature (K),"
         'Magnetic Field (Oe),Moment (emu),M. Std. Err. (emu),M" (emu)\n' + "\n".join(lines) + "\n"
@@ -32,12 +35,17 @@ def quantum_design(rows):
 
 
 def magic(specimens=("a",)):
-    lines = ["tab delimited\tmeasurements", "measurement\tspecimen\tmethod_codes\tmeas_field_dc\tmagn_moment"]
+    lines = [
+        "tab delimited\tmeasurements",
+        "measurement\tspecimen\tmethod_codes\tmeas_field_dc\tmagn_moment",
+    ]
     for factor, name in enumerate(specimens, 1):
         parts = blocks(RUN, drift=True)
         for curve, (drift, rows) in enumerate(zip(parts[::2], parts[1::2], strict=True), 1):
             for point, (h, m) in enumerate(drift + rows):
-                lines.append(f"LP-FORC-{name}-{curve}-{point}\t{name}\tLP-FORC\t{h:.7e}\t{m * factor:.7e}")
+                lines.append(
+                    f"LP-FORC-{name}-{curve}-{point}\t{name}\tLP-FORC\t{h:.7e}\t{m * factor:.7e}"
+                )
         lines.append(f"other\t{name}\tLP-HYS\t0.5\t1.0")
     return "\n".join(lines) + "\n"
 
@@ -46,7 +54,9 @@ def aixacct():
     text = "DynamicHysteresisResult\n\nTable 1\nIndex [1]\tVc+ [V]\n1.0\t3.7\n"
     for table in (1, 2):
         text += f"\nTable {table}\nArea [mm2]: 0.01\nTime [s]\tV+ [V]\tV- [V]\tP1 [uC/cm2]\t\n"
-        text += "".join(f"{i}\t{h:.7e}\t0\t{m * table:.7e}\t\n" for i, (h, m) in enumerate(waveform(RUN)))
+        text += "".join(
+            f"{i}\t{h:.7e}\t0\t{m * table:.7e}\t\n" for i, (h, m) in enumerate(waveform(RUN))
+        )
     return text
 
 
@@ -119,7 +129,13 @@ def test_resaved_files_read_the_same(load, name, change):
 
 @pytest.mark.parametrize(
     ("system", "units"),
-    [("cgs  ", ("Oe", "emu")), ("Hybrid SI", ("T", "A m^2")), ("SiMuNaughtH", ("T", "A m^2")), ("SI", ("A/m", "A m^2")), ("odd", ("", ""))],
+    [
+        ("cgs  ", ("Oe", "emu")),
+        ("Hybrid SI", ("T", "A m^2")),
+        ("SiMuNaughtH", ("T", "A m^2")),
+        ("SI", ("A/m", "A m^2")),
+        ("odd", ("", "")),
+    ],
 )
 def test_micromag_unit_systems(load, system, units):
     found = load(new_header(system) + BODY)
@@ -177,7 +193,9 @@ def test_quantum_design_layouts(load, layout, sign):
     curves = blocks(run)[1:]
     rows = {
         "rising": [row for curve in curves for row in curve],
-        "marked": [row for c in curves for row in ((sign * 1.0, sign), "START_DATA_FORC,1,300,0,,", *c)],
+        "marked": [
+            row for c in curves for row in ((sign * 1.0, sign), "START_DATA_FORC,1,300,0,,", *c)
+        ],
         "waveform": waveform(run),
     }[layout]
     found = load(quantum_design(rows), field_unit="T", weights="M. Std. Err.")
@@ -209,12 +227,17 @@ def test_drift_rows_are_found_without_blank_lines(load):
 
 def test_doforc_rules_for_columns(load):
     marks = [" ", "\t", ",", ";", " ;\t"]
-    rows = [f"{h:.7e}{marks[i % 5]}{m:.7e}" + " 9 ! note" * (i % 7 == 0) for i, (h, m) in enumerate(zip(RUN.h, RUN.m, strict=True))]
+    rows = [
+        f"{h:.7e}{marks[i % 5]}{m:.7e}" + " 9 ! note" * (i % 7 == 0)
+        for i, (h, m) in enumerate(zip(RUN.h, RUN.m, strict=True))
+    ]
     assert_same(load("\n".join(["! header", *rows, "5", ""])), RUN)
 
 
 def test_columns_are_picked_by_title_or_number(load):
-    text = "Run 7, 300 K\n\nt,Kerr,Coil [mT]\n" + as_columns([zip(range(999), RUN.m + 1e3, RUN.h, strict=False)], "{},{:.9f},{:.7e}")
+    text = "Run 7, 300 K\n\nt,Kerr,Coil [mT]\n" + as_columns(
+        [zip(range(999), RUN.m + 1e3, RUN.h, strict=False)], "{},{:.9f},{:.7e}"
+    )
     for columns in ("coil,KERR", "3,2"):
         assert_same(load(text, columns=columns), replace(RUN, m=RUN.m + 1e3))
     with pytest.raises(ForcError, match="did you mean 'Kerr'"):
@@ -256,13 +279,17 @@ def test_a_header_from_another_run_only_warns(load):
 
 
 def test_a_number_that_reads_two_ways_needs_the_setting_decimal(load):
-    text = as_columns([[(round(2e4 * h), round(900 * m)) for h, m in part] for part in blocks(RUN)], "{:,}\t{:,}")
+    text = as_columns(
+        [[(round(2e4 * h), round(900 * m)) for h, m in part] for part in blocks(RUN)], "{:,}\t{:,}"
+    )
     with pytest.raises(ForcError, match="decimal.*two ways"):
         load(text)
     assert load(text, decimal="point").h[0] == 2400
 
 
-LOOP = np.concatenate([np.linspace(0, 1, 20), np.linspace(1, -1, 40), [-1] * 5, np.linspace(-1, 1, 40)])
+LOOP = np.concatenate(
+    [np.linspace(0, 1, 20), np.linspace(1, -1, 40), [-1] * 5, np.linspace(-1, 1, 40)]
+)
 
 
 @pytest.mark.parametrize(
@@ -289,7 +316,12 @@ def test_folders_missing_and_oversized_files_are_refused(tmp_path):
     with (tmp_path / "huge").open("wb") as file:
         file.truncate(501_000_000)
     (tmp_path / "long").write_text("1 2\n" * 5_100_000)
-    for name, message in ((".", "folder"), ("gone", "no such file"), ("huge", "500 MB"), ("long", "5,000,000")):
+    for name, message in (
+        (".", "folder"),
+        ("gone", "no such file"),
+        ("huge", "500 MB"),
+        ("long", "5,000,000"),
+    ):
         with pytest.raises(ForcError, match=message):
             read(tmp_path / name)
 

@@ -20,7 +20,10 @@ def test_every_file_has_the_counts_of_its_index_and_gives_a_diagram(real):
         run = read(real / entry["file"])
         assert run.curves == int(entry["curves"].split()[0]), entry["file"]
         if entry["points"].isdecimal():
-            assert (run.points, run.drift_points) == (int(entry["points"]), int(entry["drift_points"]))
+            assert (run.points, run.drift_points) == (
+                int(entry["points"]),
+                int(entry["drift_points"]),
+            )
         assert analyse(run).peak.rho > 0
 
 
@@ -31,14 +34,21 @@ def test_the_peak_of_ub199bf_is_where_other_programs_put_it(real):
 
 
 def test_variforc_matches_pmagpy(real):
-    h, hr, rho = np.loadtxt(Path(__file__).parent / "reference/pmagpy_variforc_UB199BF.csv", delimiter=",", skiprows=1).T
+    h, hr, rho = np.loadtxt(
+        Path(__file__).parent / "reference/pmagpy_variforc_UB199BF.csv", delimiter=",", skiprows=1
+    ).T
     result = analyse(read(real / "UB199BF"), method="variforc", variforc="central-ridge")
     assert abs(result.fitted.sample(h, hr, ["rho"]).values["rho"] - rho).max() < 0.01 * rho.max()
 
 
 def test_a_magic_table_gives_the_diagram_of_its_source(real):
-    source, table = (analyse(read(real / name), window="0,0.1,-0.1,0.1") for name in ("conventional_example.forc", "magic_measurements.txt"))
-    np.testing.assert_allclose(table.diagram["rho"], source.diagram["rho"], atol=1e-6 * source.peak.rho)
+    source, table = (
+        analyse(read(real / name), window="0,0.1,-0.1,0.1")
+        for name in ("conventional_example.forc", "magic_measurements.txt")
+    )
+    np.testing.assert_allclose(
+        table.diagram["rho"], source.diagram["rho"], atol=1e-6 * source.peak.rho
+    )
 
 
 def test_ferroelectric_runs_peak_at_their_switching_voltages(real):

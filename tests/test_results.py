@@ -18,32 +18,57 @@ def result(small_file):
 
 def test_numbers_keep_twelve_digits():
     rng = np.random.default_rng(0)
-    values = np.append(rng.standard_normal(5000) * 10 ** rng.uniform(-90, 90, 5000), [0, 1e-5, 9.9999999999999e3, 0.1])
+    values = np.append(
+        rng.standard_normal(5000) * 10 ** rng.uniform(-90, 90, 5000),
+        [0, 1e-5, 9.9999999999999e3, 0.1],
+    )
     for column in (values, values * 1e150):
-        np.testing.assert_allclose(np.array(format_rows([column]).split(), float), column, rtol=6e-12)
-    assert format_rows([np.array([3, -1]), np.array([np.nan, 0.5])]) == b"3,\n-1,5.00000000000e-01\n"
+        np.testing.assert_allclose(
+            np.array(format_rows([column]).split(), float), column, rtol=6e-12
+        )
+    assert (
+        format_rows([np.array([3, -1]), np.array([np.nan, 0.5])]) == b"3,\n-1,5.00000000000e-01\n"
+    )
 
 
 def test_a_run_folder_holds_tables_with_units_and_a_summary(result, small_file):
     folder = save(result)
     assert folder == small_file.with_name("run-forc-001")
     titles = (folder / "diagram.csv").read_text().partition("\n")[0]
-    assert titles.startswith("h [T],hr [T],hc [T],hu [T],fit [A m^2],rho [A m^2/T^2],rho_se [A m^2/T^2],fx [A m^2/T],fxy")
-    table, grid = np.loadtxt(folder / "diagram.csv", delimiter=",", skiprows=1), np.load(folder / "diagram.npz")["rho"]
+    assert titles.startswith(
+        "h [T],hr [T],hc [T],hu [T],fit [A m^2],rho [A m^2/T^2],rho_se [A m^2/T^2],fx [A m^2/T],fxy"
+    )
+    table, grid = (
+        np.loadtxt(folder / "diagram.csv", delimiter=",", skiprows=1),
+        np.load(folder / "diagram.npz")["rho"],
+    )
     np.testing.assert_allclose(table[:, 5], grid[np.isfinite(grid)], rtol=1e-10)
     summary = json.loads((folder / "summary.json").read_text())
-    assert (summary["format_version"], summary["nn"], summary["statistics"]["delta2"]) == (1, result.nn, None)
+    assert (summary["format_version"], summary["nn"], summary["statistics"]["delta2"]) == (
+        1,
+        result.nn,
+        None,
+    )
     assert summary["peak"]["rho"] == pytest.approx(table[:, 5].max())
     assert len((folder / "fit.csv").read_text().splitlines()) == 1 + summary["points_used"]
     tried = np.genfromtxt(folder / "selection.csv", delimiter=",", names=True)
     assert tried["nn"][tried["curvecv"].argmin()] == result.nn
-    assert np.loadtxt(folder / "histogram.csv", delimiter=",", skiprows=1)[:, 2].sum() == summary["points_used"]
-    assert (folder / "backfield.csv").read_text().startswith("field [T],value [A m^2/T],se [A m^2/T]\n")
+    assert (
+        np.loadtxt(folder / "histogram.csv", delimiter=",", skiprows=1)[:, 2].sum()
+        == summary["points_used"]
+    )
+    assert (
+        (folder / "backfield.csv")
+        .read_text()
+        .startswith("field [T],value [A m^2/T],se [A m^2/T]\n")
+    )
 
 
 def test_a_list_without_a_criterion_gives_a_subfolder_each(small_file):
     folder = save(analyse(read(small_file), nn=[30, 60], criterion="none", figures="none"))
-    assert [json.loads((folder / f"nn-{nn}/summary.json").read_text())["nn"] for nn in (30, 60)] == [30, 60]
+    assert [
+        json.loads((folder / f"nn-{nn}/summary.json").read_text())["nn"] for nn in (30, 60)
+    ] == [30, 60]
 
 
 def test_saves_at_once_never_collide(result):

@@ -12,19 +12,40 @@ from tui_forc.settings.config import Config, command_line, config_text, load_con
 from tui_forc.settings.declared import options_of
 from tui_forc.settings.model import FORMATS, VIEWS
 
-ODD = Settings(nn="20:400", ends=False, scale=0.1 + 0.2, columns='a "b" \\e [c],$d\x1b', slope="auto", crop="hc=0:1 mT")
+ODD = Settings(
+    nn="20:400",
+    ends=False,
+    scale=0.1 + 0.2,
+    columns='a "b" \\e [c],$d\x1b',
+    slope="auto",
+    crop="hc=0:1 mT",
+)
 
 
 def test_values_are_taken_as_people_type_them():
-    typed = Settings(**{"Lower-Branch": "OFF", "kernel": "Raised_Cosine", "scale": "1,5", "nn": [40, 80], "field_unit": "mt"})
-    assert (typed.lower_branch, typed.kernel, typed.scale, typed.nn, typed.field_unit) == (False, "raised-cosine", 1.5, "40,80", "mT")
+    typed = Settings(
+        **{
+            "Lower-Branch": "OFF",
+            "kernel": "Raised_Cosine",
+            "scale": "1,5",
+            "nn": [40, 80],
+            "field_unit": "mt",
+        }
+    )
+    assert (typed.lower_branch, typed.kernel, typed.scale, typed.nn, typed.field_unit) == (
+        False,
+        "raised-cosine",
+        1.5,
+        "40,80",
+        "mT",
+    )
     assert Settings(raw=True, ends=True) == Settings(drift="none", lower_branch=False)
 
 
 @pytest.mark.parametrize("settings", [Settings(), ODD])
 def test_settings_survive_text_and_toml(settings, tmp_path):
     assert Settings(**{name: settings.text(name) for name in options_of(Settings)}) == settings
-    config = Config(settings, tmp_path / "it's \"here\".frc")
+    config = Config(settings, tmp_path / 'it\'s "here".frc')
     (tmp_path / "c.toml").write_text(config_text(config, tmp_path), "utf-8")
     assert load_config(tmp_path / "c.toml") == config
 
@@ -55,13 +76,19 @@ def test_a_bad_value_names_its_setting(name, value, message):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_configs_may_be_saved_in_any_encoding(tmp_path, encoding):
-    (tmp_path / "c.toml").write_bytes('# é\r\n[smoothing]\r\nNN = 60\r\ncolumns = "µ0H,m"\r\n'.encode(encoding))
+    (tmp_path / "c.toml").write_bytes(
+        '# é\r\n[smoothing]\r\nNN = 60\r\ncolumns = "µ0H,m"\r\n'.encode(encoding)
+    )
     assert load_config(tmp_path / "c.toml").settings == Settings(nn=60, columns="µ0H,m")
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("nn = 60\nrobust = -1", "line 2: robust"), ("nn = ", "not valid TOML"), ("format_version = 99", "newer release")],
+    [
+        ("nn = 60\nrobust = -1", "line 2: robust"),
+        ("nn = ", "not valid TOML"),
+        ("format_version = 99", "newer release"),
+    ],
 )
 def test_a_bad_config_names_file_and_cause(tmp_path, text, message):
     (tmp_path / "c.toml").write_text(text)
@@ -76,4 +103,6 @@ def test_the_command_line_keeps_text_as_text():
 
 def test_every_declared_choice_is_implemented():
     assert set(VIEWS) == set(KINDS) and set(INSTRUMENTS) < set(FORMATS)
-    assert {*syntax.FIELD_UNITS, *syntax.MOMENT_UNITS} <= {unit for family in FAMILIES for unit in family}
+    assert {*syntax.FIELD_UNITS, *syntax.MOMENT_UNITS} <= {
+        unit for family in FAMILIES for unit in family
+    }

@@ -10,7 +10,9 @@ METHODS = ["loess", "qshep", "cshep", "tshep"]
 
 
 def reference(name):
-    return np.genfromtxt(Path(__file__).parent / "reference" / f"{name}.csv", delimiter=",", names=True)
+    return np.genfromtxt(
+        Path(__file__).parent / "reference" / f"{name}.csv", delimiter=",", names=True
+    )
 
 
 def assert_close(found, expected, tolerance):
@@ -57,14 +59,20 @@ def test_matches_r_between_the_nodes():
 @pytest.mark.parametrize("method", METHODS)
 def test_agrees_with_dense_matrices(method, kernel):
     x, y, f = scatter(100)
-    options = {"kernel": kernel, "weights": np.random.default_rng(2).uniform(0.5, 2, 100), "scale": 1.3}
+    options = {
+        "kernel": kernel,
+        "weights": np.random.default_rng(2).uniform(0.5, 2, 100),
+        "scale": 1.3,
+    }
     found, dense = smooth(x, y, f, 45, method, AT, **options), Dense(x, y, 45, method, **options)
     statistics = dense.statistics(f)
     assert found.full_statistics.as_dict() == pytest.approx(statistics, rel=1e-7)
     for name, values in found.values.items() if kernel == "tricube" else [("fxy", found.fxy)]:
         rows = dense.rows(*AT, name)
         assert_close(values, rows @ f, 1e-7)
-        assert_close(found.se(name), statistics["rse"] * np.sqrt(rows**2 @ (1 / options["weights"])), 1e-7)
+        assert_close(
+            found.se(name), statistics["rse"] * np.sqrt(rows**2 @ (1 / options["weights"])), 1e-7
+        )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -93,10 +101,14 @@ def test_row_order_units_and_threads_change_nothing_on_a_grid_with_ties(method, 
     first = smooth(x, y, f, 42, method, AT, kernel=kernel, threads=1).fxy
     assert (smooth(x, y, f, 42, method, AT, kernel=kernel, threads=3).fxy == first).all()
     order = np.random.default_rng(1).permutation(900)
-    assert_close(smooth(x[order], y[order], f[order], 42, method, AT, kernel=kernel).fxy, first, 1e-9)
+    assert_close(
+        smooth(x[order], y[order], f[order], 42, method, AT, kernel=kernel).fxy, first, 1e-9
+    )
     for a, b in ((1e-12, 1e6), (1e6, 1e-12)):
         at = a * AT[0], a * AT[1]
-        assert_close(smooth(a * x, a * y, b * f, 42, method, at, kernel=kernel).fxy * a * a / b, first, 1e-8)
+        assert_close(
+            smooth(a * x, a * y, b * f, 42, method, at, kernel=kernel).fxy * a * a / b, first, 1e-8
+        )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -176,7 +188,9 @@ def test_searches_find_the_least_criterion(criterion):
     assert len(every.trials) == 28
     assert every.best.score == min(getattr(trial.statistics, criterion) for trial in every.trials)
     for nn in ("20:290", "auto"):
-        assert smooth(x, y, f, nn, criterion=criterion).nn == pytest.approx(every.best.options.nn, rel=0.25)
+        assert smooth(x, y, f, nn, criterion=criterion).nn == pytest.approx(
+            every.best.options.nn, rel=0.25
+        )
 
 
 @pytest.mark.parametrize("criterion", ["df1", "df2", "df3"])
@@ -213,7 +227,9 @@ def test_variforc_is_a_weighted_fit_in_its_window():
     root = np.sqrt(taper(a, 4) * taper(b, 2.5))  # sc = max(sc0, |Hc|), and sb = sb0 on the ridge
     basis = np.column_stack([a**0, a, b, a * a, a * b, b * b])
     c = np.linalg.lstsq(basis * root[:, None], f * root, rcond=None)[0]
-    found = smooth(x, y, f, method="variforc", variforc="3,6,2.5,6,0.1", step=1, ridge_offset=13, at=(18, 10))
+    found = smooth(
+        x, y, f, method="variforc", variforc="3,6,2.5,6,0.1", step=1, ridge_offset=13, at=(18, 10)
+    )
     assert -0.5 * found.fxy == pytest.approx((c[3] - c[5]) / 4)
 
 

@@ -24,7 +24,9 @@ def test_derivatives_agree_with_finite_differences(function):
     problem = Problem(function=function)
     x, y = places(problem)
     step, true = 1e-5 * problem.limits[0][1], truth(problem, x, y)
-    in_x, in_y = ([truth(problem, x + k * a, y + k * b) for k in (1, -1)] for a, b in ((step, 0), (0, step)))
+    in_x, in_y = (
+        [truth(problem, x + k * a, y + k * b) for k in (1, -1)] for a, b in ((step, 0), (0, step))
+    )
     for name, (after, before), source in (
         ("fx", in_x, "fit"), ("fy", in_y, "fit"), ("fxx", in_x, "fx"), ("fxy", in_y, "fx"), ("fyy", in_y, "fy"),
     ):  # fmt: skip
@@ -58,10 +60,14 @@ def test_closed_forms_match_outside_references():
     x, y = places(Problem())
     normal, points = multivariate_normal([0, 0], [[4, 1.6], [1.6, 16]]), np.column_stack([x, y])
     np.testing.assert_allclose(truth(Problem(function="f1"), x, y)["fit"], normal.pdf(points))
-    np.testing.assert_allclose(truth(Problem(function="f2"), x, y)["fit"], normal.cdf(points), atol=1e-5)
+    np.testing.assert_allclose(
+        truth(Problem(function="f2"), x, y)["fit"], normal.cdf(points), atol=1e-5
+    )
     a, b = np.exp(-x / 2), np.exp(-y / 2)
     printed = 125 * a * b / ((1 + a) * (1 + b)) ** 5 * (a - 2 / (1 + a)) * (b - 2 / (1 + b))
-    np.testing.assert_allclose(truth(Problem(function="f14"), x / 10, y / 10)["fit"], printed, atol=1e-12)
+    np.testing.assert_allclose(
+        truth(Problem(function="f14"), x / 10, y / 10)["fit"], printed, atol=1e-12
+    )
     ends = np.array([30.0, -30.0])
     assert truth(Problem(), ends, ends)["fit"] == pytest.approx([1, -1], abs=1e-3)
 
@@ -75,17 +81,24 @@ def test_nodes_noise_and_outliers():
     assert len(np.unique(generate(Problem(function="f8", random=True)).data.h)) == 1681
 
 
-@pytest.mark.parametrize("values", [{"rho": 1}, {"sigma1": -1}, {"beta": 2}, {"outliers": 2}, {"grid": 1}], ids=str)
+@pytest.mark.parametrize(
+    "values", [{"rho": 1}, {"sigma1": -1}, {"beta": 2}, {"outliers": 2}, {"grid": 1}], ids=str
+)
 def test_an_impossible_parameter_is_named(values):
     with pytest.raises(ForcError, match=f"^{next(iter(values))}:"):
         generate(Problem(**values))
 
 
 def test_r2_divides_by_the_estimates_own_spread():
-    assert score(np.array([0.0, 2.0]), np.array([1.0, 4.0]))[:3] == pytest.approx((-1.5, 2.5, (5 / 17) ** 0.5))
+    assert score(np.array([0.0, 2.0]), np.array([1.0, 4.0]))[:3] == pytest.approx(
+        (-1.5, 2.5, (5 / 17) ** 0.5)
+    )
 
 
-@pytest.mark.parametrize(("noise", "nn", "r2"), [(0.005, 70, 0.97), (0.025, 140, 0.87), (0.05, 200, 0.73), (0.1, 260, 0.51)])
+@pytest.mark.parametrize(
+    ("noise", "nn", "r2"),
+    [(0.005, 70, 0.97), (0.025, 140, 0.87), (0.05, 200, 0.73), (0.1, 260, 0.51)],
+)
 def test_the_papers_f3_experiment(noise, nn, r2):
     samples = (generate(Problem(jitter=0.1, noise=noise, seed=seed)) for seed in range(20))
     found = mean_sweep([sweep(sample, Settings(), (200, 320, 400)) for sample in samples])

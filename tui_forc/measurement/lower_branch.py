@@ -30,7 +30,9 @@ class LowerBranch:
             t = h - self.knots[knot]
             a, b, c = (self.coefficients[knot, k] for k in range(3))
             if order < 3:
-                total += weight * (a + t * (b + t * c) if order == 0 else b + 2 * c * t if order == 1 else 2 * c)
+                total += weight * (
+                    a + t * (b + t * c) if order == 0 else b + 2 * c * t if order == 1 else 2 * c
+                )
         return total
 
 

@@ -105,7 +105,8 @@ def _curves(h: Floats, gap: Flags, step: float, drift: Ints) -> list[Leg]:
     for after, end in pairwise([-1, *drift.tolist(), len(h)]):
         start = after + 1
         if start < end and (
-            falls[start] == falls[end - 1] or (np.maximum.accumulate(h[start:end]) - h[start:end]).max() <= NOISE * step
+            falls[start] == falls[end - 1]
+            or (np.maximum.accumulate(h[start:end]) - h[start:end]).max() <= NOISE * step
         ):
             curves.append((start, end))
         elif start < end:

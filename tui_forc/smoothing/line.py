@@ -8,7 +8,12 @@ BUDGET = 1_000_000  # array elements at a time
 
 
 def local_polynomials(
-    x: Floats, y: Floats, at: Floats, half_width: Floats | float, degree: int, leave_out: bool = False
+    x: Floats,
+    y: Floats,
+    at: Floats,
+    half_width: Floats | float,
+    degree: int,
+    leave_out: bool = False,
 ) -> Floats:
     """Tricube-weighted fits around each of `at`, as rows of coefficients of (x − at)ᵏ.
 

@@ -58,9 +58,7 @@ def health_rows(run: Measurement) -> list[tuple[str, str]]:
         ("steps", steps),
         (
             "drift",
-            "not measured"
-            if health.drift_percent is None
-            else percent(health.drift_percent),
+            "not measured" if health.drift_percent is None else percent(health.drift_percent),
         ),
         ("noise", "curves too short to tell" if health.noise is None else noise),
         ("suspect curves", suspects or "none"),
@@ -76,9 +74,7 @@ def statistics_view(scene: Scene) -> View:
             rows.append(
                 (name, number(values[name], 6 if name in ("n", "aicc", "aicc1") else 4), meaning)
             )
-    rows += [("delta2", "-", "needs statistics = full")] * bool(
-        np.isnan(values["delta2"])
-    )
+    rows += [("delta2", "-", "needs statistics = full")] * bool(np.isnan(values["delta2"]))
     rows += [("Run",), *health_rows(raw), ("points used", f"{len(result.run):,} of {len(raw):,}")]
     rows += [
         (step.name, f"removed {step.removed:,} points")

@@ -69,6 +69,4 @@ def histogram_view(scene: Scene) -> View:
         Axis("points", "", (0, 1.1 * float(counts.max()))),
         [Bars(edges, counts.astype(float)), Line(x, normal, 1, "normal")],
     )
-    return View(
-        "", [plot], [f"robust deviation {amount(deviation, unit, 2)}"]
-    )
+    return View("", [plot], [f"robust deviation {amount(deviation, unit, 2)}"])
