@@ -56,7 +56,7 @@ def as_columns(parts, row="{:.7e},{:.7e}", between="\n\n"):
 def waveform(run):
     """One continuous sweep: up from zero, then down to each reversal field and up again."""
     step, top = run.sign * run.steps[0], run.h[0]
-    rows = [(h, 0.0) for h in np.arange(0, top - step / 2, step)]
+    rows = [(h, 0.0) for h in np.arange(0, top + step / 2, step)]
     for curve in blocks(run)[1:]:
         rows += [(h, 0.0) for h in np.arange(top - step, curve[0][0] + step / 2, -step)] + curve
     return rows

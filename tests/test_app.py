@@ -94,7 +94,7 @@ async def test_brackets_scale_variforc(small_file):
 
 async def test_zoom_cursor_profiles_and_comparison(small_file):
     async with using(small_file, nn=32) as user:
-        assert "Hc 53.5 mT, Hu -9 mT: " in await user.press("c", "right")
+        assert "Hc 53.5 mT, Hu -12 mT: " in await user.press("c", "right")
         assert "Hc 53.5 mT" in await user.press("3")
         await user.press("1", "+")
         (low, high), _ = user.session.look.zoom
@@ -148,7 +148,7 @@ async def test_following_a_growing_file(tmp_path):
     text, path = as_micromag(preisach_run(noise=2e-3)), tmp_path / "live.frc"
     path.write_text(text[:300])
     async with using(path, follow=True) as user:
-        for end, done in ((len(text) // 2, "28 of 41 curves"), (len(text), "41 of 41 curves")):
+        for end, done in ((len(text) // 2, "29 of 41 curves"), (len(text), "41 of 41 curves")):
             path.write_text(text[:end])
             assert "drift" in await user.wait_for(f"following: {done}")
         path.unlink()

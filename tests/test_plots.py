@@ -69,7 +69,7 @@ def test_a_ridge_and_its_sign_show_at_the_right_tick():
     rows = [
         row for row in text_of(render(View("", [plot]), 60, 20, Terminal("none"))) if "====" in row
     ]
-    assert len(rows) == 1 and rows[0].lstrip().startswith("0┤=") and "=@" in rows[0]
+    assert len(rows) == 1 and rows[0].lstrip().startswith("0┤=") and "@@@@│" in rows[0]
 
 
 def test_ticks_are_round_and_numbers_short():

@@ -282,7 +282,7 @@ def test_a_number_that_reads_two_ways_needs_the_setting_decimal(load):
     text = as_columns(
         [[(round(2e4 * h), round(900 * m)) for h, m in part] for part in blocks(RUN)], "{:,}\t{:,}"
     )
-    with pytest.raises(ForcError, match="decimal.*two ways"):
+    with pytest.raises(ForcError, match=r"decimal.*two ways"):
         load(text)
     assert load(text, decimal="point").h[0] == 2400
 

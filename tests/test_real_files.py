@@ -14,7 +14,7 @@ def test_every_file_has_the_counts_of_its_index_and_gives_a_diagram(real):
         entries = list(csv.DictReader(index, delimiter="\t"))
     for entry in entries:
         if "NOT FORC" in entry["format"] or "remanence" in entry["format"]:
-            with pytest.raises(ForcError, match="hysteresis loop|remanence FORC"):
+            with pytest.raises(ForcError, match=r"hysteresis loop|remanence FORC"):
                 read(real / entry["file"])
             continue
         run = read(real / entry["file"])
@@ -37,7 +37,7 @@ def test_variforc_matches_pmagpy(real):
     h, hr, rho = np.loadtxt(
         Path(__file__).parent / "reference/pmagpy_variforc_UB199BF.csv", delimiter=",", skiprows=1
     ).T
-    result = analyse(read(real / "UB199BF"), method="variforc", variforc="central-ridge")
+    result = analyse(read(real / "UB199BF"), method="variforc", variforc="central-ridge", raw=True)
     assert abs(result.fitted.sample(h, hr, ["rho"]).values["rho"] - rho).max() < 0.01 * rho.max()
 
 

@@ -24,6 +24,10 @@ class DriftPoints:
     def __len__(self) -> int:
         return len(self.m)
 
+    def among(self, rows: Ints) -> "DriftPoints":
+        """Renumbered for a run that keeps only these rows."""
+        return replace(self, before=np.searchsorted(rows, self.before))
+
 
 def _no_drift() -> DriftPoints:
     return DriftPoints(np.empty(0), np.empty(0), np.empty(0, np.int64))
@@ -123,10 +127,17 @@ class Measurement:
 
     def take(self, keep: Flags | Ints) -> "Measurement":
         """The same run with only some of its points."""
-        columns = {
-            name: getattr(self, name) for name in ("h", "hr", "m", "curve", "weight", "time")
-        }
-        return replace(self, **{n: None if c is None else c[keep] for n, c in columns.items()})  # type: ignore[arg-type]
+        rows = np.arange(len(self))[keep]
+        return replace(
+            self,
+            h=self.h[rows],
+            hr=self.hr[rows],
+            m=self.m[rows],
+            curve=None if self.curve is None else self.curve[rows],
+            weight=None if self.weight is None else self.weight[rows],
+            time=None if self.time is None else self.time[rows],
+            drift=self.drift.among(rows),
+        )
 
 
 def usual_step(steps: Floats) -> float:
