@@ -89,7 +89,8 @@ import numpy as np
 from concurrent.futures import ThreadPoolExecutor
 from tui_forc.plots.terminal.adapter import strokes
 def draw(seed):
-    x, y = np.random.default_rng(seed).choice([np.nan, np.inf, -np.inf, 1e308, -1e308, 0, 1, 0.5, 1e-320, 7], (2, 30))
+    odd = [np.nan, np.inf, -np.inf, 1e308, -1e308, 0, 1, 0.5, 1e-320, 7]
+    x, y = np.random.default_rng(seed).choice(odd, (2, 30))
     return strokes(20, 5, [(x, y), (x[:0], y[:0]), (x[:1], y[:1])], joined=seed % 2)
 assert list(ThreadPoolExecutor(4).map(draw, range(200))) == list(map(draw, range(200)))
 """

@@ -1,3 +1,4 @@
+import itertools
 import re
 from dataclasses import replace
 
@@ -173,7 +174,7 @@ def test_a_leading_loop_and_initial_curve_are_not_curves(load, loop, initial):
 def test_an_irregular_script_with_repeated_fields_and_a_last_ramp(load):
     parts = []
     for drift, curve in zip(*[iter(blocks(RUN, drift=True)[2:])] * 2, strict=True):
-        parts += [drift, curve[:1], *([a, b] for a, b in zip(curve, curve[1:], strict=False))]
+        parts += [drift, curve[:1], *([a, b] for a, b in itertools.pairwise(curve))]
     parts += [[(0.15, 1.0)], [(h, 0.5) for h in np.linspace(0.12, 0, 9)]]
     script = "Segment   Averaging      Initial\n0000001,+0.2,+0.15,0.0,+0.15,+0.2,0000001\n"
     found = load(new_header(kind="Multiple segments", extra=script) + as_columns(parts))

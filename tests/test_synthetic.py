@@ -28,8 +28,12 @@ def test_derivatives_agree_with_finite_differences(function):
         [truth(problem, x + k * a, y + k * b) for k in (1, -1)] for a, b in ((step, 0), (0, step))
     )
     for name, (after, before), source in (
-        ("fx", in_x, "fit"), ("fy", in_y, "fit"), ("fxx", in_x, "fx"), ("fxy", in_y, "fx"), ("fyy", in_y, "fy"),
-    ):  # fmt: skip
+        ("fx", in_x, "fit"),
+        ("fy", in_y, "fit"),
+        ("fxx", in_x, "fx"),
+        ("fxy", in_y, "fx"),
+        ("fyy", in_y, "fy"),
+    ):
         difference = (after[source] - before[source]) / (2 * step)
         np.testing.assert_allclose(difference, true[name], atol=1e-4 * abs(true[name]).max())
 

@@ -63,7 +63,7 @@ def _variogram(surface: Surface, order: Ints, position: Ints) -> Floats:
 
 
 def _spread(items: Ints) -> Ints:
-    return items[np.linspace(0, len(items) - 1, PROBES + 2).astype(int)[1:-1]]
+    return items.take(np.linspace(0, len(items) - 1, PROBES + 2).astype(int)[1:-1])
 
 
 def _residual_pattern(surface: Surface, position: Ints) -> Floats:

@@ -97,7 +97,7 @@ def _central_ridge(overview: Overview) -> Distribution:
     weights[~ridge] = -2 * step * basis[ridge].sum(axis=0) @ np.linalg.pinv(basis[~ridge])
     h, hr = run.unrotate(hc[:, None], centre + offset[None, :])
     rho = fitted.sample(h, hr, ["rho"]).values["rho"]
-    whole = np.isfinite(rho).all(axis=1)
+    whole = np.isfinite(rho.sum(axis=1))
     if whole.sum() < LEAST_POINTS:
         raise Unavailable("the measured region has no room for flanks beside the ridge")
     return _sums(overview, "hc", hc, h, hr, whole[:, None] * weights, rho)

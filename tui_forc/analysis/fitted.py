@@ -6,66 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from tui_forc.analysis.region import Region, measured_region
+from tui_forc.analysis.prepared import Prepared
 from tui_forc.arrays import Flags, Floats
 from tui_forc.errors import SettingError
-from tui_forc.measurement.corrections import Corrected, correct, field_value
-from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
 from tui_forc.smoothing.api import settle
-from tui_forc.smoothing.frame import Frame
-from tui_forc.smoothing.nodes import Nodes, checked
 from tui_forc.smoothing.options import Options
 from tui_forc.smoothing.selection import Selection
 from tui_forc.smoothing.surface import Surface
 
-UNEVEN = 1.5  # Steps in H and Hr that differ by more than this are evened out.
-MOST_SCALE = 4.0  # Thinner neighbourhoods turn the steps of the H = Hr edge into stripes.
 EDGE = 0.5  # A point within this share of its bandwidth from the region's border is at the edge.
 _PURE_H = {"fit": 0, "fx": 1, "fxx": 2, "fxxx": 3}
-
-
-class Prepared:
-    """All that does not depend on the amount of smoothing."""
-
-    def __init__(self, measurement: Measurement, settings: Settings) -> None:
-        self.measurement, self.settings = measurement, settings
-        self.corrected: Corrected = correct(measurement, settings)
-        self.run = self.corrected.used
-
-    @cached_property
-    def nodes(self) -> Nodes:
-        run = self.run
-        x, y, f, weight, _ = checked(
-            run.h, run.hr, run.m - self.corrected.baseline(run.h), run.weight
-        )
-        return Nodes(x, y, f, weight, run.curve, self._frame())
-
-    @cached_property
-    def region(self) -> Region:
-        return measured_region(self.corrected, self.settings)
-
-    @cached_property
-    def scale(self) -> float:
-        if self.settings.scale is not None:
-            return self.settings.scale
-        ratio = min(max(self.run.steps[0] / self.run.steps[1], 1 / MOST_SCALE), MOST_SCALE)
-        return ratio if max(ratio, 1 / ratio) > UNEVEN and not self.settings.standardize else 1.0
-
-    @cached_property
-    def ridge_offset(self) -> float:
-        return field_value(self.run, "ridge_offset", self.settings.ridge_offset)
-
-    def _frame(self) -> Frame:
-        run = self.run
-        if self.settings.method != "variforc":
-            return Frame.scaled(run.h, run.hr, self.scale, self.settings.standardize)
-        if not run.is_forc:
-            raise SettingError(
-                "method", "variforc needs FORCs, and these are scattered x, y, f data"
-            )
-        along, between = run.steps
-        return Frame.rotated(along if between < UNEVEN * along else between, self.ridge_offset)
 
 
 @dataclass
@@ -164,9 +115,8 @@ class Fitted:
         """Spacings in Hc and Hu (or x and y) that resolve all the detail that smoothing leaves."""
         frame, window, run = self.surface.nodes.frame, self.surface.options.variforc, self.run
         if window:
-            return min(window.sc0, window.sc1) / (6 * frame.xx), min(window.sb0, window.sb1) / (
-                6 * frame.xx
-            )
+            third = 1 / (6 * frame.xx)  # of a field step
+            return third * min(window.sc0, window.sc1), third * min(window.sb0, window.sb1)
         stride = len(run) // 300 + 1
         nodes = self.surface.nodes
         radius = self.surface.evaluate(nodes.x[::stride], nodes.y[::stride], ["fit"]).radius

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from tui_forc.analysis.fitted import Prepared
+from tui_forc.analysis.prepared import Prepared
 from tui_forc.arrays import Floats
 from tui_forc.errors import SettingError
-from tui_forc.measurement.corrections import field_limits, inside_crop
+from tui_forc.measurement.conversion import field_limits, inside_crop
 from tui_forc.measurement.model import Limits, Measurement
 from tui_forc.readers.points import read_points
 from tui_forc.settings.model import Settings
@@ -40,7 +40,7 @@ class Plane:
         """At half the field step, or at a multiple of that which is no more than `spacing`."""
         run = self.run
         halves = [min(run.steps) / 2] * 2 if self.rotated else [step / 2 for step in run.steps]
-        axes = []
+        axes: list[Floats] = []
         for (low, high), half, wanted in zip(self.window, halves, spacing, strict=True):
             if not run.curves:
                 count = (high - low) / wanted if wanted else 2 * math.sqrt(len(run))

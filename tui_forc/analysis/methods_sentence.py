@@ -2,6 +2,7 @@
 
 from tui_forc.analysis.result import Result
 from tui_forc.smoothing.options import KERNELS
+from tui_forc.text import counted
 from tui_forc.version import __version__
 
 METHOD_NAMES = {
@@ -19,41 +20,50 @@ CRITERION_NAMES = {
 
 
 def methods_sentence(result: Result) -> str:
-    options, settings, raw = result.options, result.settings, result.corrected.raw
-    data = (
-        f"{raw.curves} first-order reversal curves"
-        if raw.is_forc and raw.curves
-        else f"{len(raw)} points"
-    )
+    raw = result.corrected.raw
+    data = f"{len(raw)} points"
+    if raw.is_forc and raw.curves:
+        data = f"{raw.curves} first-order reversal curves"
     corrections = "; ".join(step.text for step in result.corrected.steps) or "no corrections"
-    if window := options.variforc:
-        smoothing = (
-            f"VARIFORC (Egli 2013) with sc0 = {window.sc0:g}, sc1 = {window.sc1:g}, "
-            f"sb0 = {window.sb0:g}, sb1 = {window.sb1:g} and lambda = {window.growth:g}"
-        )
-        if result.prepared.ridge_offset:
-            smoothing += (
-                f", the ridge at Hu = {result.prepared.ridge_offset:g} {raw.units.field}".rstrip()
-            )
-    else:
-        constant = KERNELS[options.kernel] and (options.kernel_parameter or KERNELS[options.kernel])
-        smoothing = (
-            f"{METHOD_NAMES[options.method]} (Cimpoesu, Dumitru and Stancu, doFORC) with a "
-            f"{options.kernel} kernel{f' (constant {constant:g})' if constant else ''} "
-            f"over {options.nn} neighbours"
-        )
+    parts = _by_window(result) if result.options.variforc else _by_neighbours(result)
     if result.selection:
-        name = result.selection.criterion
-        smoothing += f", chosen by {CRITERION_NAMES.get(name) or f'the target {name} = {settings.target_df:g}'}"
-    if not options.variforc:
-        smoothing += f", blended over {options.nw or options.model.nw} nodes" * bool(
-            options.model.blend_power
+        name, target = result.selection.criterion, result.settings.target_df
+        parts.insert(
+            1, f"chosen by {CRITERION_NAMES.get(name) or f'a target {name} of {target:g}'}"
         )
-        smoothing += ", on standardised axes" * settings.standardize
-        scale = result.prepared.scale
-        smoothing += f", with {'Hr' if raw.is_forc else 'y'} distances scaled by {scale:.3g}" * (
-            scale != 1
-        )
-    if options.robust:
-        smoothing += f", and {options.robust} bisquare reweighting{'s' * (options.robust > 1)}"
-    return f"The {data} were processed with tui-forc {__version__} ({corrections}) and smoothed by {smoothing}."
+    if result.options.robust:
+        parts.append(f"and {counted(result.options.robust, 'bisquare reweighting')}")
+    return (
+        f"The {data} were processed with tui-forc {__version__} ({corrections}) "
+        f"and smoothed by {', '.join(parts)}."
+    )
+
+
+def _by_window(result: Result) -> list[str]:
+    window, offset = result.options.variforc, result.prepared.ridge_offset
+    assert window is not None
+    parts = [
+        f"VARIFORC (Egli 2013) with sc0 = {window.sc0:g}, sc1 = {window.sc1:g}, "
+        f"sb0 = {window.sb0:g}, sb1 = {window.sb1:g} and lambda = {window.growth:g}"
+    ]
+    if offset:
+        parts.append(f"with the ridge at Hu = {offset:g} {result.run.units.field}".rstrip())
+    return parts
+
+
+def _by_neighbours(result: Result) -> list[str]:
+    options, scale = result.options, result.prepared.scale
+    kernel = f"{options.kernel} kernel"
+    if usual := KERNELS[options.kernel]:
+        kernel += f" (constant {options.kernel_parameter or usual:g})"
+    parts = [
+        f"{METHOD_NAMES[options.method]} (Cimpoesu, Dumitru and Stancu, doFORC) with the "
+        f"{kernel} over {options.nn} neighbours"
+    ]
+    if options.model.blend_power:
+        parts.append(f"blended over {options.nw or options.model.nw} nodes")
+    if result.settings.standardize:
+        parts.append("on standardised axes")
+    if scale != 1:
+        parts.append(f"with {'Hr' if result.run.is_forc else 'y'} distances scaled by {scale:.3g}")
+    return parts

@@ -15,7 +15,7 @@ CANDIDATES = 3
 
 @dataclass(frozen=True)
 class Peak:
-    """The greatest value away from the edges. For scattered data hc, hu and rho are x, y and fit."""
+    """The greatest value away from the edges. For scattered data these are x, y and fit."""
 
     hc: float
     hu: float
@@ -42,9 +42,8 @@ class Overview:
         """Refined from the highest coarse points to the lattice of the default grid."""
         fine = self.plane.axes()
         best = Peak(np.nan, np.nan, -np.inf)
-        for flat in np.argsort(np.where(self.trusted, -self.values, np.inf), axis=None)[
-            :CANDIDATES
-        ]:
+        highest = np.argsort(np.where(self.trusted, -self.values, np.inf), axis=None)
+        for flat in highest[:CANDIDATES]:
             row, column = np.unravel_index(flat, self.values.shape)
             if not self.trusted[row, column]:
                 break

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from tui_forc.arrays import Flags, Floats
-from tui_forc.measurement.corrections import Corrected, inside_crop
+from tui_forc.measurement.conversion import inside_crop
+from tui_forc.measurement.corrections import Corrected
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
 
@@ -41,7 +42,8 @@ def _between_curves(run: Measurement, curves: list[np.ndarray]) -> Region:
         h, hr = run.sign * h, run.sign * hr
         inside = (hr >= reversal[0] - across) & (hr <= reversal[-1] + across)
         inside &= h >= np.interp(hr, reversal, starts) - along
-        return inside & (h <= np.interp(hr, reversal, ends) + along)
+        inside &= h <= np.interp(hr, reversal, ends) + along
+        return np.asarray(inside)
 
     return contains
 

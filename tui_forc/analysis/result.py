@@ -7,9 +7,10 @@ import numpy as np
 
 from tui_forc.analysis.bulk import Bulk, bulk_values
 from tui_forc.analysis.distributions import DISTRIBUTIONS, Distribution, Unavailable
-from tui_forc.analysis.fitted import Fitted, Prepared
+from tui_forc.analysis.fitted import Fitted
 from tui_forc.analysis.grids import Plane, kind_of, output_points, plane_of
 from tui_forc.analysis.overview import Overview, Peak
+from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.profiles import Profile, profiles_through
 from tui_forc.analysis.residuals import point_columns
 from tui_forc.analysis.significance import Significance, significance_of
@@ -86,7 +87,7 @@ class Result:
 
     @cached_property
     def diagram(self) -> dict[str, Floats]:
-        """The columns of diagram.csv; two-dimensional for a grid, and NaN where there is no data."""
+        """The columns of diagram.csv: two-dimensional for a grid, NaN where there is no data."""
         h, hr, self._notes = output_points(self.prepared, self.settings)
         main, kind = self.fitted.main, kind_of(self.run, self.settings)
         with stage("Evaluating the diagram"):

@@ -36,5 +36,3 @@ def significance_of(overview: Overview) -> Significance:
         return Significance(math.inf, inflation, 0.0)
     last = int(passing[-1])
     return Significance(float(t[last]) * (1 - 1e-9), inflation, (last + 1) / len(t))
-
-

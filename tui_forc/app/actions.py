@@ -163,13 +163,8 @@ def help_rows(actions: list[Action]) -> list[tuple[str, str, str]]:
     rows: dict[tuple[str, str], list[str]] = {}
     for action in actions:
         title = action.title.removesuffix(f" ({action.keys})")
-        where = (
-            "maps"
-            if action.tabs == MAPS
-            else ", ".join(action.tabs)
-            if len(action.tabs) < 5
-            else ""
-        )
+        tabs = action.tabs if len(action.tabs) < 5 else ()
+        where = "maps" if tabs == MAPS else ", ".join(tabs)
         rows.setdefault((title, where), []).append(action.keys)
     return [
         (" ".join(keys).replace("left right up down", "arrows"), where, title)

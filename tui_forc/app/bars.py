@@ -28,10 +28,8 @@ class Bar(Widget):
             self.refresh()
 
     def render(self) -> Text:
-        room, parts = (
-            self.size.width - cell_len(self.right) - 1 - 2 * bool(self.right),
-            list(self.parts),
-        )
+        room = self.size.width - cell_len(self.right) - 1 - 2 * bool(self.right)
+        parts = list(self.parts)
         while len(parts) > 1 and cell_len(" · ".join(parts)) > room:
             parts.pop()
         text = Text.assemble(

@@ -79,6 +79,11 @@ class Form(VerticalGroup):
             super().__init__()
             self.text, self.bad = text, bad
 
+    class Refused(Message):
+        def __init__(self, text: str) -> None:
+            super().__init__()
+            self.text = text
+
     def __init__(self, model: Declared, groups: Collection[str] = ()) -> None:
         super().__init__()
         self.model, self.has_curves = model, True
@@ -184,8 +189,3 @@ class Form(VerticalGroup):
         if model != self.model:
             self.show(model)
             self.post_message(self.Edited(model))
-
-    class Refused(Message):
-        def __init__(self, text: str) -> None:
-            super().__init__()
-            self.text = text

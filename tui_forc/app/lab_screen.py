@@ -57,11 +57,8 @@ class LabScreen(Workbench):
         hidden = [
             name for name, option in options_of(Problem).items() if not option.applies(self.problem)
         ]
-        problem, settings, last = (
-            self.problem.changed(**dict.fromkeys(hidden)),
-            self.settings,
-            self.outcome,
-        )
+        problem = self.problem.changed(**dict.fromkeys(hidden))
+        settings, last = self.settings, self.outcome
 
         def work() -> tuple[Sample, Result]:
             sample = last[0] if last and last[0].problem == problem else generate(problem)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tui_forc.analysis.result import Result
 from tui_forc.app import steering
-from tui_forc.app.files_screen import FilesScreen
+from tui_forc.app.jobs_screen import JobsScreen
 from tui_forc.app.picker import DEMO
 from tui_forc.app.session import Start
 from tui_forc.errors import ForcError
@@ -15,7 +15,7 @@ from tui_forc.smoothing.options import DERIVATIVES
 IN_HC_HU = ("diagram", "error", "profiles", "surface", "comparison", "page")
 
 
-class MainScreen(FilesScreen):
+class MainScreen(JobsScreen):
     def __init__(self, start: Start) -> None:
         super().__init__(start.config.settings)
         self.start = start
@@ -23,9 +23,8 @@ class MainScreen(FilesScreen):
     def on_mount(self) -> None:
         self.show_hints()
         self.redraw()
-        self.call_after_refresh(
-            self.guarded(self._begin), self.start
-        )  # The first paint comes first.
+        # The first paint comes first.
+        self.call_after_refresh(self.guarded(self._begin), self.start)
         self.set_interval(1, self.watch_file)
         self.set_interval(1, self.watch_jobs)
 
@@ -73,13 +72,8 @@ class MainScreen(FilesScreen):
 
     def action_colours(self, direction: int) -> None:
         settings = self.session.settings
-        self.apply(
-            settings.changed(
-                colour_range=steering.stepped(
-                    settings.colour_range, steering.COLOUR_STEPS, direction
-                )
-            )
-        )
+        by = steering.stepped(settings.colour_range, steering.COLOUR_STEPS, direction)
+        self.apply(settings.changed(colour_range=by))
 
     def action_log_axis(self) -> None:
         settings = self.session.settings

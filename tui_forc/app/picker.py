@@ -25,20 +25,15 @@ class Picker(ModalScreen[Path | None]):
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "dismiss"),
-        *(
-            Binding(key, f"move('{to}')")
-            for key, to in (
-                ("up", "cursor_up"),
-                ("down", "cursor_down"),
-                ("pageup", "page_up"),
-                ("pagedown", "page_down"),
-            )
-        ),
+        Binding("up", "move('cursor_up')"),
+        Binding("down", "move('cursor_down')"),
+        Binding("pageup", "move('page_up')"),
+        Binding("pagedown", "move('page_down')"),
     ]
 
     def __init__(self, folder: Path) -> None:
         super().__init__()
-        self.folder = Path(os.path.abspath(folder))  # noqa: PTH100
+        self.folder = Path(os.path.abspath(folder))
         self._first_look = True
         self._paths: list[Path] = []
 
@@ -64,7 +59,7 @@ class Picker(ModalScreen[Path | None]):
         self._list(event.value)
 
     def _list(self, typed: str) -> None:
-        head, part = os.path.split(os.path.expanduser(typed) if "\0" not in typed else "")  # noqa: PTH111
+        head, part = os.path.split(os.path.expanduser(typed) if "\0" not in typed else "")
         folder, where = self.folder / head, ""
         entries: list[tuple[Path, str, str]] = []
         if self._first_look and not typed:
@@ -74,11 +69,11 @@ class Picker(ModalScreen[Path | None]):
         try:
             found = [p for p in folder.iterdir() if part.lower() in p.name.lower()]
             found = [p for p in found if part.startswith(".") or not p.name.startswith(".")]
-            found.sort(key=lambda p: (p.name != part, os.path.isdir(p), p.name.lower()))  # noqa: PTH112
+            found.sort(key=lambda p: (p.name != part, os.path.isdir(p), p.name.lower()))
         except OSError as error:
             found, where = [], f" ({error.strerror})"
         if "demo".startswith(typed.lower()) and self._first_look:
-            entries.insert(len(entries), (DEMO, "Demo", "a simulated run"))
+            entries.append((DEMO, "Demo", "a simulated run"))
         entries += [
             (path, path.name + os.sep * os.path.isdir(path), _note(path))
             for path in found[:MOST_LISTED]
@@ -107,8 +102,8 @@ class Picker(ModalScreen[Path | None]):
         if index is None or not self.is_current:
             return
         path = self._paths[index]
-        if os.path.isdir(path) and (path.name == ".." or not is_config(path)):  # noqa: PTH112
-            self.folder, self._first_look = Path(os.path.abspath(path)), False  # noqa: PTH100
+        if os.path.isdir(path) and (path.name == ".." or not is_config(path)):
+            self.folder, self._first_look = Path(os.path.abspath(path)), False
             self.query_one(Input).value = ""
             self._list("")
         else:

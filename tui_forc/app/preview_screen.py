@@ -2,7 +2,7 @@
 
 import time
 
-from tui_forc.analysis.fitted import Prepared
+from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.result import Result
 from tui_forc.app import memory, session
 from tui_forc.app.actions import MAIN, TABS
@@ -51,12 +51,8 @@ class PreviewScreen(Workbench):
             return
         if reread or not state.prepared:
             state.stamp, self._stale = state.file_stamp(), True
-        path, settings, previous, known = (
-            state.path,
-            state.settings,
-            None if self._stale else state.prepared,
-            self._health,
-        )
+        path, settings, known = state.path, state.settings, self._health
+        previous = None if self._stale else state.prepared
 
         def load() -> tuple[Prepared, Health]:
             prepared = session.load(path, settings, previous)
@@ -109,15 +105,13 @@ class PreviewScreen(Workbench):
         run = prepared.corrected.raw
         self.form.has_curves = bool(run.curves)
         self.form.show(self.session.settings)
-        suspects = ", ".join(map(str, list(health.suspect_curves)[:8])) + "…" * (
-            len(health.suspect_curves) > 8
-        )
+        numbers = list(map(str, health.suspect_curves))
+        suspects = ", ".join(numbers[:8]) + "…" * (len(numbers) > 8)
+        drift = health.drift_percent
         rows = {
             "Field step": Naming(prepared.measurement).field(health.field_step),
             "Noise": percent(health.noise_percent) if health.noise else "-",
-            "Drift": "not measured"
-            if health.drift_percent is None
-            else percent(health.drift_percent),
+            "Drift": "not measured" if drift is None else percent(drift),
             "Suspect": f"curve {suspects}" if suspects else "no curve",
         }
         self.resting_advice = (
@@ -127,26 +121,10 @@ class PreviewScreen(Workbench):
 
     def show_title(self) -> None:
         state, views = self.session, self.tab.views
-        parts = (
-            describe_run(state.prepared).split(" · ")
-            if state.prepared
-            else [state.path.name if state.path else "tui-forc"]
-        )
+        name = state.path.name if state.path else "tui-forc"
+        parts = describe_run(state.prepared) if state.prepared else [name]
         if state.following:
-            raw, drift = (
-                (state.prepared.corrected.raw, state.prepared.corrected.drift)
-                if state.prepared
-                else (None, None)
-            )
-            done = (
-                f"{raw.curves}{f' of {raw.planned_curves}' * bool(raw.planned_curves)} curves"
-                if raw
-                else "waiting"
-            )
-            parts[1:] = [
-                f"following: {done}",
-                *([f"drift {percent(drift.percent)}"] if drift else []),
-            ]
+            parts[1:] = _following(state.prepared)
         notes = [self.jobs_note, "pinned" * bool(state.pinned)]
         if self.variants[self.tab_bar.current] or (len(views) > 1 and self.tab_bar.current):
             notes.append(
@@ -163,19 +141,12 @@ class PreviewScreen(Workbench):
         if scene:
             self.plot.show(lambda: build(name, scene))
         elif self._problem:
-            self.plot.show(
-                notice(
-                    self._problem,
-                    " ",
-                    "Press o to open another file, or e to change the input settings.",
-                )
-            )
+            advice = "Press o to open another file, or e to change the input settings."
+            self.plot.show(notice(self._problem, " ", advice))
+        elif state.path:
+            self.plot.show(notice("Reading…"))
         else:
-            self.plot.show(
-                notice(
-                    "Reading…" if state.path else "Press o to open a file, or L for the test lab."
-                )
-            )
+            self.plot.show(notice("Press o to open a file, or L for the test lab."))
 
     def watch_file(self) -> None:
         """Called every second."""
@@ -190,3 +161,13 @@ class PreviewScreen(Workbench):
         self.say("")
         self.recompute()
         self.redraw()
+
+
+def _following(prepared: Prepared | None) -> list[str]:
+    """The curves done and the drift so far."""
+    if prepared is None:
+        return ["following: waiting"]
+    raw, drift = prepared.corrected.raw, prepared.corrected.drift
+    planned = f" of {raw.planned_curves}" if raw.planned_curves else ""
+    parts = [f"following: {raw.curves}{planned} curves"]
+    return [*parts, f"drift {percent(drift.percent)}"] if drift else parts

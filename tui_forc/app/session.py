@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tui_forc.analysis.fitted import Prepared
+from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.result import Result, agree, analyse_prepared, prepare
 from tui_forc.app import memory
 from tui_forc.plots.views.scene import Look, Scene

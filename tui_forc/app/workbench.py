@@ -32,17 +32,11 @@ class Workbench(Screen[None]):
     def __init__(self, tabs: Sequence[Tab], actions: list[Action], forms: Iterable[Form]) -> None:
         super().__init__()
         self.actions, self.forms = actions, list(forms)
-        self.title_bar, self.status, self.tab_bar, self.key_bar = (
-            Bar("title"),
-            Bar("status"),
-            TabBar(tabs),
-            KeyBar(),
-        )
+        self.title_bar, self.status = Bar("title"), Bar("status")
+        self.tab_bar, self.key_bar = TabBar(tabs), KeyBar()
         self.plot = PlotArea()
-        self.advice, self.message = (
-            Static(id="advice", markup=False),
-            Static(id="message", markup=False),
-        )
+        self.advice = Static(id="advice", markup=False)
+        self.message = Static(id="message", markup=False)
         self.side = Vertical(VerticalScroll(*self.forms, can_focus=False), self.advice, id="side")
         self.worker = Latest(self, self.failed, self.progressed)
         self.resting_advice = ""
@@ -72,10 +66,10 @@ class Workbench(Screen[None]):
         if self.editing and event.key in ("escape", "up", "down", "tab", "shift+tab"):
             if event.key == "escape":
                 self.plot.focus()
+            elif event.key in ("up", "shift+tab"):
+                self.focus_previous("Field, Heading")
             else:
-                (self.focus_previous if event.key in ("up", "shift+tab") else self.focus_next)(
-                    "Field, Heading"
-                )
+                self.focus_next("Field, Heading")
         elif isinstance(self.focused, Input) or (
             self.editing and event.key in ("enter", "left", "right")
         ):

@@ -12,7 +12,7 @@ from tui_forc.text import plain
 
 @contextmanager
 def progress_bars(total: int = 1) -> Iterator[tuple[Watcher, Callable[[str], None]]]:
-    """A watcher for stages, and a call that announces each of `total` items. Silent off a terminal."""
+    """A watcher, and a call that announces each of `total` items. Silent off a terminal."""
     if not sys.stderr.isatty():
         yield (lambda *_: None), (lambda _: None)
         return

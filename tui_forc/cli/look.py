@@ -39,12 +39,13 @@ def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
         click.echo(json_text(info_of(run)), nl=False)
     else:
         rows = [
-            *(("file", run.name), ("format", run.format), ("curves", str(run.curves))),
-            *(("points", str(run.points)), ("drift points", str(run.drift_points))),
-            *(
-                ("field unit", run.units.field or "not stated"),
-                ("moment unit", run.units.moment or "not stated"),
-            ),
+            ("file", run.name),
+            ("format", run.format),
+            ("curves", str(run.curves)),
+            ("points", str(run.points)),
+            ("drift points", str(run.drift_points)),
+            ("field unit", run.units.field or "not stated"),
+            ("moment unit", run.units.moment or "not stated"),
             *health_rows(run),
             *(("skipped", text) for text in run.skipped),
         ]
@@ -83,10 +84,8 @@ def plot(file: Path, config: Path | None, force_ascii: bool, **flags: Any) -> No
                 lines += render(view, max(size.columns, 40), max(size.lines - 3, 12), terminal)
             except Unavailable as reason:
                 warn(result.run.name, [f"{name} left out: {reason}"])
-        head, foot = (
-            describe_run(result.prepared),
-            f"{describe_smoothing(result)} · {describe_peak(result)}",
-        )
+        head = " · ".join(describe_run(result.prepared))
+        foot = f"{describe_smoothing(result)} · {describe_peak(result)}"
         warnings = result.warnings
     convert = to_ascii if terminal.ascii else str
     click.echo(convert(plain(head)))

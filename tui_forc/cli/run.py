@@ -3,7 +3,7 @@
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -21,6 +21,9 @@ from tui_forc.progress import stage, watching
 from tui_forc.settings.config import Config, is_config
 from tui_forc.settings.model import Settings
 from tui_forc.text import plain
+
+if TYPE_CHECKING:
+    from tui_forc.analysis.result import Result
 
 
 @click.command(cls=SettingsCommand)
@@ -86,8 +89,6 @@ def _run_one(
     task: Config, output: Path | None, many: bool, overwrite: bool
 ) -> tuple[dict[str, Any], list[list[str]]]:
     from tui_forc.analysis.result import analyse
-    from tui_forc.plots.labels import Naming, amount
-    from tui_forc.plots.views.scene import describe_smoothing
     from tui_forc.readers import read
     from tui_forc.results.folder import save
     from tui_forc.results.staging import check_free
@@ -108,12 +109,21 @@ def _run_one(
         if not n.startswith("bulk")
     ]
     warn(measurement.name, [*summary["warnings"], *missing])
-    rows = []
-    for each in result.series:
-        naming, peak, bulk = Naming(each.run), each.peak, each.bulk.values
-        rows.append([
-            measurement.name, describe_smoothing(each), amount(peak.rho, naming.unit(each.fitted.main)),
-            naming.place(peak.hc, peak.hu), amount(bulk.get("remanence"), each.run.units.moment),
-            naming.field(bulk.get("coercivity")), naming.field(bulk.get("coercivity_of_remanence")), str(folder),
-        ])  # fmt: skip
+    rows = [[*_row(each), str(folder)] for each in result.series]
     return {**summary, "folder": str(folder)}, rows
+
+
+def _row(result: "Result") -> list[str]:
+    from tui_forc.plots.labels import Naming, amount
+    from tui_forc.plots.views.scene import describe_smoothing
+
+    naming, peak, bulk = Naming(result.run), result.peak, result.bulk.values
+    return [
+        result.run.name,
+        describe_smoothing(result),
+        amount(peak.rho, naming.unit(result.fitted.main)),
+        naming.place(peak.hc, peak.hu),
+        amount(bulk.get("remanence"), result.run.units.moment),
+        naming.field(bulk.get("coercivity")),
+        naming.field(bulk.get("coercivity_of_remanence")),
+    ]

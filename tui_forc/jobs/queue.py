@@ -55,7 +55,7 @@ def submit(
 
 
 def list_jobs() -> list[Job]:
-    """Every job. Those whose process has died are marked failed, and a stalled queue is restarted."""
+    """Every job. One whose process has died is marked failed, and a stalled queue restarts."""
     jobs = [settle(job.id) if _has_died(job) else job for job in all_jobs()]
     if any(job.state == "queued" for job in jobs) and not _worker_is_busy():
         start_worker()

@@ -8,10 +8,11 @@ import numpy as np
 from tui_forc.arrays import Flags, Floats
 from tui_forc.errors import SettingError
 from tui_forc.measurement import units
+from tui_forc.measurement.conversion import convert, field_value, inside_crop
 from tui_forc.measurement.drift import Drift, end_offsets, smooth_drift
 from tui_forc.measurement.lower_branch import LowerBranch, fit_lower_branch, is_shared
 from tui_forc.measurement.merging import merge_points
-from tui_forc.measurement.model import Limits, Measurement
+from tui_forc.measurement.model import Measurement
 from tui_forc.settings import syntax
 from tui_forc.settings.model import Settings
 
@@ -75,33 +76,6 @@ def correct(run: Measurement, settings: Settings) -> Corrected:
         text = f"points within {settings.merge_tolerance} merged"
         used = keep("merge-tolerance", text, merge_points(used, tolerance))
     return Corrected(raw, whole, used, drift, lower_branch, tuple(steps))
-
-
-def convert(run: Measurement, settings: Settings) -> Measurement:
-    """Into the units asked for. Where the file states no unit, the setting declares it."""
-    have = run.units
-    field = have.field if settings.field_unit == "auto" else settings.field_unit
-    moment = have.moment if settings.moment_unit == "auto" else settings.moment_unit
-    if (field, moment) == (have.field, have.moment):
-        return run
-    by_field = units.factor(have.field or field, field, "field_unit")
-    by_second = (
-        by_field if field == have.field else units.factor(have.y or field, field, "field_unit")
-    )
-    by_moment = units.factor(have.moment or moment, moment, "moment_unit")
-    window = run.window
-    if window:
-        (a, b), (c, d) = (np.array(window) * by_field).tolist()
-        window = (a, b), (c, d)
-    return replace(
-        run,
-        h=run.h * by_field,
-        hr=run.hr * by_second,
-        m=run.m * by_moment,
-        drift=replace(run.drift, h=run.drift.h * by_field, m=run.drift.m * by_moment),
-        units=units.Units(field, moment, have.second if field == have.field else None),
-        window=window,
-    )
 
 
 def _correct_moments(
@@ -168,29 +142,3 @@ def excluded(run: Measurement, text: str) -> Flags:
             )
         named[part.start : part.stop] = True
     return named[run.curve]
-
-
-def field_value(run: Measurement, name: str, text: str) -> float:
-    """A setting such as `0.4 mT`, in the run's field unit."""
-    value, unit = syntax.quantity(name, text, syntax.FIELD_UNITS)
-    return value / units.factor(run.units.field, unit or run.units.field, name)
-
-
-def field_limits(
-    run: Measurement, name: str, text: str, axes: tuple[str, str]
-) -> dict[str, Limits]:
-    """A crop or window by axis (h, hr, hc, hu), in the run's field unit. Bare numbers limit `axes`."""
-    limits, unit = syntax.box(name, text)
-    by = units.factor(run.units.field, unit or run.units.field, name)
-    names = {"0": axes[0], "1": axes[1], "x": "h", "y": "hr"}
-    return {names.get(axis, axis): (low / by, high / by) for axis, (low, high) in limits.items()}
-
-
-def inside_crop(run: Measurement, settings: Settings, h: Floats, hr: Floats) -> Flags:
-    inside = np.ones(np.shape(h), bool)
-    if settings.crop:
-        values = dict(zip(("h", "hr", "hc", "hu"), (h, hr, *run.rotate(h, hr)), strict=True))
-        slack = 1e-9 * run.steps[0]
-        for axis, (low, high) in field_limits(run, "crop", settings.crop, ("h", "hr")).items():
-            inside &= (values[axis] >= low - slack) & (values[axis] <= high + slack)
-    return inside

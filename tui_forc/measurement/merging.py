@@ -10,15 +10,13 @@ from tui_forc.measurement.model import Measurement
 
 def merge_points(run: Measurement, tolerance: float) -> Measurement:
     """Replace each cluster by its weighted mean, which carries the cluster's total weight."""
-    places, group = np.unique(np.column_stack([run.h, run.hr]), axis=0, return_inverse=True)
-    group = group.ravel()
-    if tolerance > 0:
-        group = _clusters(places, tolerance)[group]
-    _, first, group = np.unique(group, return_index=True, return_inverse=True)
+    places, place = np.unique(np.column_stack([run.h, run.hr]), axis=0, return_inverse=True)
+    owner = _clusters(places, tolerance) if tolerance > 0 else np.arange(len(places))
+    _, first, group = np.unique(owner[place.ravel()], return_index=True, return_inverse=True)
     if len(first) == len(run):
         return run
     weight = np.ones(len(run)) if run.weight is None else run.weight
-    total = np.bincount(group, weight)
+    total = np.bincount(group, weight).astype(float)
     share = np.where(total[group] > 0, weight, 1.0)
     share /= np.bincount(group, share)[group]
     order = np.argsort(first)

@@ -27,7 +27,7 @@ class Axis:
         log: bool = False,
     ) -> "Axis":
         """An axis that holds all the finite values."""
-        every = np.concatenate([np.ravel(part) for part in values] or [[]])
+        every = np.concatenate([np.empty(0), *map(np.ravel, values)])
         every = every[np.isfinite(every) & ((every > 0) | (not log))]
         every = np.log10(every) if log else every
         low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
@@ -77,7 +77,6 @@ class Line:
     colour: int = 0
     label: str = ""
     spread: Floats | None = None  # half the height of a band around it
-    dashed: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,6 +85,15 @@ class Family:
 
     curves: Sequence[tuple[Floats, Floats]]
     colour: int = 0
+
+
+def chained(curves: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    """Curves as one line, with a NaN after each."""
+    x, y = (
+        np.concatenate([np.empty(0), *(np.append(curve[k], np.nan) for curve in curves)])
+        for k in (0, 1)
+    )
+    return x, y
 
 
 @dataclass(frozen=True)

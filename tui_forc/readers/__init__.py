@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tui_forc.errors import ForcError, SettingError
-from tui_forc.measurement.corrections import convert
+from tui_forc.measurement.conversion import convert
 from tui_forc.measurement.model import Measurement
 from tui_forc.readers import aixacct, columns, lakeshore, magic, micromag, quantum_design
 from tui_forc.readers.source import Source

@@ -65,9 +65,8 @@ def load(table: Table, first: int, titles: Sequence[Title], main: Sequence[int])
     for column in values[: len(main) + len(weights)]:
         if abs(column).max() > LARGEST:
             row = abs(column).argmax()
-            raise ForcError(
-                f"{table.source.path}, line {rows.line[row] + 1}: {column[row]:g} is too large to be a measurement"
-            )
+            where = f"{table.source.path}, line {rows.line[row] + 1}"
+            raise ForcError(f"{where}: {column[row]:g} is too large to be a measurement")
     weight = values[len(main)] if weights else None
     if weight is not None:
         is_error = weights[0] < len(titles) and bool(ERROR.search(titles[weights[0]].name))

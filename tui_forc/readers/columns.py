@@ -117,7 +117,7 @@ def _with_reversal_column(columns: Columns, layout: str) -> Measurement:
     sign = _sign_of(h, hr)
     if not sign:
         raise ForcError(
-            "H lies on both sides of Hr, so these are not FORCs; set format to xyf, or check columns"
+            "H lies on both sides of Hr, so these are not FORCs; check columns, or use format xyf"
         )
     if sign < 0 and _constancy(h) > 0.5 > _constancy(hr):
         other = "hr_ha_m" if layout == "ha_hr_m" else "ha_hr_m"

@@ -114,7 +114,8 @@ def _settled(dialect: Dialect, sample: Sequence[str]) -> Dialect:
         if any(re.match(r"0\d", cell) for row in rows for cell in row[1::2]) and len(rows[0]) >= 4:
             raise SettingError(
                 "decimal",
-                "commas seem to be both decimal marks and separators; save the file with semicolons or tabs",
+                "commas seem to be both decimal marks and separators; "
+                "save the file with semicolons or tabs",
             )
         return dialect
     other = "," if dialect.decimal == "." else "."

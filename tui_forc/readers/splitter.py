@@ -28,7 +28,7 @@ class Split:
 
 
 def split(h: Floats, gap: Flags, declared: bool = False, leading_loop: bool = False) -> Split:
-    """`gap` marks rows that follow a blank line. `declared` is a header's word that these are FORCs."""
+    """`gap` marks rows that follow a blank line. `declared` is a header's word for FORCs."""
     step = usual_step(np.diff(h))
     if not step and not declared:
         raise ForcError("the field never changes, so these are not reversal curves")
@@ -70,14 +70,14 @@ def _marked_drift(h: Floats, gap: Flags, step: float) -> Ints:
     lone = np.flatnonzero(gap & np.append(gap[1:], True))
     if len(lone) < 2:
         return lone[:0]
-    tolerance = min(1.01 * step, 0.05 * np.ptp(h))
+    span = float(np.ptp(h))
+    tolerance = min(1.01 * step, 0.05 * span)
     fields = np.sort(h[lone])
-    near = np.searchsorted(fields, h[lone] + tolerance) - np.searchsorted(
-        fields, h[lone] - tolerance
-    )
+    first, end = (np.searchsorted(fields, h[lone] + side) for side in (-tolerance, tolerance))
+    near = end - first
     centre = np.median(h[lone][abs(h[lone] - h[lone][near.argmax()]) <= tolerance])
     rows: list[int] = []
-    for row in lone[abs(h[lone] - centre) <= max(tolerance, min(step, 0.2 * np.ptp(h)))].tolist():
+    for row in lone[abs(h[lone] - centre) <= max(tolerance, min(step, 0.2 * span))].tolist():
         if not rows or rows[-1] != row - 1:
             rows.append(row)
     returns = (gap[1:] & (np.diff(h) < -step / 2)).sum()
@@ -203,7 +203,7 @@ def _refuse_others(h: Floats, curves: list[Leg], step: float) -> None:
             "the field column does not sweep along curves; set columns, "
             "or format xyf for scattered data"
         )
-    repeats = len(curves) > 2 and np.ptp(reversals[: -1 or None]) < 0.02 * np.ptp(h) and descends
+    repeats = len(curves) > 2 and np.ptp(reversals[:-1]) < 0.02 * np.ptp(h) and descends
     if curves and descends and (distinct < 3 or repeats):
         raise ForcError("this seems to be a hysteresis loop, not a set of reversal curves")
     if distinct < 2:

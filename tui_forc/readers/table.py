@@ -101,11 +101,10 @@ class Table:
             text = "\n".join(lines)
             if self.dialect.decimal == "," and ("." in text or separator == ","):
                 raise ValueError
-            lines = (
-                text.replace(";" if separator == ANY else ",", " " if separator == ANY else ".")
-                .replace(",", " ")
-                .split("\n")
-            )
+            if separator == ANY:
+                lines = text.replace(";", " ").replace(",", " ").split("\n")
+            else:
+                lines = text.replace(",", ".").split("\n")
         with warnings.catch_warnings():
             warnings.simplefilter("error", UserWarning)
             values = np.loadtxt(
@@ -145,7 +144,8 @@ class Table:
         return exponent not in {e for _, e in before[-5:]} or digits < min(least, 8)
 
     def _report(self, unread: list[tuple[int, str]]) -> None:
-        broken, other = [], []
+        broken: list[int] = []
+        other: list[int] = []
         for number, line in unread:
             text = uncommented(line).strip(' \t,;"|')
             if text and not _END.match(text):

@@ -12,7 +12,8 @@ from tui_forc.readers.table import Table
 # Names for each role, best first.
 ROLES = {
     "h": (
-        r"((applied|magnetic|raw|external) )?field( [uµμ]0 ?h| h| b)?|([uµμ]0 ?)?[hb]( ?(a|app|applied|ext))?",
+        r"((applied|magnetic|raw|external) )?field( [uµμ]0 ?h| h| b)?"
+        r"|([uµμ]0 ?)?[hb]( ?(a|app|applied|ext))?",
         r"v\+|vplus|(applied )?voltage|v|e|electric field",
         r"(?!.*reversal).*\bfield\b.*",
     ),

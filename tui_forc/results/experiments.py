@@ -17,6 +17,7 @@ from tui_forc.synthetic.problem import FUNCTIONS, Problem
 NOISES = (0.005, 0.025, 0.05, 0.1)
 NNS = (20, 30, 40, 50, 70, 100, 140, 200, 260, 300, 350, 400, 500)
 QUANTITIES = ("fit", "fx", "fxy")
+CHOSEN = ("nn", "r² f", "r² fx", "r² fxy")
 F3 = Problem(function="f3", jitter=0.1, noise=0.025)
 AICC = Settings(criterion="aicc")
 
@@ -25,8 +26,8 @@ Rows = list[list[object]]
 
 
 def reproduce(folder: Path, numbered: bool, draws: int, tick: Tick) -> tuple[Path, str]:
-    """Write figures and a report, each number a mean over noise draws. Returns the folder and report."""
-    from tui_forc.plots.figures import save_figure
+    """Write figures and a report of means over noise draws. Returns the folder and the report."""
+    from tui_forc.plots.figure.render import save_figure
 
     with staged(folder, numbered) as place:
         report = [f"Means over {draws} noise draws. r² is at the nn that AICc chooses.\n"]
@@ -67,29 +68,22 @@ def zero_crossing(each: Sweep) -> float:
     return float(np.interp(0, -r2, each.nn[-len(r2) :], np.nan, np.nan))
 
 
+def _chosen(each: Sweep) -> list[object]:
+    return [round(each.chosen_nn), *(each.chosen_r2[name] for name in QUANTITIES)]
+
+
 def _noise_levels(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
     methods = {method: AICC.changed(method=method) for method in PAPER_METHODS}
     sweeps = {noise: _sweeps(F3.changed(noise=noise), methods, draws, tick) for noise in NOISES}
     rows: Rows = [
-        [
-            "noise",
-            "method",
-            "nn",
-            "r² f",
-            "r² fx",
-            "r² fxy",
-            "best nn for fxy",
-            "best r² fxy",
-            "r² fxy is 0 at nn",
-        ]
+        ["noise", "method", *CHOSEN, "best nn for fxy", "best r² fxy", "fxy's zero at nn"]
     ]
     for noise, found in sweeps.items():
         for method, each in found.items():
             best, zero = each.r2["fxy"].argmax(), zero_crossing(each)
-            rows.append(
-                [str(noise), method, round(each.chosen_nn), *(each.chosen_r2[name] for name in QUANTITIES),
-                 int(each.nn[best]), float(each.r2["fxy"][best]), round(zero) if np.isfinite(zero) else "-"]
-            )  # fmt: skip
+            extremes = int(each.nn[best]), float(each.r2["fxy"][best])
+            crossing = round(zero) if np.isfinite(zero) else "-"
+            rows.append([str(noise), method, *_chosen(each), *extremes, crossing])
     views = {
         f"r2-{against}": View(
             "f3: r² for four methods; diamonds mark the choice of AICc",
@@ -127,16 +121,9 @@ def _outliers(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
         for k in (0, 2)
     }
     sweeps = _sweeps(F3.changed(outliers=0.2), variants, draws, tick)
-    rows: Rows = [["method", "nn", "r² f", "r² fx", "r² fxy", "best r² fxy"]]
+    rows: Rows = [["method", *CHOSEN, "best r² fxy"]]
     for label, each in sweeps.items():
-        rows.append(
-            [
-                label,
-                round(each.chosen_nn),
-                *(each.chosen_r2[n] for n in QUANTITIES),
-                float(each.r2["fxy"].max()),
-            ]
-        )
+        rows.append([label, *_chosen(each), float(each.r2["fxy"].max())])
     view = View("f3 with 20% outliers", [sweep_plot(sweeps, name, "nn") for name in QUANTITIES])
     return "f3 with 20% outliers at ten times the noise of 0.025", rows, {"outliers": view}
 

@@ -91,7 +91,7 @@ def _write_figures(scene: Scene, folder: Path, views: tuple[str, ...]) -> dict[s
     """Returns the views that were left out, with the reasons."""
     types, left_out = listed(scene.result.settings.figures, FIGURE_TYPES), {}
     for name in views if types else ():
-        from tui_forc.plots.figures import save_figure
+        from tui_forc.plots.figure.render import save_figure
 
         with stage(f"Drawing: {name}"):
             try:

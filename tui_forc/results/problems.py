@@ -24,9 +24,8 @@ def save_problem(sample: Sample, path: Path, micromag: bool, overwrite: bool) ->
     if micromag:
         text = micromag_text(sample.data, sample.problem.function)
         writers[path] = lambda where: where.write_text(text, "ascii")
-    writers[path.with_name(f"{path.stem}-truth.csv") if micromag else path] = lambda where: (
-        write_truth(sample, where)
-    )
+    truth = path.with_name(f"{path.stem}-truth.csv") if micromag else path
+    writers[truth] = lambda where: write_truth(sample, where)
     for target in writers:
         if target.is_dir() or (target.exists() and not overwrite):
             raise ForcError(f"{target}: it exists already; choose another name, or use --overwrite")
@@ -40,7 +39,7 @@ def save_problem(sample: Sample, path: Path, micromag: bool, overwrite: bool) ->
 
 def save_lab_view(sample: Sample, view: View, parent: Path) -> Path:
     """The problem and a figure, in a new numbered folder."""
-    from tui_forc.plots.figures import save_figure
+    from tui_forc.plots.figure.render import save_figure
 
     with staged(parent / f"{sample.problem.function}-lab", numbered=True) as place:
         write_truth(sample, place.work / "problem.csv")

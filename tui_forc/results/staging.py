@@ -44,7 +44,7 @@ def workspace(parent: Path) -> Iterator[Path]:
 @contextmanager
 def staged(folder: Path, numbered: bool = False, overwrite: bool = False) -> Iterator[Staged]:
     """Work that becomes `folder`. With `numbered`, the next free number is added, as `-001`."""
-    folder = Path(os.path.abspath(folder))  # noqa: PTH100
+    folder = Path(os.path.abspath(folder))
     if not numbered:
         check_free(folder, overwrite)
     with workspace(folder.parent) as work:

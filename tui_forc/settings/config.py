@@ -25,7 +25,7 @@ class Config(NamedTuple):
 
 def is_config(path: Path) -> bool:
     """Whether a path names a config or a run folder, rather than data."""
-    return path.suffix.lower() == ".toml" or os.path.isfile(path / "summary.json")  # noqa: PTH113
+    return path.suffix.lower() == ".toml" or os.path.isfile(path / "summary.json")
 
 
 def load_config(path: Path) -> Config:
@@ -104,7 +104,7 @@ def _located(text: str, config: Path) -> Path:
         from urllib.parse import unquote_to_bytes, urlparse
 
         return Path(os.fsdecode(unquote_to_bytes(urlparse(text).path)))
-    return Path(os.path.normpath(config.parent.resolve() / os.path.expanduser(text)))  # noqa: PTH111
+    return Path(os.path.normpath(config.parent.resolve() / os.path.expanduser(text)))
 
 
 def command_line(settings: Settings, path: Path) -> str:

@@ -102,7 +102,7 @@ def options_of(model: type[Declared]) -> dict[str, Option]:
     options = {}
     for name, info in model.model_fields.items():
         option = next(item for item in info.metadata if isinstance(item, Option))
-        types = set(get_args(info.annotation) or [info.annotation]) - {type(None)}
+        types: set[Any] = set(get_args(info.annotation) or [info.annotation]) - {type(None)}
         if get_origin(info.annotation) is Literal:
             option, types = replace(option, choices=get_args(info.annotation)), {str}
         options[name] = replace(

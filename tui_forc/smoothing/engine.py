@@ -9,7 +9,7 @@ import numpy as np
 from tui_forc.arrays import Floats, Ints
 from tui_forc.errors import ForcError
 from tui_forc.progress import LOADING, stage
-from tui_forc.smoothing.compiled.blend import Links, blend_rows, blend_values, link
+from tui_forc.smoothing.compiled.blend import blend_rows, blend_values
 from tui_forc.smoothing.compiled.local_fit import (
     LEVERAGE,
     RADIUS,
@@ -22,12 +22,11 @@ from tui_forc.smoothing.compiled.local_fit import (
     fit_points,
 )
 from tui_forc.smoothing.compiled.scratch import Rows, rows_for, scratch_for
-from tui_forc.smoothing.index import build_index
+from tui_forc.smoothing.links import links_to
 from tui_forc.smoothing.nodes import Nodes
 from tui_forc.smoothing.options import KERNELS, Options
 from tui_forc.smoothing.threads import chunks, in_parallel
 
-REACH_GROWTH = 1.4
 _NONE = np.empty((0, 0))
 _NO_CURVES = np.empty(0, np.int64)
 
@@ -93,9 +92,8 @@ class Engine:
 
     def prepare(self, rows: bool) -> None:
         """Fit the nodal models of a Shepard method, with their factors if rows will be wanted."""
-        if self.model.blend_power and not (
-            self._models and (len(self._models.factors) or not rows)
-        ):
+        ready = self._models is not None and (len(self._models.factors) > 0 or not rows)
+        if self.model.blend_power and not ready:
             self._models = self._fit_all(self.problem, self._points(self.node_place), rows)
             _ = self._reach
 
@@ -127,7 +125,7 @@ class Engine:
         out, none = self._output(len(at.place), problem.terms, factors), rows_for(0, 0)
 
         def fit_part(part: slice) -> None:
-            fit_points(problem, _cut(at, part), _slice(out, part), none, scratch_for(problem.index))
+            fit_points(problem, _cut(at, part), _slice(out, part), none, scratch_for(problem.grid))
 
         if not fit_points.signatures:  # type: ignore[attr-defined]
             with stage(LOADING):
@@ -147,9 +145,9 @@ class Engine:
     def _blend(self, at: Points, out: Output, keep_rows: bool) -> Rows:
         models, problem = self._models, self.problem
         assert models is not None
-        links = self._links(at.place)
+        links = links_to(at.place, self.nodes.index, self._reach, self.model.blend_power)
         blend_values(problem, at, links, models, out)
-        scratch = scratch_for(problem.index)
+        scratch = scratch_for(problem.grid)
         if keep_rows:
             return self._collect(
                 at, lambda rows: blend_rows(problem, at, links, models, out, rows, scratch)
@@ -157,35 +155,6 @@ class Engine:
         if len(at.mix):
             blend_rows(problem, at, links, models, out, rows_for(0, 0), scratch)
         return rows_for(0, 0)
-
-    def _links(self, place: Floats) -> Links:
-        """Link each point to the nodes that reach it, enlarging the reach for any left in a hole."""
-        nodes, reach = self.nodes.index, self._reach
-        head = np.full(len(place), -1)
-        waiting = np.arange(len(place))
-        parts: list[Links] = []
-        while len(waiting):
-            points, order = build_index(place[waiting, 0], place[waiting, 1])
-            near = np.flatnonzero(
-                (nodes.y + reach > points.low[0]) & (nodes.y - reach < points.high[-1])
-            )
-            capacity, scratch = 64 * len(waiting), scratch_for(points)
-            while True:
-                following, node = np.empty((2, capacity), np.int64)
-                made = Links(np.full(len(waiting), -1), following, node, np.empty(capacity))
-                if link(nodes, near, reach, self.model.blend_power, points, made, scratch):
-                    break
-                capacity *= 4
-            size, before = made.head.max() + 1, sum(len(part.node) for part in parts)
-            following = following[:size]
-            if before:
-                following[following >= 0] += before
-            head[waiting[order]] = np.where(made.head >= 0, made.head + before, -1)
-            parts.append(Links(head, following, node[:size], made.weight[:size]))
-            waiting, reach = np.flatnonzero(head < 0), reach * REACH_GROWTH
-        if len(parts) == 1:
-            return parts[0]
-        return Links(head, *(np.concatenate([part[i] for part in parts]) for i in (1, 2, 3)))
 
 
 def _cut(at: Points, part: slice) -> Points:

@@ -123,11 +123,8 @@ class _Search:
         middle = min(inside, key=lambda t: t.score).options.nn if inside else middle
         while high - low > max(2, tolerance * middle):
             middle = min(max(middle, low + 1), high - 1)
-            far = (
-                high
-                if (high / middle > middle / low or middle == low + 1) and high > middle + 1
-                else low
-            )
+            wider_above = high / middle > middle / low or middle == low + 1
+            far = high if wider_above and high > middle + 1 else low
             probe = round(middle * (far / middle) ** GOLDEN)
             probe += (probe == middle) * (1 if far > middle else -1)
             if self.score_nn(probe) < self.score_nn(middle):
@@ -139,7 +136,7 @@ class _Search:
             self.score_nn(nn)
 
     def scan(self, bounds: Range) -> Range:
-        """Double and halve nn from the pilot until the score has clearly turned; bracket the least."""
+        """Double and halve nn from the pilot until the score turns, and bracket the least."""
         start = min(max(PILOT_NN, bounds.low), bounds.high)
         self.score_nn(start)
         for factor, patience in ((0.5, 2), (2.0, 1)):
@@ -156,19 +153,23 @@ class _Search:
         window = PILOT_WINDOW
         least = self.score(replace(self.options, variforc=window))
         for _ in range(2):
-            for name, ladder in LADDERS.items():
+            for name in LADDERS:
                 for direction in (-1, 1):
-                    while (
-                        0 <= (rung := ladder.index(getattr(window, name)) + direction) < len(ladder)
-                    ):
-                        moved = replace(window, **{name: ladder[rung]})
-                        moved = replace(
-                            moved, sc0=min(moved.sc0, moved.sc1), sb0=min(moved.sb0, moved.sb1)
-                        )
+                    while moved := _stepped(window, name, direction):
                         score = self.score(replace(self.options, variforc=moved))
                         if score >= least:
                             break
                         window, least = moved, score
+
+
+def _stepped(window: Variforc, name: str, direction: int) -> Variforc | None:
+    """One factor moved by a rung, if its ladder has one. No window is widest on an axis."""
+    ladder = LADDERS[name]
+    rung = ladder.index(getattr(window, name)) + direction
+    if not 0 <= rung < len(ladder):
+        return None
+    moved = replace(window, **{name: ladder[rung]})
+    return replace(moved, sc0=min(moved.sc0, moved.sc1), sb0=min(moved.sb0, moved.sb1))
 
 
 def choose(

@@ -112,7 +112,8 @@ class Surface:
         self, x: Floats, y: Floats, names: Sequence[str] = (), error_of: str | None = None
     ) -> Estimate:
         """The derivatives `names` (by default all) at finite points."""
-        values = {name: np.empty(len(x)) for name in names or self.options.derivatives}
+        names = names or self.options.derivatives
+        values: dict[str, Floats] = {name: np.empty(len(x)) for name in names}
         radius, norm, widened = np.empty(len(x)), np.empty(len(x)), 0
         order = strip_order(*self.nodes.frame.apply(x, y))[0] if len(x) else np.empty(0, int)
         for start in range(0, len(x), BATCH):
@@ -124,7 +125,7 @@ class Surface:
             for name, array in values.items():
                 array[part] = self.derivative(name, local, px, py)
             radius[part], norm[part] = local.radius, np.sqrt(local.variance)
-            widened += np.count_nonzero(local.widened)
+            widened += int(np.count_nonzero(local.widened))
         return Estimate(values, radius, widened, norm)
 
     def derivative(self, name: str, local: "Local", x: Floats, y: Floats) -> Floats:
@@ -132,8 +133,10 @@ class Surface:
         self.require(name)
         mix = self.nodes.mix(name, x, y, self.options.model.cosine)
         total, *others = (local.derivatives[:, term] * by for term, by in mix.items())
-        for other in (*others, self.nodes.offset) if name == "fit" else others:
+        for other in others:
             total += other
+        if name == "fit":
+            total += self.nodes.offset
         return total
 
     def rows(self, name: str, x: Floats, y: Floats, factor: Floats) -> tuple[Ints, Ints, Floats]:

@@ -62,4 +62,4 @@ class Variforc:
             np.minimum((1 - self.growth) * far + self.growth * abs(t), np.maximum(near, abs(t)))
             for t, near, far in ((a, self.sc0, self.sc1), (b, self.sb0, self.sb1))
         ]
-        return np.maximum(np.column_stack(sizes), LEAST_FACTOR)
+        return np.column_stack(sizes).clip(LEAST_FACTOR)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tui_forc.measurement.corrections import convert
+from tui_forc.measurement.conversion import convert
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
 from tui_forc.synthetic.specimens import SPECIMENS

@@ -25,18 +25,17 @@ class Faults:
         """`calibration` is the field and the true moment of the drift points."""
         assert run.curve is not None
         starts = np.array([rows[0] for rows in run.curve_rows])
-        clock = np.arange(len(run)) + PAUSE * run.curve
+        clock: Floats = np.arange(len(run), dtype=float) + PAUSE * run.curve
 
         def gain(time: Floats) -> Floats:
             # An instrument warms up, so it drifts fastest at first.
-            return 1 + self.drift * np.expm1(-2 * time / clock[-1]) / np.expm1(-2)
+            return np.asarray(1 + self.drift * np.expm1(-2 * time / clock[-1]) / np.expm1(-2))
 
         m = run.m * gain(clock) + self.noise * correlated(len(run), self.correlation, rng)
         m += self.offsets * rng.standard_normal(run.curve.max() + 1)[run.curve]
         m[starts] += self.first_point
-        drift = calibration[1] * gain(clock[starts] - PAUSE / 2) + self.noise * rng.standard_normal(
-            len(starts)
-        )
+        drift = calibration[1] * gain(clock[starts] - PAUSE / 2)
+        drift += self.noise * rng.standard_normal(len(starts))
         return replace(
             run, m=m, drift=DriftPoints(np.full(len(starts), calibration[0]), drift, starts)
         )

@@ -52,9 +52,9 @@ class Jet:
         return self * -1
 
     def __sub__(self, other: Any) -> "Jet":
-        return self + -other
+        return self.__add__(-other)
 
-    def __truediv__(self, number: Any) -> "Jet":
+    def __truediv__(self, number: float) -> "Jet":
         return self * (1 / number)
 
     def __pow__(self, n: float) -> "Jet":

@@ -1,8 +1,7 @@
 """The settings of a test problem."""
 
-from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
@@ -59,7 +58,9 @@ Bounded = Annotated[float | None, Field(ge=-1e6, le=1e6)]
 
 
 def _parameter(name: str, text: str) -> Option:
-    applies: Callable[[Any], bool] = lambda p: name in FUNCTIONS[p.function].defaults  # noqa: E731
+    def applies(problem: "Problem") -> bool:
+        return name in FUNCTIONS[problem.function].defaults
+
     return Option("Parameters", name, f"{text} auto is the function's default.", applies=applies)
 
 
@@ -109,16 +110,28 @@ class Problem(Declared):
 
     mu1: Annotated[Bounded, _parameter("mu1", "The mean of x, or of Hc.")] = None
     mu2: Annotated[Bounded, _parameter("mu2", "The mean of y, or of Hu.")] = None
-    sigma1: Annotated[float | None, Field(gt=1e-6, le=1e6), _parameter("sigma1", "The deviation of x, or of Hc.")] = None
-    sigma2: Annotated[float | None, Field(gt=1e-6, le=1e6), _parameter("sigma2", "The deviation of y, or of Hu.")] = None
-    rho: Annotated[float | None, Field(gt=-1, lt=1), _parameter("rho", "The density's correlation.")] = None
-    beta: Annotated[float | None, Field(ge=0.25, le=20), _parameter("beta", "1 is normal, more is flat-topped.")] = None
+    sigma1: Annotated[float | None, Field(gt=1e-6, le=1e6), _parameter(
+        "sigma1", "The deviation of x, or of Hc.",
+    )] = None
+    sigma2: Annotated[float | None, Field(gt=1e-6, le=1e6), _parameter(
+        "sigma2", "The deviation of y, or of Hu.",
+    )] = None
+    rho: Annotated[float | None, Field(gt=-1, lt=1), _parameter(
+        "rho", "The density's correlation.",
+    )] = None
+    beta: Annotated[float | None, Field(ge=0.25, le=20), _parameter(
+        "beta", "1 is normal, more is flat-topped.",
+    )] = None
     delta11: Annotated[Bounded, _parameter("delta11", "The first skew's share of Hc.")] = None
     delta12: Annotated[Bounded, _parameter("delta12", "The first skew's share of Hu.")] = None
     delta21: Annotated[Bounded, _parameter("delta21", "The second skew's share of Hc.")] = None
     delta22: Annotated[Bounded, _parameter("delta22", "The second skew's share of Hu.")] = None
-    alpha1: Annotated[float | None, Field(ge=0.01, le=100), _parameter("alpha1", "Above 2 gives two modes in Hc.")] = None
-    alpha2: Annotated[float | None, Field(ge=0.01, le=100), _parameter("alpha2", "Above 2 gives two modes in Hu.")] = None
+    alpha1: Annotated[float | None, Field(ge=0.01, le=100), _parameter(
+        "alpha1", "Above 2 gives two modes in Hc.",
+    )] = None
+    alpha2: Annotated[float | None, Field(ge=0.01, le=100), _parameter(
+        "alpha2", "Above 2 gives two modes in Hu.",
+    )] = None
     xc: Annotated[Bounded, _parameter("xc", "The centre's x.")] = None
     yc: Annotated[Bounded, _parameter("yc", "The centre's y.")] = None
     # fmt: on

@@ -24,7 +24,8 @@ class Grains(NamedTuple):
     def density(self, hc: Floats, hu: Floats) -> Floats:
         hc = np.maximum(hc, 1e-9 * self.hc)
         a, b = np.log(hc / self.hc) / self.spread, (hu - self.hu) / self.interaction
-        return np.exp(-0.5 * (a * a + b * b)) / (2 * np.pi * self.spread * hc * self.interaction)
+        area = 2 * np.pi * self.spread * hc * self.interaction
+        return np.asarray(np.exp(-0.5 * (a * a + b * b)) / area)
 
     @property
     def preisach(self) -> Preisach:

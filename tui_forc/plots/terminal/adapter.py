@@ -13,6 +13,7 @@ import numpy as np
 import plotext
 
 from tui_forc.arrays import Flags, Floats
+from tui_forc.plots.description import chained
 
 Ticks = tuple[tuple[float, str], ...]
 
@@ -51,7 +52,7 @@ def strokes(
     width: int, height: int, lines: Sequence[tuple[Floats, Floats]], joined: bool = True
 ) -> list[str]:
     """Lines or dots in braille, with no frame. Coordinates run from 0 to 1, and may be anything."""
-    x, y = (np.concatenate([np.append(line[k], np.nan) for line in lines] or [[]]) for k in (0, 1))
+    x, y = chained(lines)
     points, starts = _clipped(x, y) if joined else _within(x, y)
     # One point for each dot is enough, and plotext is slow with many.
     size = np.array([2 * width, 4 * height])

@@ -123,7 +123,7 @@ def _draw_layer(canvas: Canvas, layer: Layer, x: Axis, y: Axis) -> None:
             edges = [(x.share(layer.x), y.share(layer.y + side * layer.spread)) for side in (-1, 1)]
             canvas.overlay(adapter.strokes(*size, edges), colour(GREY))
         line = [(x.share(layer.x), y.share(layer.y))]
-        canvas.overlay(adapter.strokes(*size, line, joined=not layer.dashed), colour(layer.colour))
+        canvas.overlay(adapter.strokes(*size, line), colour(layer.colour))
     elif isinstance(layer, Family):
         count = min(len(layer.curves), max(canvas.height * 2 // 3, 3))
         picked = np.unique(np.linspace(0, len(layer.curves) - 1, count).round().astype(int))
@@ -167,8 +167,7 @@ def _draw_dots(canvas: Canvas, x: np.ndarray, y: np.ndarray, ink: str) -> None:
         canvas.overlay(adapter.strokes(canvas.width, canvas.height, [(x, y)], joined=False), ink)
         return
     seen = np.isfinite(x + y)
-    counts = np.histogram2d(y[seen], x[seen], (canvas.height, canvas.width), ((0, 1), (0, 1)))[0][
-        ::-1
-    ]
+    bins = canvas.height, canvas.width
+    counts = np.flipud(np.histogram2d(y[seen], x[seen], bins, ((0, 1), (0, 1)))[0])
     level = np.ceil(4 * np.sqrt(counts / max(counts.max(), 1))).astype(int)
     canvas.overlay(["".join(row) for row in np.array(list(" ·:+#"))[level]], ink)

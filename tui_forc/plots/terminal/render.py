@@ -37,9 +37,8 @@ def _draw_panels(canvas: Canvas, view: View) -> None:
     wide = 2.0 if heats else 4.5  # the best ratio of columns to rows
 
     def fit(columns: int) -> float:
-        return min(
-            (canvas.width / columns - 6) / wide, canvas.height / math.ceil(count / columns) - 3
-        )
+        across, down = canvas.width / columns, canvas.height / math.ceil(count / columns)
+        return float(min((across - 6) / wide, down - 3))
 
     columns = max(range(1, count + 1), key=fit)
     rows = math.ceil(count / columns)
@@ -67,7 +66,7 @@ def _table_lines(table: Table, width: int) -> list[tuple[str, bool]]:
     for row in table.rows:
         for i, cell in enumerate(row[:-1]):
             sizes[len(row), i] = max(sizes.get((len(row), i), 0), len(cell))
-    lines = []
+    lines: list[tuple[str, bool]] = []
     for row in table.rows:
         start = "".join(cell.ljust(sizes[len(row), i] + 2) for i, cell in enumerate(row[:-1]))
         wrapped = textwrap.wrap(row[-1], max(width - 2 - len(start), 10)) or [""]

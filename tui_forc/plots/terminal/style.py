@@ -19,29 +19,8 @@ def _numbered(*codes: int) -> list[str]:
 # Converting a gradient automatically gives false pink and grey bands, so each depth has its own.
 RAMPS = {
     "truecolor": gradient(33),
-    "256": _numbered(
-        17,
-        18,
-        19,
-        20,
-        26,
-        33,
-        75,
-        117,
-        153,
-        195,
-        231,
-        230,
-        229,
-        222,
-        215,
-        208,
-        202,
-        160,
-        124,
-        88,
-        52,
-    ),
+    "256": _numbered(17, 18, 19, 20, 26, 33, 75, 117, 153, 195, 231)
+    + _numbered(230, 229, 222, 215, 208, 202, 160, 124, 88, 52),
     "16": _numbered(4, 4, 12, 12, 14, 15, 11, 9, 9, 1, 5),
 }
 NO_DATA = {"truecolor": "#585858", "256": "color(240)", "16": "color(8)"}

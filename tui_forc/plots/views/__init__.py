@@ -67,13 +67,12 @@ def build(name: str, scene: Scene) -> View:
     kind = KINDS[name]
     view, source = kind.build(scene), scene.prepared.run.name
     caption = view.caption or (caption_of(scene.fitted) if scene.fitted else "")
-    if (
-        scene.look.mask
-        and name in ("diagram", "diagram-h-hr", "page")
-        and scene.prepared.run.is_forc
-    ):
-        some = scene.result.significance.share > 0
-        caption += f"{' ' if view.caption else '. '}{'Dotted: significant' if some else 'Nothing is significant'} at a false discovery rate of 0.05."
+    outlined = scene.look.mask and name in ("diagram", "diagram-h-hr", "page")
+    if outlined and scene.prepared.run.is_forc:
+        finding = (
+            "Dotted: significant" if scene.result.significance.share else "Nothing significant"
+        )
+        caption = f"{caption.removesuffix('.')}. {finding} at a false discovery rate of 0.05."
     return replace(
         view,
         title=source if name in ("diagram", "page") else f"{source}: {kind.title}",

@@ -76,10 +76,8 @@ def map_plot(result: Result, look: Look, name: str, rotated: bool, error: bool =
 
     low, high = overview.limits
     if error:
-        low, high = (
-            0.0,
-            1.5 * float(np.quantile(fitted.errors(overview.samples)[overview.trusted], 0.98)),
-        )
+        errors = fitted.errors(overview.samples)[overview.trusted]
+        low, high = 0.0, 1.5 * float(np.quantile(errors, 0.98))
     elif name == "rho":
         high = max(high, NOISE_FLOOR * overview.usual_error)
     signed = not error and (name != "fit" or low < 0 < high)
@@ -91,7 +89,8 @@ def map_plot(result: Result, look: Look, name: str, rotated: bool, error: bool =
         plane, Heat(sample, scale, shown_grid(plane), signed, ridge, not error, (across, up))
     )
     if look.cursor and look.rotated == rotated:
-        return replace(plot, layers=[Mark(*(naming.factor * t for t in look.cursor))])
+        x, y = look.cursor
+        return replace(plot, layers=[Mark(naming.factor * x, naming.factor * y)])
     return plot
 
 

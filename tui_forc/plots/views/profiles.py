@@ -19,23 +19,14 @@ OTHER = {"hc": "hu", "hu": "hc", "x": "hr", "y": "h"}
 
 def _profile_plot(scene: Scene, profile: Profile) -> Plot:
     naming, result = scene.naming, scene.result
-    field, spread, other = (
-        profile.field * naming.factor,
-        result.quantile * profile.se,
-        OTHER[profile.along],
-    )
+    field, spread = profile.field * naming.factor, result.quantile * profile.se
+    other = OTHER[profile.along]
     seen = np.isfinite(profile.value)
     # The band flares at the edges, and an edge spike is no reason to flatten the profile.
     low, high = result.overview().limits
-    heights = [
-        np.clip(
-            profile.value
-            + side * np.minimum(spread, 3 * np.median(spread[seen]) if seen.any() else 0),
-            1.5 * min(low, -0.2 * high),
-            1.5 * abs(high),
-        )
-        for side in (-1, 1)
-    ]
+    band = np.minimum(spread, 3 * np.median(spread[seen]) if seen.any() else 0)
+    bounds = 1.5 * min(low, -0.2 * high), 1.5 * abs(high)
+    heights = [np.clip(profile.value + side * band, *bounds) for side in (-1, 1)]
     return Plot(
         naming.around(profile.along, field, margin=0),
         naming.around(result.fitted.main, *heights, np.zeros(int(result.run.is_forc))),
@@ -72,7 +63,8 @@ def distribution_view(scene: Scene, name: str) -> View:
     y = Axis.around(
         name.replace("-", " "), pretty(unit), found.value - band, found.value + band, [0.0]
     )
-    note = f"peak at {naming.field(found.field[found.value.argmax()])}, {result.settings.confidence:.0%} band"
+    peak = naming.field(found.field[found.value.argmax()])
+    note = f"peak at {peak}, {100 * result.settings.confidence:g}% band"
     if name == "central-ridge":
         try:
             note += f"; the ridge is {percent(100 * result.ridge_share)} of the total"

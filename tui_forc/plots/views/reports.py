@@ -51,15 +51,13 @@ def health_rows(run: Measurement) -> list[tuple[str, str]]:
     health, naming = check_health(run), Naming(run)
     if not run.curves:
         return []
-    steps = f"{naming.field(health.field_step)} along curves, {naming.field(health.reversal_step)} between"
-    noise = f"{amount(health.noise, run.units.moment, 2)} ({percent(health.noise_percent)} of the signal)"
+    along, between = naming.field(health.field_step), naming.field(health.reversal_step)
+    noise, drift = amount(health.noise, run.units.moment, 2), health.drift_percent
+    noise += f" ({percent(health.noise_percent)} of the signal)"
     suspects = "; ".join(f"{curve} {why}" for curve, why in health.suspect_curves.items())
     return [
-        ("steps", steps),
-        (
-            "drift",
-            "not measured" if health.drift_percent is None else percent(health.drift_percent),
-        ),
+        ("steps", f"{along} along curves, {between} between"),
+        ("drift", "not measured" if drift is None else percent(drift)),
         ("noise", "curves too short to tell" if health.noise is None else noise),
         ("suspect curves", suspects or "none"),
     ]
@@ -82,9 +80,8 @@ def statistics_view(scene: Scene) -> View:
         if step.removed
     ]
     rows += [("widened", f"{result.widened:,} singular neighbourhoods")] * bool(result.widened)
-    rows += [("warning", text) for text in result.warnings] + [
-        ("skipped", text) for text in raw.skipped
-    ]
+    rows += [("warning", text) for text in result.warnings]
+    rows += [("skipped", text) for text in raw.skipped]
     if raw.is_forc:
         bulk = result.bulk
         short = {"coercivity_of_remanence": "Hcr"}

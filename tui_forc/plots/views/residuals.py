@@ -4,7 +4,7 @@ import numpy as np
 
 from tui_forc.analysis.residuals import histogram, residuals_of
 from tui_forc.arrays import Floats
-from tui_forc.plots.description import GREY, Axis, Bars, Dots, Heat, Line, Plot, View
+from tui_forc.plots.description import GREY, Axis, Bars, Dots, Heat, Layer, Line, Plot, View
 from tui_forc.plots.labels import amount
 from tui_forc.plots.views.maps import plane_in_view, plot_on
 from tui_forc.plots.views.scene import Scene
@@ -47,8 +47,8 @@ def residuals_view(scene: Scene, against: str) -> View:
     else:
         values = run.m - residual if against == "fit" else getattr(run, against) * naming.factor
         x = naming.around(against, values, margin=0.01)
-    layers = [Dots(values, residual, GREY), Line(*trend(values, residual), 1, "trend")]
-    return View("", [Plot(x, _scale(scene, 1.2 * residual, 0.995), layers)])  # type: ignore[arg-type]
+    layers: list[Layer] = [Dots(values, residual, GREY), Line(*trend(values, residual), 1, "trend")]
+    return View("", [Plot(x, _scale(scene, 1.2 * residual, 0.995), layers)])
 
 
 def histogram_view(scene: Scene) -> View:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from tui_forc.analysis.distributions import Unavailable
-from tui_forc.analysis.fitted import Prepared
 from tui_forc.analysis.grids import Window
+from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.result import Result
 from tui_forc.plots.labels import Naming, amount
 from tui_forc.text import counted
@@ -41,10 +41,10 @@ class Scene:
         return Naming(self.prepared.run)
 
 
-def describe_run(prepared: Prepared) -> str:
+def describe_run(prepared: Prepared) -> list[str]:
     raw = prepared.corrected.raw
     counts = [counted(raw.curves, "curve")] * bool(raw.curves) + [counted(len(raw), "point")]
-    return " · ".join([raw.name, raw.format, *counts])
+    return [raw.name, raw.format, *counts]
 
 
 def describe_smoothing(result: Result) -> str:
@@ -59,21 +59,19 @@ def describe_smoothing(result: Result) -> str:
 
 def describe_peak(result: Result) -> str:
     naming, peak = Naming(result.run), result.peak
-    return f"peak {amount(peak.rho, naming.unit(result.fitted.main), 2)} at {naming.place(peak.hc, peak.hu)}"
+    height = amount(peak.rho, naming.unit(result.fitted.main), 2)
+    return f"peak {height} at {naming.place(peak.hc, peak.hu)}"
 
 
 def caption_of(result: Result) -> str:
     """The settings used, in brief."""
     options, selection = result.options, result.selection
-    parts = [
-        options.label
-        if options.variforc
-        else f"{options.method}, {options.kernel}, {options.label}"
-    ]
-    parts[0] += f" ({selection.criterion})" if selection else ""
-    parts += [f"robust {options.robust}"] * bool(options.robust)
-    parts += [f"scale {result.prepared.scale:.3g}"] * (
-        result.prepared.scale != 1 and not options.variforc
-    )
-    parts += ["standardized"] * result.settings.standardize
+    smoothing = options.label + (f" ({selection.criterion})" if selection else "")
+    parts = [smoothing if options.variforc else f"{options.method}, {options.kernel}, {smoothing}"]
+    if options.robust:
+        parts.append(f"robust {options.robust}")
+    if result.prepared.scale != 1 and not options.variforc:
+        parts.append(f"scale {result.prepared.scale:.3g}")
+    if result.settings.standardize and not options.variforc:
+        parts.append("standardized")
     return "; ".join([*parts, *(step.text for step in result.corrected.steps)])

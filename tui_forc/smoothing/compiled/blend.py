@@ -106,7 +106,7 @@ def blend_rows(
     p: Problem, at: Points, links: Links, models: Output, out: Output, rows: Rows, s: Scratch
 ) -> bool:
     """Each point's operator row, over the union of its models' neighbourhoods."""
-    index = p.index
+    index = p.grid
     for q in range(len(at.place)):
         x, y = at.place[q, 0], at.place[q, 1]
         total = radius = 0.0

@@ -19,7 +19,7 @@ GROWTH = 1.25
 
 
 class Problem(NamedTuple):
-    index: Index
+    grid: Index
     data: Floats  # model coordinates u and v, f and the given weight of each node
     group: Ints  # each node's curve
     terms: int
@@ -112,11 +112,11 @@ def fit_points(p: Problem, at: Points, out: Output, rows: Rows, s: Scratch) -> b
         while not sound and tolerance > 0:
             if boxed:
                 half_u, half_v = at.box[q, 0] * stretch, at.box[q, 1] * stretch
-                used, _ = find_spans(p.index, x, y, half_u, half_v, False, s.spans)
-                count = gather(p.index, x, y, math.inf, used, s)
+                used, _ = find_spans(p.grid, x, y, half_u, half_v, False, s.spans)
+                count = gather(p.grid, x, y, math.inf, used, s)
                 h, r2, scale_u, scale_v = math.sqrt(half_u * half_v), math.inf, half_u, half_v
             else:
-                count, h = nearest(p.index, x, y, nn, guess, s)
+                count, h = nearest(p.grid, x, y, nn, guess, s)
                 if h > 0:
                     guess = 1.08 * h
                 h *= stretch

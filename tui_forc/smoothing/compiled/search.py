@@ -32,7 +32,9 @@ def find_spans(
     """Runs of nodes that cover a disc or a box. Returns how many runs, and how many nodes."""
     used = total = 0
     strips = len(index.low)
-    for strip in range(max(_first_from(index.high, np.int64(0), strips, y - ry), 0), strips):
+    # A literal 0 would make numba compile the bisection a second time.
+    lowest = _first_from(index.high, np.int64(0), strips, y - ry)  # type: ignore[arg-type]
+    for strip in range(max(lowest, 0), strips):
         if index.low[strip] > y + ry:
             break
         gap = max(index.low[strip] - y, y - index.high[strip], 0.0)

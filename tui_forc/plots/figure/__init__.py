@@ -1,0 +1,1 @@
+"""The file back end: matplotlib figures as PNG, PDF or SVG."""

@@ -1,0 +1,44 @@
+"""A map as a surface, with its projections on the floor and two walls."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tui_forc.plots.description import (
+    Relief,
+)
+from tui_forc.plots.figure.style import colours_of, set_axis
+
+
+def draw_relief(axes: Any, relief: Relief) -> None:
+    heat = relief.heat
+    x, y = (np.linspace(*axis.limits, 81) for axis in (relief.x, relief.y))
+    z = np.ma.masked_invalid(np.clip(heat.sample(x, y)[0], *heat.scale.limits))
+    low, high = heat.scale.limits
+    floor = low - 0.35 * (high - low)
+    axes.computed_zorder = False
+    gx, gy = np.meshgrid(x, y)
+    axes.contourf(
+        gx, gy, z, np.linspace(low, high, 21), zdir="z", offset=floor, zorder=1, **colours_of(heat)
+    )
+    turn = math.radians(relief.azimuth)
+    wall_x, wall_y = x[0 if math.cos(turn) > 0 else -1], y[0 if math.sin(turn) > 0 else -1]
+    axes.plot(x, 0 * x + wall_y, z.max(axis=0).filled(np.nan), color="0.3", linewidth=0.8, zorder=2)
+    axes.plot(0 * y + wall_x, y, z.max(axis=1).filled(np.nan), color="0.3", linewidth=0.8, zorder=2)
+    axes.plot_surface(
+        gx,
+        gy,
+        z.filled(np.nan),
+        rcount=81,
+        ccount=81,
+        linewidth=0.08,
+        edgecolor="0.35",
+        zorder=3,
+        **colours_of(heat),
+    )
+    axes.set(xlim=relief.x.limits, ylim=relief.y.limits, zlim=(floor, high))
+    for target, axis in ((axes.xaxis, relief.x), (axes.yaxis, relief.y), (axes.zaxis, heat.scale)):
+        set_axis(target, axis, 5)
+    axes.view_init(relief.elevation, relief.azimuth)
+    axes.set_box_aspect(None, zoom=0.88)

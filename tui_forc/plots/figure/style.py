@@ -1,0 +1,56 @@
+"""Text, ticks and colours, alike in every figure."""
+
+import re
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter
+
+from tui_forc.plots.description import (
+    Axis,
+    Heat,
+)
+from tui_forc.plots.labels import exponent_of, ticks_of
+from tui_forc.plots.palette import gradient
+from tui_forc.text import plain
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def literal(text: str) -> str:
+    """Users' text must not be read as mathematics."""
+    return plain(text).replace("$", r"\$")
+
+
+def _label(axis: Axis) -> str:
+    exponent = exponent_of(axis)
+    power = "10" + str(exponent).translate(_RAISED) if exponent else ""
+    unit = f"{power} {literal(axis.unit)}".strip()
+    name = re.sub(
+        r"\b([HV])([cur])\b|(?<=∂)([HV])(r)",
+        lambda m: f"{m[1] or m[3]}$_{m[2] or m[4]}$",
+        literal(axis.name),
+    )
+    name = re.sub(r"\brho\b", "ρ", name)
+    return f"{name} ({unit})" if unit else name
+
+
+def set_axis(target: Any, axis: Axis, most: int = 8) -> None:
+    ticks = dict(ticks_of(axis, most))
+    target.set_major_locator(FixedLocator(list(ticks)))
+    target.set_major_formatter(
+        FuncFormatter(lambda value, _: ticks.get(value, "").replace("-", "−"))
+    )
+    target.set_minor_formatter(NullFormatter())
+    target.set_label_text(_label(axis))
+
+
+def colours_of(heat: Heat) -> dict[str, Any]:
+    low, high = heat.scale.limits
+    ramp = np.array(gradient(257))
+    chosen = ramp[np.rint((heat.shade(np.linspace(low, high, 256)) + 1) * 128).astype(int)]
+    return {
+        "cmap": ListedColormap(chosen.tolist()).with_extremes(bad="0.88"),
+        "norm": Normalize(low, high),
+    }
