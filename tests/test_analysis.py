@@ -69,7 +69,7 @@ def test_drift_near_zero_is_an_offset():
 def test_ferroelectric_curves_are_aligned_at_saturation():
     run = preisach_run(offsets=0.5)
     run = replace(run, units=Units("V", "uC/cm^2"), drift=Measurement(run.h, run.hr, run.m).drift)
-    assert np.ptp(correct(run, Settings()).whole.m - moment(run.h, run.hr)) < 1e-4
+    assert abs(correct(run, Settings()).whole.m - moment(run.h, run.hr)).max() < 1e-3
 
 
 def test_dropping_the_ends_removes_the_stripe_from_first_points():
@@ -133,6 +133,10 @@ def test_health_finds_noise_drift_and_bad_curves():
     health = check_health(run)
     assert (health.noise, health.drift_percent) == pytest.approx((1e-3, 2), rel=0.15)
     assert list(health.suspect_curves) == [30, 40]
+
+
+def test_a_sharp_switch_is_no_suspect_curve():
+    assert not check_health(preisach_run(21, noise=2e-3)).suspect_curves
 
 
 def test_the_five_kinds_of_output_points(tmp_path):

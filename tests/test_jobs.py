@@ -94,3 +94,4 @@ def test_two_instances_saving_at_once_never_collide(small_file):
             f"run-forc-00{n}" for n in (1, 2, 3)
         ]
         assert second.received.isascii() and "@@" in second.text
+        assert {c.fg for row in second.screen.buffer.values() for c in row.values()} == {"default"}

@@ -33,8 +33,9 @@ class ForcApp(App[None]):
     TITLE = "tui-forc"
 
     def __init__(self, start: Start) -> None:
-        super().__init__()
-        # The terminal's own colours read well at any depth, and cost the fewest bytes.
+        # The terminal's own colours read well at any depth, and cost the fewest bytes. Unless
+        # Textual is told so from the start, it turns them into black on black under NO_COLOR.
+        super().__init__(ansi_color=True)
         self.theme = "ansi-dark"
         self.animation_level = "none"
         self.terminal = Terminal.of(self.console, start.force_ascii)

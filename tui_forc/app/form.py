@@ -25,6 +25,7 @@ class Field(Input):
         super().__init__(text, compact=True)
         self.key, self.option, self.shown = key, option, text
         self.choices = ("on", "off") if option.kind is bool else option.choices
+        self.label = Static(option.label, markup=False, classes="label")
         self.cursor_blink = False  # An idle app sends nothing.
 
     def display_value(self, text: str) -> None:
@@ -32,6 +33,12 @@ class Field(Input):
         with self.prevent(Input.Changed):
             self.value = text
         self.remove_class("bad")
+
+    def on_focus(self) -> None:
+        self.label.add_class("current")
+
+    def on_blur(self) -> None:
+        self.label.remove_class("current")
 
     def on_key(self, event: events.Key) -> None:
         by = {"left": -1, "right": 1, "space": 1}.get(event.key)
@@ -105,10 +112,7 @@ class Form(VerticalGroup):
 
     def _row(self, name: str) -> Horizontal:
         field = Field(name, self.options[name], plain(self.model.text(name)))
-        self._rows[name] = (
-            Horizontal(Static(field.option.label, markup=False, classes="label"), field),
-            field,
-        )
+        self._rows[name] = Horizontal(field.label, field), field
         return self._rows[name][0]
 
     async def unfold(self, heading: Heading) -> None:

@@ -10,7 +10,6 @@ from tui_forc.app.session import Start
 from tui_forc.errors import ForcError
 from tui_forc.plots.views.scene import Look
 from tui_forc.settings.model import Settings
-from tui_forc.smoothing.options import DERIVATIVES
 
 IN_HC_HU = ("diagram", "error", "profiles", "surface", "comparison", "page")
 
@@ -87,13 +86,9 @@ class MainScreen(JobsScreen):
             self.watch_jobs()
 
     def action_variant(self, by: int) -> None:
-        result, views, tab = self.session.result, self.tab.views, self.tab_bar.current
-        lacking = set(DERIVATIVES) - set(result.options.derivatives) if result else set()
-        if result and not result.run.is_forc:
-            lacking |= {"diagram-h-hr", "fit", "surface-fit"}  # the same as the first view
-        self.variants[tab] = (self.variants[tab] + by) % len(views)
-        while self.view_name in lacking:
-            self.variants[tab] = (self.variants[tab] + by) % len(views)
+        views = self.available_views()
+        place = views.index(self.view_name) + by
+        self.variants[self.tab_bar.current] = self.tab.views.index(views[place % len(views)])
         self.redraw()
 
     def action_zoom(self, factor: float) -> None:

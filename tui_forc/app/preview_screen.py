@@ -16,6 +16,7 @@ from tui_forc.plots.labels import Naming, percent
 from tui_forc.plots.views import KINDS, build
 from tui_forc.plots.views.scene import describe_peak, describe_run, describe_smoothing
 from tui_forc.settings.model import Settings
+from tui_forc.smoothing.options import DERIVATIVES
 
 
 class PreviewScreen(Workbench):
@@ -32,6 +33,14 @@ class PreviewScreen(Workbench):
     @property
     def view_name(self) -> str:
         return self.tab.views[self.variants[self.tab_bar.current]]
+
+    def available_views(self) -> list[str]:
+        """The tab's views that the result has, and the one on screen."""
+        result = self.session.result
+        lacking = set(DERIVATIVES) - set(result.options.derivatives) if result else set()
+        if result and not result.run.is_forc:
+            lacking |= {"diagram-h-hr", "fit", "surface-fit"}  # the same as the first view
+        return [name for name in self.tab.views if name == self.view_name or name not in lacking]
 
     def apply(self, settings: Settings) -> None:
         if settings != self.session.settings:
@@ -120,7 +129,7 @@ class PreviewScreen(Workbench):
         self.show_hints()
 
     def show_title(self) -> None:
-        state, views = self.session, self.tab.views
+        state, views = self.session, self.available_views()
         name = state.path.name if state.path else "tui-forc"
         parts = describe_run(state.prepared) if state.prepared else [name]
         if state.following:

@@ -119,6 +119,7 @@ class Workbench(Screen[None]):
         if text != self.advice.content:
             self.advice.update(text)
         self.advice.set_class(bad, "bad")
+        self.advice.display = bool(text)
 
     def on_form_advice(self, event: Form.Advice) -> None:
         if self.editing:

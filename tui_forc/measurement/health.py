@@ -68,7 +68,10 @@ def _noise(h: Floats, m: Floats) -> float:
 
 
 def _offsets(curves: list[tuple[Floats, Floats]], reversal: Floats) -> Floats:
-    """Each curve's median distance from the line through its two neighbours."""
+    """Each curve's distance from the line through its two neighbours, at the end where it is less.
+
+    A sharp switch also parts curves, but they meet again towards saturation.
+    """
     offsets = np.zeros(len(curves))
     for i in range(1, len(curves) - 1):
         (h, m), below, above = curves[i], curves[i - 1], curves[i + 1]
@@ -76,5 +79,6 @@ def _offsets(curves: list[tuple[Floats, Floats]], reversal: Floats) -> Floats:
         if shared.any() and reversal[i + 1] != reversal[i - 1]:
             t = (reversal[i] - reversal[i - 1]) / (reversal[i + 1] - reversal[i - 1])
             between = (1 - t) * np.interp(h[shared], *below) + t * np.interp(h[shared], *above)
-            offsets[i] = np.median(m[shared] - between)
+            apart, third = m[shared] - between, -(-int(shared.sum()) // 3)
+            offsets[i] = min(np.median(apart[:third]), np.median(apart[-third:]), key=abs)
     return offsets

@@ -48,6 +48,8 @@ class Canvas:
         if self.characters.size:
             new = np.array([list(row) for row in rows], object)
             drawn = (new != " ") & (new != "\u2800")
+            over_bar = drawn & (self.characters == "█")  # A line must not cut holes in it.
+            self.paper[over_bar] = self.ink[over_bar]
             self.characters[drawn], self.ink[drawn] = new[drawn], ink
 
     def lines(self) -> list[list[Segment]]:

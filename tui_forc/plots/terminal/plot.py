@@ -10,6 +10,7 @@ from tui_forc.plots.terminal.heat import bar_width, centred, draw_bar, draw_heat
 
 LEAST_WIDTH, LEAST_HEIGHT = 18, 5
 USABLE = 0.6  # Equal scales are kept if they use this much of the room.
+SMALL = 10  # A plot with fewer rows needs every cell more than it needs equal scales.
 MOST_DOTS = 700
 
 
@@ -27,7 +28,7 @@ def draw_plot(canvas: Canvas, plot: Plot, with_bar: bool = True) -> None:
     if width + margin < LEAST_WIDTH - 4 or height < LEAST_HEIGHT - 3 or width < 4:
         canvas.write(0, 0, "too small")
         return
-    if plot.equal:
+    if plot.equal and height >= SMALL:
         # A cell is about twice as tall as it is wide.
         shape = float(np.ptp(plot.x.limits) / np.ptp(plot.y.limits)) * 2 * height / width
         if USABLE <= shape < 1:
@@ -89,7 +90,10 @@ def _label(canvas: Canvas, plot: Plot, left: int, ticks: str, bar_label: str) ->
         "bold",
     )
     start = canvas.width - len(x_label)
-    if start < len(ticks.rstrip()):  # It takes the place of the last tick labels, whole.
+    if len(ticks[max(start, 0) :].split()) > 1:  # It would hide too many tick labels.
+        canvas.write(len(ticks) - len(x_label) - 2, canvas.height - 2, f"{x_label} ")
+        return
+    if start < len(ticks.rstrip()):  # It takes the place of the last one, whole.
         cut = ticks.rfind(" ", 0, max(start, 0) + 1)
         canvas.write(cut, canvas.height - 1, " " * canvas.width)
     canvas.write(start, canvas.height - 1, x_label)

@@ -73,7 +73,7 @@ def drift_view(scene: Scene) -> View:
     plot = Plot(
         Axis.around("curve", "", count),
         Axis.around("drift", unit, measured[seen], smooth),
-        [Line(count, smooth, 0, "correction"), Dots(count, measured, 1, "drift points")],
+        [Dots(count, measured, 1, "drift points"), Line(count, smooth, 0, "correction")],
     )
     done = next((step.text for step in corrected.steps if step.name == "drift"), None)
     note = done or f"drift of {percent(drift.percent)}, not corrected"
