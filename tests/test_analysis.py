@@ -69,7 +69,8 @@ def test_drift_near_zero_is_an_offset():
 def test_ferroelectric_curves_are_aligned_at_saturation():
     run = preisach_run(offsets=0.5)
     run = replace(run, units=Units("V", "uC/cm^2"), drift=Measurement(run.h, run.hr, run.m).drift)
-    assert abs(correct(run, Settings()).whole.m - moment(run.h, run.hr)).max() < 1e-3
+    assert np.ptp(correct(run, Settings()).whole.m - moment(run.h, run.hr)) < 1e-4
+    assert "no true zero" in analyse(run, nn=30).bulk.missing["remanence"]
 
 
 def test_dropping_the_ends_removes_the_stripe_from_first_points():

@@ -222,6 +222,24 @@ def test_plateaus_and_small_backward_steps_do_not_cut_a_curve(load):
     assert (found.curves, found.points) == (15, RUN.points + 4)
 
 
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "#VALUE!", "(0.12)", "0.12-", "about 0.12"])
+@pytest.mark.parametrize("line", [2, 9])
+def test_a_damaged_row_is_reported_wherever_it_is(load, cell, line):
+    lines = ["H,Hr,M", *three_columns().replace(" ", ",").split("\n")]
+    lines[line - 1] = f"{cell},{lines[line - 1].partition(',')[2]}"
+    found = load("\n".join(lines))
+    assert found.points == RUN.points - 1 and f"(line {line})" in found.warnings[0]
+
+
+def test_a_wrong_column_is_not_taken_for_the_moment(load):
+    with pytest.raises(ForcError, match="values are missing"):
+        load("H,Hr\n" + as_columns([np.column_stack([RUN.h, RUN.hr])]))
+    swapped = as_columns(blocks(RUN), "{1:.7e},{0:.7e}")
+    with pytest.raises(ForcError, match="set columns to 2,1"):
+        load(swapped)
+    assert_same(load(swapped, columns="2,1"), RUN)
+
+
 def test_drift_rows_are_found_without_blank_lines(load):
     assert_same(load(BODY.replace("\n\n", "\n")), RUN, drift=True)
 

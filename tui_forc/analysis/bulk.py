@@ -24,6 +24,8 @@ def bulk_values(corrected: Corrected) -> Bulk:
     names = ("remanence", "coercivity", "coercivity_of_remanence")
     if not run.is_forc or run.curve is None:
         return Bulk({}, dict.fromkeys(names, "the points do not lie on reversal curves"))
+    if corrected.drift is None and any(step.name == "drift" for step in corrected.steps):
+        return Bulk({}, dict.fromkeys(names, "curves that were aligned have no true zero"))
     # Mirrored, curves from negative saturation are like any others.
     h, m = run.sign * run.h, run.sign * run.m
     curves = [rows for rows in run.rows_by_reversal if run.curve[rows[0]] in kept]

@@ -62,10 +62,9 @@ def smooth_drift(run: Measurement) -> Drift | None:
 
 
 def end_offsets(run: Measurement) -> Floats | None:
-    """Each point's curve's offset, if all rise to one saturating field.
+    """Each point's curve's offset from the first curve, if all rise to one saturating field.
 
     Polarisation is an integral of current, so leakage gives every curve a large offset.
-    Its zero is arbitrary too: a whole loop is centred, and otherwise the first curve stays put.
     """
     h = run.sign * run.h
     tops = np.array([h[rows].max() for rows in run.curve_rows])
@@ -76,8 +75,6 @@ def end_offsets(run: Measurement) -> Floats | None:
         if reach >= top or level is None:  # A curve cut short keeps the offset before it.
             level = np.interp(top, np.maximum.accumulate(h[rows]), run.m[rows])
         offsets[rows] = level
-    if abs(h.min() + h.max()) < 0.1 * np.ptp(h):
-        return np.asarray(offsets + (run.m - offsets)[h.argmin()] / 2)
     return np.asarray(offsets - offsets[run.curve_rows[0][0]])
 
 

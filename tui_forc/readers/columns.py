@@ -38,6 +38,8 @@ def read(source: Source) -> Measurement:
             f"{layout} takes {2 if layout == 'h_m' else 3} columns, and {len(main)} are "
             + ("named" if picked else f"in {source.path.name}"),
         )
+    if layout == "auto" and len(main) == 2 and not picked:
+        _refuse_without_moment(titles, main)
     if layout == "auto":
         layout = "h_m" if len(main) == 2 else _layout_of(table, first, main, picked, titles)
     columns = load(table, first, titles, main[:2] if layout == "h_m" else main)
@@ -47,6 +49,12 @@ def read(source: Source) -> Measurement:
         return Measurement(x, y, f, weight=columns.weight, units=units, is_forc=False, format="xyf")
     if layout != "h_m":
         return _with_reversal_column(columns, layout)
+    if (
+        not picked
+        and not titles
+        and _evenness(columns.main[1]) > 0.7 > 2 * _evenness(columns.main[0])
+    ):
+        raise ForcError("the field seems to be in the second column; if so, set columns to 2,1")
     run = from_sweeps(columns, "h_m")
     return replace(run, format="MicroMag body") if run.drift_points else run
 
@@ -96,6 +104,22 @@ def _layout_of(table: Table, first: int, main: list[int], picked: bool, titles: 
         "it is unclear what the columns are: set format to h_m, ha_hr_m, hr_ha_m or xyf, "
         "or pick them with columns"
     )
+
+
+def _refuse_without_moment(titles: list[Title], main: list[int]) -> None:
+    for roles in (("h", "hr"), ("x", "y")):
+        if {find(titles, role) for role in roles} == set(main) and (
+            roles[0] == "h" or len(titles) > 2
+        ):
+            first, second = (titles[column].text for column in main)
+            raise ForcError(f"only '{first}' and '{second}' hold numbers: the values are missing")
+
+
+def _evenness(values: Floats) -> float:
+    """The share of steps that have the usual size, as a swept field's do."""
+    steps = abs(np.diff(values[:5000]))
+    usual = usual_step(steps)
+    return float((abs(steps - usual) < 0.1 * usual).mean()) if usual else 0.0
 
 
 def _constancy(values: Floats) -> float:

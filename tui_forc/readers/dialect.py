@@ -16,6 +16,7 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
 }
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?)")
 _COMMENT = re.compile(r"(^\s*(#|%|//)|!|\s#(\s|$)).*")
 
 
@@ -59,7 +60,7 @@ class Dialect:
 
 
 def uncommented(line: str) -> str:
-    return _COMMENT.sub("", line)
+    return _COMMENT.sub("", _SPREADSHEET_ERROR.sub("NaN", line))
 
 
 def sample_of(lines: Sequence[str]) -> list[str]:

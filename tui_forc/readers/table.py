@@ -16,6 +16,7 @@ from tui_forc.text import counted
 
 CHUNK = 8192
 _TWO_NUMBERS = re.compile(r"""\d\.?["']?[\s,;|].*\d""")
+_NOT_QUITE_A_NUMBER = re.compile(r"|n/?a|nan|[-+]?inf\w*|#\S+|\W*\d+\W*|.*\d\W\d.*", re.IGNORECASE)
 _END = re.compile(r"\W*(end\W*$|.*data file ends)", re.IGNORECASE)
 
 
@@ -55,9 +56,22 @@ class Table:
         lines = self.source.lines
         for i in range(self.start if start is None else start, self.stop) if self.numeric else ():
             if self.is_row(lines[i]):
+                # Damaged rows at the top are data too, so that they are reported.
+                while i > self.start and self._is_damaged_row(lines[i - 1], lines[i]):
+                    i -= 1
                 return i
         raise ForcError(
             "there are no rows of numbers; this seems to be text, or a header with no data yet"
+        )
+
+    def _is_damaged_row(self, line: str, row: str) -> bool:
+        cells = self.dialect.cells(line[:5000])
+        odd = [cell for cell in cells if math.isnan(self.dialect.number(cell))]
+        words = len(self.dialect.cells(row)) - len(self.dialect.numeric(row))
+        return (
+            len(cells) == len(self.dialect.cells(row))
+            and len(odd) < len(cells)
+            and sum(not _NOT_QUITE_A_NUMBER.fullmatch(cell) for cell in odd) <= words
         )
 
     def parse(self, columns: Sequence[int], first: int, optional: int = 0) -> Rows:
@@ -149,7 +163,8 @@ class Table:
         for number, line in unread:
             text = uncommented(line).strip(' \t,;"|')
             if text and not _END.match(text):
-                (broken if re.match(r"[-+.]?\d|nan|inf", text, re.I) else other).append(number)
+                is_data = re.match(r"[-+.]?\d|nan|inf", text, re.I) or self.dialect.numeric(line)
+                (broken if is_data else other).append(number)
         for numbers, notes, what in (
             (broken, self.source.warnings, "with a missing or unreadable number"),
             (other, self.source.skipped, "of text among the data"),
