@@ -16,7 +16,7 @@ LOGIN = (
 
 
 class Terminal:
-    def __init__(self, *arguments, size=(80, 24), **environment):
+    def __init__(self, *arguments, size=(80, 24), python=sys.executable, **environment):
         import fcntl
         import pty
         import termios
@@ -29,7 +29,7 @@ class Terminal:
             if k not in ("COLORTERM", "NO_COLOR", "LC_ALL", "COLUMNS", "LINES")
         }
         self.process = subprocess.Popen(
-            [sys.executable, "-c", LOGIN, *map(str, arguments)],
+            [python, "-c", LOGIN, *map(str, arguments)],
             stdin=slave,
             stdout=slave,
             stderr=slave,
