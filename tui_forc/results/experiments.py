@@ -86,7 +86,7 @@ def _noise_levels(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
             rows.append([str(noise), method, *_chosen(each), *extremes, crossing])
     views = {
         f"r2-{against}": View(
-            "f3: r² for four methods; diamonds mark the choice of AICc",
+            "f3: r² for four methods; qshep lies on loess, and diamonds mark the choice of AICc",
             [
                 sweep_plot(sweeps[n], name, against, f"noise {n:g}")
                 for name in QUANTITIES
@@ -167,8 +167,8 @@ def _other_functions(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]
 def _diagrams() -> View:
     sample = generate(F3)
     results = [smooth_sample(sample, AICC.changed(nn=nn)) for nn in (50, "auto", 350)]
-    plots = [problem_plots(sample, results[0], "fxy")[0]]
+    plots = [problem_plots(sample, results[0], "rho")[0]]
     for each in results:
         title = f"nn {each.nn}{' (AICc)' * bool(each.selection)}"
-        plots.append(replace(problem_plots(sample, each, "fxy")[1], title=title))
+        plots.append(replace(problem_plots(sample, each, "rho")[1], title=title))
     return View("f3, noise 0.025, loess", plots, columns=2)

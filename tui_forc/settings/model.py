@@ -149,8 +149,8 @@ class Settings(Declared):
     )] = False
 
     method: Annotated[str, Smoothing(
-        "Method", "loess suits most runs; cshep keeps peak heights; variforc keeps a central "
-        "ridge sharp.", choices=tuple(METHODS), essential=True,
+        "Method", "loess suits most runs; variforc keeps a central ridge sharp; cshep and "
+        "tshep add third derivatives.", choices=tuple(METHODS), essential=True,
     )] = "loess"
     nn: Annotated[int | str, AfterValidator(_nn), Smoothing(
         "Neighbours", "Points in each local fit; more is smoother. auto, 60, a list 40,80,160 or "

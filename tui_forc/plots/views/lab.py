@@ -19,7 +19,8 @@ def symbol(name: str) -> str:
 
 
 def problem_plots(sample: Sample, result: Result, name: str) -> list[Plot]:
-    """Truth, estimate and error, on the truth's colour scale."""
+    """Truth, estimate and error of a derivative or of `rho`, on the truth's colour scale."""
+    term, factor = result.fitted.term(name)
     plane = result.plane()
     known: dict[bytes, tuple[Floats, Floats]] = {}
 
@@ -29,12 +30,12 @@ def problem_plots(sample: Sample, result: Result, name: str) -> list[Plot]:
             h, hr = plane.fields(x, y)
             estimate = result.fitted.sample(h, hr, [name]).values[name]
             true, inside = np.full(h.shape, np.nan), np.isfinite(estimate)
-            true[inside] = truth(sample.problem, h[inside], hr[inside])[name]
+            true[inside] = factor * truth(sample.problem, h[inside], hr[inside])[term]
             known[key] = true, estimate
         return known[key]
 
-    low, high = np.nanquantile(sample.truth[name], [0.002, 0.998]).tolist()
-    scale = colour_scale(symbol(name), "", low, high, signed=True)
+    size = float(np.nanquantile(abs(factor * sample.truth[term]), 0.998))
+    scale = colour_scale(symbol(name), "", -size, size, signed=True)
     across, up = (np.linspace(*ends, 141) for ends in plane.window)
 
     def plot(title: str, pick: Callable[[Floats, Floats], Floats]) -> Plot:
