@@ -8,10 +8,6 @@ from scipy.stats import norm
 from tests.runs import DOWN, PEAK, UP, WIDTH, moment, preisach_run, rho
 from tui_forc import ForcError, Measurement, analyse
 from tui_forc.analysis.distributions import Unavailable
-from tui_forc.measurement.corrections import correct
-from tui_forc.measurement.health import check_health
-from tui_forc.measurement.units import Units
-from tui_forc.settings.model import Settings
 from tui_forc.synthetic.faults import Faults
 from tui_forc.synthetic.scoring import score
 from tui_forc.synthetic.specimens import SPECIMENS
@@ -49,30 +45,6 @@ def test_a_large_offset_and_repeated_fields_change_nothing():
     assert analyse(moke, nn=60).peak.rho == pytest.approx(analyse(run, nn=30).peak.rho, rel=1e-3)
 
 
-def test_drift_is_removed_despite_junk_drift_points():
-    run, true = preisach_run(61, drift=0.1), preisach_run(61)
-    run.drift.m[[0, 30]] = -5e-4, 3.0
-    assert abs(run.m - true.m).max() > 0.09
-    assert abs(correct(run, Settings()).whole.m - true.m).max() < 0.003
-
-
-def test_drift_near_zero_is_an_offset():
-    run = preisach_run()
-    run = replace(
-        run, m=run.m - 1 + 1e-3 * run.curve, drift=replace(run.drift, m=1e-3 * np.arange(41))
-    )
-    assert "offset" in correct(run, Settings()).steps[0].text
-    with pytest.raises(ForcError, match="near zero"):
-        correct(run, Settings(drift="ratio"))
-
-
-def test_ferroelectric_curves_are_aligned_at_saturation():
-    run = preisach_run(offsets=0.5)
-    run = replace(run, units=Units("V", "uC/cm^2"), drift=Measurement(run.h, run.hr, run.m).drift)
-    assert np.ptp(correct(run, Settings()).whole.m - moment(run.h, run.hr)) < 1e-4
-    assert "no true zero" in analyse(run, nn=30).bulk.missing["remanence"]
-
-
 def test_dropping_the_ends_removes_the_stripe_from_first_points():
     run = preisach_run(81, first_point=-0.2)
     assert error_of(analyse(run, nn=30)) < 0.06 < 0.3 < error_of(analyse(run, nn=30, ends=False))
@@ -93,51 +65,6 @@ def test_the_lower_branch_is_added_back():
     slope = (moment(h + 1e-7, hr) - moment(h, hr)) / 1e-7 + 25 / np.cosh(h / 0.04) ** 2
     assert score(diagram["fit"], moment(h, hr) + np.tanh(h / 0.04)).relative_error < 1e-3
     assert score(diagram["fx"], slope).relative_error < 0.02
-
-
-def test_slope_and_mass():
-    run = preisach_run()
-    sloped = correct(replace(run, m=run.m + 3 * run.h), Settings(slope="auto", mass="500 g")).whole
-    np.testing.assert_allclose(sloped.m, 2 * run.m, atol=2e-3)
-    assert sloped.units.rho == "A m^2/kg/T^2"
-
-
-def test_each_step_reports_the_points_that_it_removed():
-    run = preisach_run()
-    settings = Settings(exclude_curves="10,20-21", crop="hr=:0 mT", merge_tolerance=0, ends=False)
-    doubled = run.take(np.repeat(np.arange(len(run)), 2))
-    removed = {
-        step.name: step.removed for step in correct(doubled, settings.changed(drift="none")).steps
-    }
-    assert removed == {
-        "exclude-curves": 102,
-        "lower-branch": 0,
-        "crop": 360,
-        "merge-tolerance": 630,
-    }
-    with pytest.raises(ForcError, match="crop: none of the"):
-        correct(run, Settings(crop="hc=5:6"))
-
-
-def test_nearby_points_merge_into_their_weighted_mean():
-    data = Measurement(
-        np.array([0, 0.1, 1]), np.zeros(3), np.array([1.0, 4, 9]), weight=np.array([2.0, 1, 1])
-    )
-    merged = correct(data, Settings(merge_tolerance=0.2)).used
-    assert (merged.m.tolist(), merged.weight.tolist()) == (pytest.approx([2, 9]), [3, 1])
-
-
-def test_health_finds_noise_drift_and_bad_curves():
-    run = preisach_run(81, noise=1e-3, drift=0.02)
-    run.m[run.curve == 30] += 0.05
-    run.m[run.curve == 40] += np.random.default_rng(0).normal(0, 0.01, 40)
-    health = check_health(run)
-    assert (health.noise, health.drift_percent) == pytest.approx((1e-3, 2), rel=0.15)
-    assert list(health.suspect_curves) == [30, 40]
-
-
-def test_a_sharp_switch_is_no_suspect_curve():
-    assert not check_health(preisach_run(21, noise=2e-3)).suspect_curves
 
 
 def test_the_five_kinds_of_output_points(tmp_path):
@@ -251,3 +178,29 @@ def test_a_real_peak_is_significant_and_the_background_is_not():
     true = rho(diagram["hc"], diagram["hu"])
     assert diagram["significant"][true > PEAK / 3].all()
     assert np.nanmean(diagram["significant"][true < PEAK / 1000]) < 0.03
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"window": "hc=0:100"}, {"crop": "hc=20:80"}, {"ridge_offset": 0.4, "method": "variforc"}],
+    ids=str,
+)
+def test_millitesla_typed_as_tesla_are_noticed(settings):
+    with pytest.raises(ForcError, match="no unit are in T"):
+        _ = analyse(preisach_run(), nn=30, **settings).peak
+
+
+def test_doubts_about_the_peak_are_told():
+    run = preisach_run(noise=1e-3)
+    assert "removed no point" in analyse(run, nn=30, crop="hc=0:100").warnings[0]
+    assert "window's edge" in analyse(run, nn=30, window="hc=0:30 mT").warnings[0]
+    soft = np.exp(-run.hc / 0.01 - (run.hu / 0.08) ** 2)
+    assert "rises further" in analyse(replace(run, m=soft), nn=30).warnings[0]
+
+
+def test_no_ridge_share_or_hcr_is_made_up():
+    with pytest.raises(Unavailable, match="does not reach across"):
+        _ = analyse(preisach_run(81), nn=30, window="hu=0:30 mT").ridge_share
+    run = preisach_run()
+    noise = np.random.default_rng(0).normal(0, 1e-3, len(run))
+    assert "coercivity_of_remanence" in analyse(replace(run, m=run.h + noise), nn=30).bulk.missing

@@ -50,6 +50,11 @@ def test_flags_beat_the_config_which_beats_the_defaults(small_file, tmp_path):
     assert (summary["nn"], summary["method"], summary["points_used"]) == (40, "cshep", 861)
 
 
+def test_factors_select_variforc_and_an_idle_flag_is_named(small_file):
+    result = call("plot", small_file, "--variforc", "regular", "--nn", 60)
+    assert "VARIFORC 7,7,7,7" in result.stdout and "--nn: it has no effect" in result.stderr
+
+
 def test_a_config_repeats_its_run_after_a_move(small_file, tmp_path_factory):
     (small_file.parent / "at.txt").write_text("0.04 -0.06\n5 5\n")
     call("run", small_file, "--robust", 1, "--points", small_file.parent / "at.txt", *QUICK)
@@ -73,6 +78,9 @@ def test_a_batch_goes_on_past_a_bad_file(small_file):
     [
         (["run", "gone.frc"], 1, "gone.frc: no such file"),
         (["gone.frc"], 1, "gone.frc: no such file"),
+        (["rnu", "FILE"], 2, "did you mean 'run'"),
+        (["--nn", "60", "run", "FILE"], 2, "the command comes first"),
+        (["run", "FILE", "--sf", "3"], 2, "is like --nn"),
         (["run"], 2, "give a FILE"),
         (["run", "FILE", "--method", "lowess"], 2, "did you mean 'loess'"),
         (["run", "FILE", "--nn", "5000"], 1, "more than the 780 points"),

@@ -56,3 +56,9 @@ def test_ferroelectric_runs_peak_at_their_switching_voltages(real):
     assert read(path, table=2).curves == 99
     for table in (1, 2):
         assert analyse(read(path, table=table)).peak.hc == pytest.approx(3.1, abs=0.3)
+
+
+@pytest.mark.parametrize("method", ["loess", "variforc"])
+def test_irregular_grids_peak_near_the_origin(real, method):
+    peaks = [analyse(read(path), method=method).peak.hc for path in real.glob("*.irforc")]
+    assert peaks == pytest.approx([0.007, 0.007], abs=0.002)

@@ -5,10 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from tui_forc import Cancelled, ForcError, analyse, read, save
+from tests.runs import preisach_run
+from tui_forc import Cancelled, ForcError, Settings, analyse, read, save
+from tui_forc.plots.views.scene import Look
 from tui_forc.progress import watching
 from tui_forc.results import folder as folder_module
 from tui_forc.results.numbers import format_rows
+from tui_forc.settings.config import load_config
 
 
 @pytest.fixture
@@ -102,3 +105,21 @@ def test_a_full_disk_or_cancelling_leaves_nothing(result, small_file, monkeypatc
     with pytest.raises(ForcError, match="No space left"):
         save(result)
     assert list(small_file.parent.iterdir()) == [small_file]
+
+
+@pytest.mark.parametrize("given_to", ["read", "analyse"])
+def test_input_settings_take_effect_and_reach_the_config(tmp_path, given_to):
+    run, path = preisach_run(noise=1e-3), tmp_path / "data.csv"
+    np.savetxt(path, np.column_stack([run.h, run.hr, run.m, 2 * run.m]))
+    chosen = {"columns": "1,2,4", "field_unit": "T"}
+    first, second = (chosen, {}) if given_to == "read" else ({}, chosen)
+    result = analyse(read(path, **first), nn=30, figures="none", **second)
+    assert result.run.m.max() == pytest.approx(2, abs=0.01)
+    assert load_config(save(result)).settings == Settings(nn=30, figures="none", **chosen)
+    with pytest.raises(ForcError, match="columns: give it to read"):
+        analyse(read(path).take(run.curve > 3), columns="1,2,4")
+
+
+def test_saved_profiles_go_through_the_cursor(small_file):
+    folder = save(analyse(read(small_file), figures="none"), look=Look(cursor=(0.04, 0.0)))
+    assert json.loads((folder / "summary.json").read_text())["profiles"]["hu"]["through"] == 0.04

@@ -42,8 +42,8 @@ def bulk_values(corrected: Corrected) -> Bulk:
     )
     reasons = (
         "the reversal fields do not reach zero field",
-        "the moment at the reversal points does not change sign",
-        "the moment at zero field does not change sign from curve to curve",
+        "the moment at the reversal points shows no clear change of sign",
+        "the moment at zero field shows no clear change of sign from curve to curve",
     )
     return Bulk(
         {name: value for name, value in zip(names, found, strict=True) if value is not None},
@@ -69,7 +69,8 @@ def _value_at(x: Floats, y: Floats, at: float) -> float | None:
 def _zero_of(x: Floats, y: Floats) -> float | None:
     """The size of the reverse field at which y changes sign."""
     changes = np.flatnonzero((y[:-1] < 0) & (y[1:] >= 0))
-    if not len(changes):
+    scatter = np.median(abs(np.diff(y, 2))) if len(y) > 2 else 0.0
+    if not len(changes) or np.ptp(y) < 6 * scatter:  # Mere noise changes sign too.
         return None
     i = changes[len(changes) // 2]  # Noise may cross several times.
     guess = float(x[i] - y[i] * (x[i + 1] - x[i]) / (y[i + 1] - y[i]))

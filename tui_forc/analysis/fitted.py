@@ -104,7 +104,7 @@ class Fitted:
         """Points whose neighbourhood is not badly one-sided, so that they cannot be edge spikes."""
         inside = np.isfinite(radius)
         # A first point that was kept can spoil every fit that it takes part in.
-        margin = 2 * EDGE if self.run.curves and not self.prepared.settings.ends else EDGE
+        margin = 3 * EDGE if self.run.curves and not self.prepared.settings.ends else EDGE
         for dh, dhr in self.reach(h, hr, np.nan_to_num(radius)):
             for side in (-margin, margin):
                 inside &= self.prepared.region(h + side * dh, hr + side * dhr)

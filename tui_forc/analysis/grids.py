@@ -9,13 +9,14 @@ import numpy as np
 from tui_forc.analysis.prepared import Prepared
 from tui_forc.arrays import Floats
 from tui_forc.errors import SettingError
-from tui_forc.measurement.conversion import field_limits, inside_crop
+from tui_forc.measurement.conversion import bare_unit_note, field_limits, inside_crop
 from tui_forc.measurement.model import Limits, Measurement
 from tui_forc.readers.points import read_points
 from tui_forc.settings.model import Settings
 from tui_forc.settings.syntax import grid_size
 
 MOST_A_SIDE = 600
+MOST_BEYOND = 20  # A window that is this many times the data is in the wrong unit.
 LEAST_A_SIDE = 101  # for scattered data, which have no field step
 
 Window = tuple[Limits, Limits]
@@ -89,10 +90,11 @@ def plane_of(prepared: Prepared, settings: Settings, rotated: bool) -> Plane:
         limits.append(
             (given[0] if given[0] > -math.inf else low, given[1] if given[1] < math.inf else high)
         )
-    if not limits or any(
-        not 1e-6 * min(run.steps) < high - low < 1e9 * max(run.steps) for low, high in limits
-    ):
-        raise SettingError("window", "it holds none of the data")
+    if not limits or any(high - low <= 1e-6 * min(run.steps) for low, high in limits):
+        raise SettingError("window", f"it holds none of the data{bare_unit_note(run)}")
+    for axis, (low, high) in zip(own, limits, strict=True):
+        if axis in asked and high - low > MOST_BEYOND * max(np.ptp(run.h), np.ptp(run.hr)):
+            raise SettingError("window", f"it is far larger than the data{bare_unit_note(run)}")
     return Plane(prepared.run, rotated, (limits[0], limits[1]))
 
 

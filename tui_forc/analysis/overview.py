@@ -8,6 +8,7 @@ import numpy as np
 from tui_forc.analysis.fitted import Fitted
 from tui_forc.analysis.grids import Plane
 from tui_forc.errors import SettingError
+from tui_forc.measurement.conversion import bare_unit_note
 
 MOST_A_SIDE = 400
 CANDIDATES = 3
@@ -31,7 +32,7 @@ class Overview:
         self.values = self.samples.values[name]
         self.inside = np.isfinite(self.values)
         if not self.inside.any():
-            raise SettingError("window", "it holds none of the data")
+            raise SettingError("window", f"it holds none of the data{bare_unit_note(plane.run)}")
         self.interior = fitted.interior(self.h, self.hr, self.samples.radius)
         # With very wide smoothing everything is near an edge.
         self.all_edge = self.interior.sum() < 0.05 * self.inside.sum()
@@ -92,6 +93,14 @@ class Overview:
         return outside and bool(
             self.fitted.prepared.region(*self.plane.fields(*np.array(beyond)[:, None])).all()
         )
+
+    @property
+    def rises_past_peak(self) -> bool:
+        """Whether the peak is only the highest point on a slope that climbs into the edge."""
+        row = int(abs(self.up - self.peak.hu).argmin())
+        column = int(abs(self.across - self.peak.hc).argmin())
+        near = self.values[max(row - 2, 0) : row + 3, max(column - 2, 0) : column + 3]
+        return bool((near > 1.05 * self.peak.rho).any())
 
     def signal_window(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """The part of the window that holds all strong values, with a margin."""

@@ -4,15 +4,17 @@ from functools import cached_property
 
 from tui_forc.analysis.region import Region, measured_region
 from tui_forc.errors import SettingError
-from tui_forc.measurement.conversion import field_value
+from tui_forc.measurement.conversion import bare_unit_note, field_value
 from tui_forc.measurement.corrections import Corrected, correct
+from tui_forc.measurement.health import find_spikes
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
 from tui_forc.smoothing.frame import Frame
 from tui_forc.smoothing.nodes import Nodes, checked
 
 UNEVEN = 1.5  # Steps in H and Hr that differ by more than this are evened out.
-MOST_SCALE = 4.0  # Thinner neighbourhoods turn the steps of the H = Hr edge into stripes.
+MOST_STRETCH = 2.0  # Thinner neighbourhoods turn the steps of the H = Hr edge into stripes,
+MOST_LEFT = 8.0  # but steps left more uneven than this would need too many neighbours.
 
 
 class Prepared:
@@ -39,12 +41,23 @@ class Prepared:
     def scale(self) -> float:
         if self.settings.scale is not None:
             return self.settings.scale
-        ratio = min(max(self.run.steps[0] / self.run.steps[1], 1 / MOST_SCALE), MOST_SCALE)
-        return ratio if max(ratio, 1 / ratio) > UNEVEN and not self.settings.standardize else 1.0
+        along, between = self.run.steps
+        ratio = max(along / between, between / along)
+        if ratio <= UNEVEN or self.settings.standardize:
+            return 1.0
+        stretch = min(ratio, max(MOST_STRETCH, ratio / MOST_LEFT))
+        return stretch if along > between else 1 / stretch
 
     @cached_property
     def ridge_offset(self) -> float:
-        return field_value(self.run, "ridge_offset", self.settings.ridge_offset)
+        offset = field_value(self.run, "ridge_offset", self.settings.ridge_offset)
+        if offset and not self.run.hu.min() <= offset <= self.run.hu.max():
+            raise SettingError("ridge_offset", f"it lies beyond the data{bare_unit_note(self.run)}")
+        return offset
+
+    @cached_property
+    def spiky_curves(self) -> list[int]:
+        return list(find_spikes(self.run))
 
     def _frame(self) -> Frame:
         run = self.run

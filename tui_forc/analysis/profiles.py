@@ -47,6 +47,9 @@ def _profile(
     peak = height = width = math.nan
     if trusted.any():
         top = int(np.where(trusted, value, -np.inf).argmax())
+        for side in (-1, 1):  # A slope that goes on rising is followed into the edge.
+            while 0 <= top + side < len(value) and value[top + side] > value[top]:
+                top += side
         peak, height = float(field[top]), float(value[top])
         if 0 < top < len(value) - 1 and value[top - 1] < height > value[top + 1]:
             before, after = value[top - 1] - height, value[top + 1] - height

@@ -1,5 +1,6 @@
 """`analyse`, and its result. Each part is computed when it is first asked for."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -15,10 +16,12 @@ from tui_forc.analysis.profiles import Profile, profiles_through
 from tui_forc.analysis.residuals import point_columns
 from tui_forc.analysis.significance import Significance, significance_of
 from tui_forc.arrays import Floats
-from tui_forc.errors import SettingError
+from tui_forc.errors import ForcError, SettingError
+from tui_forc.measurement.conversion import bare_unit_note
 from tui_forc.measurement.model import Measurement
 from tui_forc.progress import stage
-from tui_forc.settings.declared import options_of
+from tui_forc.readers import reconciled
+from tui_forc.settings.declared import choice, options_of
 from tui_forc.settings.model import Settings
 from tui_forc.settings.syntax import listed
 from tui_forc.smoothing.selection import parse_nn
@@ -132,6 +135,7 @@ class Result:
         """One of DISTRIBUTIONS. Raises Unavailable, with the reason, if the data cannot give it."""
         if not self.run.is_forc:
             raise Unavailable("scattered x, y, f data have no FORC distributions")
+        name = choice("distribution", name, tuple(DISTRIBUTIONS))
         if name not in self._distributions:
             with stage(f"Integrating: {name}"):
                 self._distributions[name] = DISTRIBUTIONS[name](self.overview())
@@ -148,7 +152,12 @@ class Result:
         total = self.distribution("coercivity", log=False).total
         if not total > 0:
             raise Unavailable("the diagram's integral is not above zero")
-        return self.distribution("central-ridge", log=False).total / total
+        share, up = self.distribution("central-ridge", log=False).total / total, self.overview().up
+        if not up[1] < self.prepared.ridge_offset < up[-2]:
+            raise Unavailable("the window does not reach across the ridge")
+        if not -0.05 < share < 1.1:
+            raise Unavailable("no ridge stands out from a smooth background")
+        return min(max(share, 0.0), 1.0)
 
     @cached_property
     def bulk(self) -> Bulk:
@@ -161,21 +170,25 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
-        notes = [
-            *self.run.warnings,
-            *(self.selection.warnings if self.selection else ()),
-            *self._notes,
-        ]
+        searching = self.selection.warnings if self.selection else []
+        return [*self.run.warnings, *searching, *self._notes, *self._doubts()]
+
+    def _doubts(self) -> Iterator[str]:
+        """Reasons not to take the diagram at its face."""
+        run, settings = self.run, self.settings
         # A few always occur in the corners; many mean that the smoothing is too small.
-        if np.count_nonzero(self.fitted.surface.at_nodes.widened) > 0.01 * len(self.run):
-            notes.append(f"widened {counted(self.widened, 'singular neighbourhood')}")
-        if self.run.is_forc and not self.significance.share:
-            notes.append("rho is nowhere significant: the diagram shows only noise")
-        elif self.run.is_forc and not self.settings.window and self.overview().peak_is_cut_off:
-            notes.append(
-                "the peak lies on the edge of the header's window; set window to see beyond it"
-            )
-        return notes
+        if np.count_nonzero(self.fitted.surface.at_nodes.widened) > 0.01 * len(run):
+            yield f"widened {counted(self.widened, 'singular neighbourhood')}"
+        if any(step.name == "crop" and not step.removed for step in self.corrected.steps):
+            yield f"the crop removed no point{bare_unit_note(run)}"
+        if not settings.robust and (spiky := self.prepared.spiky_curves):
+            yield f"curve {spiky[0]} has a spike; robust 2 would play it down"
+        if run.is_forc and not self.significance.share:
+            yield "rho is nowhere significant: the diagram shows only noise"
+        elif run.is_forc and self.overview().peak_is_cut_off:
+            yield "the peak lies on the window's edge; set window to see beyond it"
+        elif run.is_forc and self.overview().rises_past_peak:
+            yield "rho rises further at the edge of the data, where it is less certain"
 
 
 def prepare(
@@ -205,7 +218,9 @@ def analyse(measurement: Measurement, settings: Settings | None = None, **change
 
     With a list of nn and `criterion="none"` this is the first fit, and its `series` holds all.
     """
-    settings = (settings or Settings()).changed(**changes)
+    if not isinstance(measurement, Measurement):
+        raise ForcError("analyse takes a Measurement; read(path) gives one")
+    measurement, settings = reconciled(measurement, (settings or Settings()).changed(**changes))
     return analyse_prepared(prepare(measurement, settings), settings)
 
 

@@ -121,7 +121,7 @@ class PreviewScreen(Workbench):
             "Field step": Naming(prepared.measurement).field(health.field_step),
             "Noise": percent(health.noise_percent) if health.noise else "-",
             "Drift": "not measured" if drift is None else percent(drift),
-            "Suspect": f"curve {suspects}" if suspects else "no curve",
+            "Suspect": f"curve {suspects}" if suspects else "none",
         }
         self.resting_advice = (
             "\n".join(f"{name:<12}{text}" for name, text in rows.items()) if run.curves else ""

@@ -15,7 +15,7 @@ gc.set_threshold(200_000)
 atexit.register(gc.freeze)
 
 from tui_forc.cli import app, jobs, lab, look, run
-from tui_forc.errors import explain
+from tui_forc.errors import explain, suggest
 from tui_forc.text import plain
 from tui_forc.version import __version__
 
@@ -25,8 +25,16 @@ class _Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not args or args[0] not in (*self.commands, "--help", "-h", "--version"):
+            self._refuse_stray_command(args)
             args = ["app", *args]
         return super().parse_args(ctx, args)
+
+    def _refuse_stray_command(self, args: list[str]) -> None:
+        words = [word for word in args if not os.path.lexists(word)]
+        if named := [word for word in words if word in self.commands]:
+            raise click.UsageError(f"the command comes first, as in: tui-forc {named[0]} FILE")
+        if args[1:] and args[0] in words and args[0].isalpha() and args[1][:1] != "-":
+            raise click.UsageError(f"no command '{args[0]}'; {suggest(args[0], self.commands)}")
 
     def invoke(self, ctx: click.Context) -> Any:
         for stream in (sys.stdout, sys.stderr):

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
+from tui_forc.cli.bars import warn
 from tui_forc.errors import SettingError
 from tui_forc.settings.config import Config, is_config, load_config
 from tui_forc.settings.declared import SWITCHES, Declared, flag_name, options_of
@@ -33,6 +34,8 @@ class SettingsCommand(click.Command):
         merged: list[str] = []
         for argument in args:
             flag, _, word = argument.partition("=")
+            if flag.lower() == "--sf":
+                raise BadFlag("there is no --sf; a smoothing factor SF is like --nn 2(2·SF + 1)²")
             if flag in switches and word.lower() in words:
                 merged.append(flag if words[word.lower()] else switches[flag])
             elif merged and merged[-1] in switches and argument.lower() in words:
@@ -115,4 +118,8 @@ def configured(path: Path | None, config: Path | None, flags: dict[str, Any]) ->
         path, config = None, path
     base = load_config(config) if config else Config(Settings())
     settings = with_flags(base.settings, flags)
+    options = options_of(Settings)
+    for name in given(flags):
+        if name in settings.differences() and not options[name].applies(settings):
+            warn(f"--{flag_name(name)}", ["it has no effect with the other settings"])
     return Config(settings, path) if path else base._replace(settings=settings)

@@ -88,6 +88,7 @@ def run(
 def _run_one(
     task: Config, output: Path | None, many: bool, overwrite: bool
 ) -> tuple[dict[str, Any], list[list[str]]]:
+    from tui_forc.analysis.distributions import DISTRIBUTIONS
     from tui_forc.analysis.result import analyse
     from tui_forc.readers import read
     from tui_forc.results.folder import save
@@ -103,10 +104,9 @@ def _run_one(
     result = analyse(measurement, task.settings)
     folder = save(result, parent=output) if many else save(result, output, overwrite=overwrite)
     summary = json.loads((folder / "summary.json").read_text("utf-8"))
+    named = {*DISTRIBUTIONS, *(f"{view} figure" for view in task.settings.views.split(","))}
     missing = [
-        f"{n} left out: {why}"
-        for n, why in summary.get("left_out", {}).items()
-        if not n.startswith("bulk")
+        f"{n} left out: {why}" for n, why in summary.get("left_out", {}).items() if n in named
     ]
     warn(measurement.name, [*summary["warnings"], *missing])
     rows = [[*_row(each), str(folder)] for each in result.series]

@@ -44,6 +44,11 @@ def field_value(run: Measurement, name: str, text: str) -> float:
     return value / units.factor(run.units.field, unit or run.units.field, name)
 
 
+def bare_unit_note(run: Measurement) -> str:
+    """For a message about a field setting, since the screen may show another unit."""
+    return f"; numbers with no unit are in {run.units.field}" if run.units.field else ""
+
+
 def field_limits(
     run: Measurement, name: str, text: str, axes: tuple[str, str]
 ) -> dict[str, Limits]:

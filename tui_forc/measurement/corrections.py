@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tui_forc.arrays import Flags, Floats
-from tui_forc.errors import SettingError
+from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement import units
-from tui_forc.measurement.conversion import convert, field_value, inside_crop
+from tui_forc.measurement.conversion import bare_unit_note, convert, field_value, inside_crop
 from tui_forc.measurement.drift import Drift, end_offsets, smooth_drift
 from tui_forc.measurement.lower_branch import LowerBranch, fit_lower_branch, is_shared
 from tui_forc.measurement.merging import merge_points
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings import syntax
 from tui_forc.settings.model import Settings
+from tui_forc.text import counted
 
 HIGH_FIELD = 0.8  # of the greatest field, for fitting a slope
 
@@ -41,13 +42,22 @@ class Corrected:
 
 def correct(run: Measurement, settings: Settings) -> Corrected:
     raw = convert(run, settings)
+    if not np.isfinite(raw.h + raw.hr + raw.m).all():
+        raw = raw.take(np.isfinite(raw.h + raw.hr + raw.m))
+        note = f"skipped {counted(len(run) - len(raw), 'point')} with a missing number"
+        raw = replace(raw, warnings=(*raw.warnings, note))
+    if not len(raw):
+        raise ForcError("there are no points")
+    if raw.is_forc and raw.hc.mean() < 0:
+        raise ForcError("Hc is negative: h and hr are swapped, or sign should be the opposite")
     drift = smooth_drift(raw)
     steps: list[Step] = []
     whole = used = _correct_moments(raw, drift, settings, steps)
 
     def keep(name: str, text: str, kept: Measurement) -> Measurement:
         if not len(kept):
-            raise SettingError(name, f"none of the {len(used):,} points is left")
+            hint = bare_unit_note(used) if name == "crop" else ""
+            raise SettingError(name, f"none of the {len(used):,} points is left{hint}")
         steps.append(Step(name, text, len(used) - len(kept)))
         return kept
 

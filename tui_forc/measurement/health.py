@@ -10,6 +10,7 @@ from tui_forc.measurement.model import Measurement
 
 MAD_TO_DEVIATION = 1.4826
 NOISY, DISPLACED = 4.0, 8.0  # times what is usual among the nearby curves
+SPIKE = 10.0  # times the steps on either side
 LEAST_POINTS = 8
 
 
@@ -28,7 +29,8 @@ def check_health(run: Measurement) -> Health:
     m = drift.remove(run.m, drift.mode("auto")) if drift else run.m
     long = [rows for rows in run.rows_by_reversal if len(rows) >= LEAST_POINTS]
     curves = [(run.sign * run.h[rows[1:-1]], m[rows[1:-1]]) for rows in long]
-    noise, suspects = None, {}
+    noise = None
+    suspects = {n: f"has a spike of {size:.2g}%" for n, size in find_spikes(run).items()}
     if curves and run.curve is not None:
         numbers = [int(run.curve[rows[0]]) for rows in long]
         levels = np.array([_noise(*curve) for curve in curves])
@@ -52,6 +54,22 @@ def check_health(run: Measurement) -> Health:
         None if noise is None else 200 * noise / (float(np.ptp(m)) or 1.0),
         dict(sorted(suspects.items())),
     )
+
+
+def find_spikes(run: Measurement) -> dict[int, float]:
+    """Curves with a lone point far beyond both its neighbours, and its size in % of the signal."""
+    if run.curve is None or len(run) < LEAST_POINTS:
+        return {}
+    rows = np.concatenate(run.curve_rows)
+    curve, steps = run.curve[rows], np.diff(run.m[rows])
+    steps[curve[1:] != curve[:-1]] = np.nan
+    before, rise, fall, after = steps[:-3], steps[1:-2], steps[2:-1], steps[3:]
+    size = np.minimum(abs(rise), abs(fall)) * (rise * fall < 0)
+    usual = np.maximum(abs(before), abs(after))
+    scatter = float(np.median(abs(np.nan_to_num(rise - fall))))
+    signal = float(np.ptp(np.quantile(run.m, [0.01, 0.99]))) / 2 or 1.0
+    found = np.flatnonzero(size > np.maximum(SPIKE * np.maximum(usual, scatter), 0.002 * signal))
+    return {int(curve[i + 2]): 100 * float(size[i]) / signal for i in found}
 
 
 def _nearby(values: Floats, i: int) -> float:

@@ -58,9 +58,10 @@ def fit_lower_branch(run: Measurement) -> LowerBranch:
     if run.weight is not None and run.weight[rows].any():
         rows = rows[run.weight[rows] > 0]
     rows = rows[np.argsort(run.h[rows])]
-    # Where an irregular grid is coarse, widen the window to hold five distinct fields.
-    fields = knots[np.unique(cell[rows])]
-    width = np.maximum(HALF_WIDTH * step, reach_of(fields, knots, 5))
+    # Where an irregular grid is coarse, knots keep to its fields, and a window holds three.
+    occupied = np.unique(cell[rows])
+    knots = knots[occupied] if len(occupied) > 1 else knots
+    width = np.maximum(HALF_WIDTH * step, reach_of(knots, knots, 3))
     level = float(run.m.mean())
     coefficients = local_polynomials(run.h[rows], run.m[rows] - level, knots, width, 2)
     coefficients[:, 0] += level

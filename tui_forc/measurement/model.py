@@ -1,15 +1,19 @@
 """The points of one run."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from tui_forc.arrays import Flags, Floats, Ints
+from tui_forc.errors import ForcError
 from tui_forc.measurement.units import Units
 
 Limits = tuple[float, float]
+_COLUMNS = {"h": float, "hr": float, "m": float, "curve": int, "weight": float, "time": float}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +57,22 @@ class Measurement:
     format: str = "arrays"
     path: Path | None = None
     sha256: str = ""
+    read_with: Mapping[str, Any] = field(default_factory=dict)  # the input settings that were set
     window: tuple[Limits, Limits] | None = None  # of Hc and Hu, as the header asks
     mass: float | None = None  # in kg
     planned_curves: int | None = None
     warnings: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()  # what the file holds that is not part of the curves
+
+    def __post_init__(self) -> None:
+        for name, kind in _COLUMNS.items():
+            if (values := getattr(self, name)) is not None:
+                try:
+                    object.__setattr__(self, name, np.asarray(values, kind).ravel())
+                except (TypeError, ValueError):
+                    raise ForcError(f"{name} must be an array of numbers") from None
+                if np.size(values) != len(self.h):
+                    raise ForcError(f"{name} has {np.size(values)} values and h has {len(self.h)}")
 
     def __len__(self) -> int:
         return len(self.m)

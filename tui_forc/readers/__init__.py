@@ -6,11 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement.conversion import convert
 from tui_forc.measurement.model import Measurement
 from tui_forc.readers import aixacct, columns, lakeshore, magic, micromag, quantum_design
 from tui_forc.readers.source import Source
+from tui_forc.settings.declared import options_of
 from tui_forc.settings.model import Settings
 from tui_forc.text import decode, read_bytes
 
@@ -52,9 +55,30 @@ def read(
         run,
         path=path,
         sha256=hashlib.sha256(data).hexdigest(),
+        read_with=_input_settings(settings),
         warnings=(*source.warnings, *run.warnings),
         skipped=(*source.skipped, *run.skipped),
     )
+
+
+def _input_settings(settings: Settings) -> dict[str, str]:
+    changed, options = settings.differences(), options_of(Settings)
+    return {name: text for name, text in changed.items() if options[name].group == "Input"}
+
+
+def reconciled(run: Measurement, settings: Settings) -> tuple[Measurement, Settings]:
+    """Make the settings tell how the run was read, so that a saved config repeats it.
+
+    Input settings that `read` was not given have the file read again.
+    """
+    asked = _input_settings(settings)
+    settings = settings.changed(**{**run.read_with, **asked})
+    new = [n for n in asked if asked[n] != run.read_with.get(n) and not n.endswith("_unit")]
+    if not new or run.path is None:
+        return run, settings
+    if not np.array_equal(read(run.path, **run.read_with).m, run.m):
+        raise SettingError(new[0], "give it to read, as these points are no longer the file's")
+    return read(run.path, settings), settings
 
 
 def candidates(folder: Path) -> list[Path]:

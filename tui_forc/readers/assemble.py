@@ -15,6 +15,8 @@ from tui_forc.readers.titles import ERROR, Title, find, named
 from tui_forc.smoothing.nodes import LARGEST
 from tui_forc.text import counted
 
+OVERFLOW = 1e30  # Instruments write values such as 9.9e37 for a reading out of range.
+
 
 @dataclass(frozen=True)
 class Columns:
@@ -63,7 +65,7 @@ def load(table: Table, first: int, titles: Sequence[Title], main: Sequence[int])
     rows = table.parse([*main, *weights, *times], first, optional=len(times))
     values = [np.ascontiguousarray(column) for column in rows.values.T]
     for column in values[: len(main) + len(weights)]:
-        if abs(column).max() > LARGEST:
+        if abs(column).max() > (OVERFLOW if abs(column[len(column) // 2]) < 1e15 else LARGEST):
             row = abs(column).argmax()
             where = f"{table.source.path}, line {rows.line[row] + 1}"
             raise ForcError(f"{where}: {column[row]:g} is too large to be a measurement")

@@ -56,9 +56,10 @@ def save(
 
 def _write_run(scene: Scene, folder: Path) -> None:
     result = scene.result
-    left_out = write_tables(result, folder)
+    profiles = scene.profiles()
+    left_out = write_tables(result, profiles, folder)
     left_out |= _write_figures(scene, folder, listed(result.settings.views, VIEWS))
-    summary = summary_of(result, left_out)
+    summary = summary_of(result, profiles, left_out)
     (folder / "methods.txt").write_text(summary["methods"] + "\n", "utf-8")
     (folder / "summary.json").write_text(json_text(summary), "utf-8")
     _write_config(result, result.settings, folder)

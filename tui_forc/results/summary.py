@@ -2,12 +2,13 @@
 
 import json
 import math
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from tui_forc.analysis.distributions import Unavailable
 from tui_forc.analysis.methods_sentence import methods_sentence
+from tui_forc.analysis.profiles import Profile
 from tui_forc.analysis.result import Result
 from tui_forc.measurement.health import check_health
 from tui_forc.measurement.model import Measurement
@@ -44,7 +45,9 @@ def info_of(run: Measurement) -> dict[str, Any]:
     }
 
 
-def summary_of(result: Result, left_out: dict[str, str]) -> dict[str, Any]:
+def summary_of(
+    result: Result, profiles: Sequence[Profile], left_out: dict[str, str]
+) -> dict[str, Any]:
     raw, run, options, peak = result.corrected.raw, result.run, result.options, result.peak
     window = options.variforc and {
         n.replace("growth", "lambda"): v for n, v in vars(options.variforc).items()
@@ -70,13 +73,15 @@ def summary_of(result: Result, left_out: dict[str, str]) -> dict[str, Any]:
         "corrections": [step._asdict() for step in result.corrected.steps],
         "profiles": {
             p.along: {"through": p.through, "peak": p.peak, "height": p.height, "fwhm": p.fwhm}
-            for p in result.profiles()
+            for p in profiles
         },
     }
     if run.is_forc:
         share = None
-        with suppress(Unavailable):
+        try:
             share = result.ridge_share
+        except Unavailable as reason:
+            left_out = {**left_out, "central_ridge_share": str(reason)}
         bulk = {**dict.fromkeys(result.bulk.missing), **result.bulk.values}
         summary |= {
             "significance": asdict(result.significance),

@@ -1,13 +1,14 @@
 """CSV tables, each title followed by its unit."""
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from tui_forc.analysis.distributions import DISTRIBUTIONS, Unavailable
 from tui_forc.analysis.grids import kind_of
+from tui_forc.analysis.profiles import Profile
 from tui_forc.analysis.residuals import histogram
 from tui_forc.analysis.result import Result
 from tui_forc.progress import report, stage
@@ -51,7 +52,7 @@ def units_of(result: Result) -> dict[str, str]:
     }
 
 
-def write_tables(result: Result, folder: Path) -> dict[str, str]:
+def write_tables(result: Result, profiles: Sequence[Profile], folder: Path) -> dict[str, str]:
     """Returns the tables that were left out, with the reasons."""
     units, diagram, points = units_of(result), result.diagram, result.points
     with stage("Writing the diagram"):
@@ -70,7 +71,7 @@ def write_tables(result: Result, folder: Path) -> dict[str, str]:
     write_selection(folder, result.selection or fixed_selection([result]))
 
     main = units[result.fitted.main]
-    for profile in result.profiles():
+    for profile in profiles:
         columns = {profile.along: profile.field, "value": profile.value, "se": profile.se}
         seen = {name: values[np.isfinite(profile.value)] for name, values in columns.items()}
         write_csv(

@@ -154,10 +154,11 @@ class Settings(Declared):
     )] = "loess"
     nn: Annotated[int | str, AfterValidator(_nn), Smoothing(
         "Neighbours", "Points in each local fit; more is smoother. auto, 60, a list 40,80,160 or "
-        "a range 20:400.", essential=True, applies=_by_neighbours,
+        "a range 20:400. 100 is like SF 3.", essential=True, applies=_by_neighbours,
     )] = "auto"
     variforc: Annotated[str, AfterValidator(_variforc), Smoothing(
-        "Factors", f"auto, a preset ({', '.join(PRESETS)}) or sc0,sc1,sb0,sb1,lambda.",
+        "Factors", f"auto, a preset ({', '.join(PRESETS)}) or sc0,sc1,sb0,sb1,lambda. Giving "
+        "factors selects the method variforc.",
         essential=True, applies=_by_window,
     )] = "auto"
     criterion: Annotated[str, Smoothing(
@@ -239,4 +240,6 @@ class Settings(Declared):
         raw = SWITCHES.get(str(values.pop("raw", False)).lower())
         if raw is None:
             raise SettingError("raw", "must be on or off")
+        if str(values.get("variforc") or "auto").lower() != "auto":
+            values.setdefault("method", "variforc")
         return {**RAW, **values} if raw else values

@@ -2,12 +2,23 @@
 
 import numpy as np
 
+from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import SettingError
 from tui_forc.smoothing.nodes import Nodes
 from tui_forc.smoothing.surface import Surface
 
 MOST_SCORED = 12_000
 CAPPED_SHARE = 0.005
+REMOTE = 3.0  # times the usual distance between curves
+
+
+def _remote(curve: Ints, y: Floats) -> Flags:
+    """Curves in the coarse part of an irregular grid, whose errors would drown all others."""
+    level = np.bincount(curve, y) / np.bincount(curve)
+    order = np.argsort(level)
+    gaps = np.pad(np.diff(level[order]), 1, "edge")
+    nearest = np.minimum(gaps[:-1], gaps[1:])
+    return np.asarray(nearest > REMOTE * np.quantile(gaps, 0.6))[np.argsort(order)]
 
 
 class CurveCv:
@@ -25,7 +36,8 @@ class CurveCv:
         along[order] = np.arange(len(nodes)) - np.searchsorted(curve[order], curve[order])
         stride = -(-len(nodes) // MOST_SCORED)
         turn = (curve * 0.618034 % 1 * stride).astype(np.int64)
-        self.scored = np.flatnonzero(((along + turn) % stride == 0) & (nodes.weight > 0))
+        usable = (nodes.weight > 0) & ~_remote(curve, nodes.y)[curve]
+        self.scored = np.flatnonzero(((along + turn) % stride == 0) & usable)
         self.curve, self.skip = curve[self.scored], nodes.curve[self.scored]
         self.weight = nodes.weight[self.scored]
         self.cap: float | None = None

@@ -22,9 +22,9 @@ COLOURS = ("#1f5fa8", "#d9730d", "#a23b8f", "#2a8a4a", "#c0261c", "#555555")
 
 
 def shape_of(plot: Plot) -> float | None:
-    """Height over width, if equal scales give a usable picture."""
+    """Height over width for equal scales, or the nearest that gives a usable picture."""
     shape = float(np.ptp(plot.y.limits) / np.ptp(plot.x.limits))
-    return shape if plot.equal and 0.25 <= shape <= 2.1 else None
+    return min(max(shape, 0.25), 2.1) if plot.equal else None
 
 
 def draw_plot(axes: Any, plot: Plot) -> None:
@@ -41,7 +41,7 @@ def draw_plot(axes: Any, plot: Plot) -> None:
     set_axis(axes.xaxis, plot.x, 5 if shape and shape > 1.3 else 7)
     set_axis(axes.yaxis, plot.y, 5 if shape and shape < 0.5 else 8)
     if shape:
-        axes.set_aspect("equal")
+        axes.set_box_aspect(shape)
     if not plot.y.log and plot.y.limits[0] < 0 < plot.y.limits[1] and not plot.heat:
         axes.axhline(0, color="0.75", linewidth=0.5, zorder=0)
     if axes.get_legend_handles_labels()[0]:

@@ -134,7 +134,7 @@ def _draw_layer(canvas: Canvas, layer: Layer, x: Axis, y: Axis) -> None:
         lines = [(x.share(layer.curves[i][0]), y.share(layer.curves[i][1])) for i in picked]
         canvas.overlay(adapter.strokes(*size, lines), colour(layer.colour))
         if count < len(layer.curves):
-            note = f"{count} of {len(layer.curves)} curves "
+            note = f"{count} of {len(layer.curves)} drawn "
             empty_below = (canvas.characters[-1, -len(note) :] == " ").all()
             canvas.write(
                 canvas.width - len(note),

@@ -36,14 +36,13 @@ def _profile_plot(scene: Scene, profile: Profile) -> Plot:
 
 
 def profiles_view(scene: Scene) -> View:
-    result, look, naming = scene.result, scene.look, scene.naming
-    profiles = result.profiles(look.cursor if look.rotated == result.run.is_forc else None)
+    profiles, naming = scene.profiles(), scene.naming
     notes = [
         f"{naming.name(p.along)}: peak at {naming.field(p.peak, p.along)}, "
         + (
             f"FWHM {naming.field(p.fwhm, p.along)}"
             if np.isfinite(p.fwhm)
-            else "too broad for a FWHM"
+            else "no FWHM in the window"
         )
         for p in profiles
     ]
@@ -69,7 +68,7 @@ def distribution_view(scene: Scene, name: str) -> View:
         try:
             note += f"; the ridge is {percent(100 * result.ridge_share)} of the total"
         except Unavailable as reason:
-            note += f"; {reason}"
+            note += f"; no share, as {reason}"
     return View("", [Plot(x, y, [Line(field, found.value, 0, spread=spread)])], [note])
 
 

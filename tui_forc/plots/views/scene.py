@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from tui_forc.analysis.distributions import Unavailable
 from tui_forc.analysis.grids import Window
 from tui_forc.analysis.prepared import Prepared
+from tui_forc.analysis.profiles import Profile
 from tui_forc.analysis.result import Result
 from tui_forc.plots.labels import Naming, amount
 from tui_forc.text import counted
@@ -39,6 +40,11 @@ class Scene:
     @property
     def naming(self) -> Naming:
         return Naming(self.prepared.run)
+
+    def profiles(self) -> tuple[Profile, Profile]:
+        """Through the cursor if it is in the diagram's axes, else through the peak."""
+        in_axes = self.look.rotated == self.result.run.is_forc
+        return self.result.profiles(self.look.cursor if in_axes else None)
 
 
 def describe_run(prepared: Prepared) -> list[str]:

@@ -15,6 +15,8 @@ from tui_forc.smoothing.index import Index
 
 # Least pivot of a sound quadratic and cubic fit, and of any fit once no wider one exists.
 QUADRATIC_PIVOT, CUBIC_PIVOT, LAST_PIVOT = 2e-5, 2e-8, 1e-13
+# A window does not adapt to the spacing, so it is widened sooner where the grid is coarse.
+WINDOW_PIVOT = 2e-3
 GROWTH = 1.25
 
 
@@ -106,7 +108,7 @@ def fit_points(p: Problem, at: Points, out: Output, rows: Rows, s: Scratch) -> b
     for q in range(len(at.place)):
         x, y, u0, v0 = at.place[q, 0], at.place[q, 1], at.place[q, 2], at.place[q, 3]
         nn, stretch, tries, sound = p.nn, 1.0, 0, False
-        tolerance = QUADRATIC_PIVOT if terms == 6 else CUBIC_PIVOT
+        tolerance = WINDOW_PIVOT if boxed else QUADRATIC_PIVOT if terms == 6 else CUBIC_PIVOT
         h = half_u = half_v = scale_u = scale_v = 1.0
         count = 0
         while not sound and tolerance > 0:

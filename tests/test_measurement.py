@@ -1,0 +1,108 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.runs import moment, preisach_run
+from tui_forc import ForcError, Measurement, analyse
+from tui_forc.measurement.corrections import correct
+from tui_forc.measurement.health import check_health
+from tui_forc.measurement.lower_branch import fit_lower_branch
+from tui_forc.measurement.units import Units
+from tui_forc.settings.model import Settings
+
+
+def test_drift_is_removed_despite_junk_drift_points():
+    run, true = preisach_run(61, drift=0.1), preisach_run(61)
+    run.drift.m[[0, 30]] = -5e-4, 3.0
+    assert abs(run.m - true.m).max() > 0.09
+    assert abs(correct(run, Settings()).whole.m - true.m).max() < 0.003
+
+
+def test_drift_near_zero_is_an_offset():
+    run = preisach_run()
+    run = replace(
+        run, m=run.m - 1 + 1e-3 * run.curve, drift=replace(run.drift, m=1e-3 * np.arange(41))
+    )
+    assert "offset" in correct(run, Settings()).steps[0].text
+    with pytest.raises(ForcError, match="near zero"):
+        correct(run, Settings(drift="ratio"))
+
+
+def test_ferroelectric_curves_are_aligned_at_saturation():
+    run = preisach_run(offsets=0.5)
+    run = replace(run, units=Units("V", "uC/cm^2"), drift=Measurement(run.h, run.hr, run.m).drift)
+    assert np.ptp(correct(run, Settings()).whole.m - moment(run.h, run.hr)) < 1e-4
+    assert "no true zero" in analyse(run, nn=30).bulk.missing["remanence"]
+
+
+def test_slope_and_mass():
+    run = preisach_run()
+    sloped = correct(replace(run, m=run.m + 3 * run.h), Settings(slope="auto", mass="500 g")).whole
+    np.testing.assert_allclose(sloped.m, 2 * run.m, atol=2e-3)
+    assert sloped.units.rho == "A m^2/kg/T^2"
+
+
+def test_each_step_reports_the_points_that_it_removed():
+    run = preisach_run()
+    settings = Settings(exclude_curves="10,20-21", crop="hr=:0 mT", merge_tolerance=0, ends=False)
+    doubled = run.take(np.repeat(np.arange(len(run)), 2))
+    removed = {
+        step.name: step.removed for step in correct(doubled, settings.changed(drift="none")).steps
+    }
+    assert removed == {
+        "exclude-curves": 102,
+        "lower-branch": 0,
+        "crop": 360,
+        "merge-tolerance": 630,
+    }
+    with pytest.raises(ForcError, match="crop: none of the"):
+        correct(run, Settings(crop="hc=5:6"))
+
+
+def test_nearby_points_merge_into_their_weighted_mean():
+    data = Measurement(
+        np.array([0, 0.1, 1]), np.zeros(3), np.array([1.0, 4, 9]), weight=np.array([2.0, 1, 1])
+    )
+    merged = correct(data, Settings(merge_tolerance=0.2)).used
+    assert (merged.m.tolist(), merged.weight.tolist()) == (pytest.approx([2, 9]), [3, 1])
+
+
+def test_health_finds_noise_drift_and_bad_curves():
+    run = preisach_run(81, noise=1e-3, drift=0.02)
+    run.m[run.curve == 30] += 0.05
+    run.m[run.curve == 40] += np.random.default_rng(0).normal(0, 0.01, 40)
+    health = check_health(run)
+    assert (health.noise, health.drift_percent) == pytest.approx((1e-3, 2), rel=0.15)
+    assert list(health.suspect_curves) == [30, 40]
+
+
+def test_a_sharp_switch_is_no_suspect_curve():
+    assert not check_health(preisach_run(21, noise=2e-3)).suspect_curves
+
+
+def test_a_spike_is_named_until_robust_fitting_plays_it_down():
+    run = preisach_run(noise=1e-3)
+    run.m[np.flatnonzero(run.curve == 20)[10]] += 0.5
+    assert "spike of 50%" in check_health(run).suspect_curves[20]
+    assert any("curve 20 has a spike" in text for text in analyse(run, nn=30).warnings)
+    assert not analyse(run, nn=30, robust=2).warnings
+
+
+def test_the_lower_branch_follows_a_grid_that_grows_coarse():
+    fields = np.tan(np.linspace(-1.45, 1.45, 41)) / 25
+    hr, h = (fields[i] for i in np.triu_indices(41))
+    run = Measurement(h, hr, np.tanh(h / 0.08), np.triu_indices(41)[0] + 1)
+    assert abs(fit_lower_branch(run)(h) - run.m).max() < 2e-3
+
+
+def test_arrays_are_checked_and_may_be_lists():
+    run = preisach_run()
+    own = Measurement(*(a.tolist() for a in (run.h, run.hr, run.m, run.curve)))
+    own.m[400] = np.nan
+    result = analyse(own, nn=30)
+    assert result.peak.hc == pytest.approx(0.05, abs=2e-3) and "1 point" in result.warnings[0]
+    with pytest.raises(ForcError, match="m has 2 values and h has 861"):
+        Measurement(run.h, run.hr, [1, 2])
+    with pytest.raises(ForcError, match="swapped"):
+        analyse(Measurement(run.hr, run.h, run.m))
