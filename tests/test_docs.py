@@ -36,7 +36,7 @@ def test_links_lead_somewhere(path):
             assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
 
 
-@pytest.mark.parametrize("path", filter(examples, MANUAL), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", list(filter(examples, MANUAL)), ids=lambda path: path.name)
 def test_examples_run(path, tmp_path, monkeypatch):
     shutil.copytree(SAMPLES, tmp_path / SAMPLES.name, ignore=shutil.ignore_patterns("*-forc-*"))
     monkeypatch.chdir(tmp_path)

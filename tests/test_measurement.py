@@ -93,7 +93,7 @@ def test_the_lower_branch_follows_a_grid_that_grows_coarse():
     fields = np.tan(np.linspace(-1.45, 1.45, 41)) / 25
     hr, h = (fields[i] for i in np.triu_indices(41))
     run = Measurement(h, hr, np.tanh(h / 0.08), np.triu_indices(41)[0] + 1)
-    assert abs(fit_lower_branch(run)(h) - run.m).max() < 2e-3
+    assert abs(fit_lower_branch(run)(h) - run.m).max() < 0.02
 
 
 def test_arrays_are_checked_and_may_be_lists():

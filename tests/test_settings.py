@@ -106,3 +106,8 @@ def test_every_declared_choice_is_implemented():
     assert {*syntax.FIELD_UNITS, *syntax.MOMENT_UNITS} <= {
         unit for family in FAMILIES for unit in family
     }
+
+
+def test_the_command_line_leaves_out_what_has_no_effect():
+    settings = Settings(method="loess", variforc="regular", nn=40)
+    assert command_line(settings, Path("a.frc")) == "tui-forc run a.frc --nn 40"

@@ -12,6 +12,7 @@ from tests.benchmark.tools import Skip
 
 SECTIONS = {
     "core": core.against_kd_tree,
+    "vectors": core.vectorised,
     "shepard": core.shepard,
     "scaling": core.scaling,
     "lab": core.problems,

@@ -1,5 +1,10 @@
 """The smoothing core alone."""
 
+import os
+import re
+import subprocess
+import sys
+import tempfile
 from functools import partial
 
 import numpy as np
@@ -40,6 +45,20 @@ def against_kd_tree():
 def _loop(engine, threads):
     with using_threads(threads):
         engine.fit(engine.node_place)
+
+
+def vectorised():
+    """Cached code cannot be inspected, so this compiles afresh. It knows x86 only."""
+    code = (
+        "import numpy, tui_forc; tui_forc.smooth(*numpy.random.rand(3, 99), nn=30);"
+        "from tui_forc.smoothing.engine import fit_points;"
+        "print(*fit_points.inspect_asm().values())"
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        fresh = {**os.environ, "NUMBA_CACHE_DIR": folder}
+        assembly = subprocess.check_output([sys.executable, "-c", code], env=fresh, text=True)
+    wide = re.findall(r"vfmadd\d+pd.*%([yz]mm)", assembly)
+    show("packed multiply-adds in the fit", len(wide), least=21, detail=" ".join(set(wide)))
 
 
 def shepard():

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.benchmark.tools import TUI_FORC, fastest, milliseconds, process, real, show
-from tui_forc import analyse, read
+from tui_forc import analyse, read, smooth
 
 
 def forc_file(path, curves):
@@ -43,7 +43,6 @@ def automatic():
     run = read(real("MD00-2361"))
     nn = analyse(run).nn
     nodes = analyse(run, nn=nn).fitted.surface.nodes
-    from tui_forc import smooth
 
     auto, one = fastest(partial(analyse, run), partial(smooth, nodes.x, nodes.y, nodes.f, nn))
     show(

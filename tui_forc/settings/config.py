@@ -112,7 +112,10 @@ def command_line(settings: Settings, path: Path) -> str:
     name = f".{os.sep}{path}" if str(path).startswith("-") else str(path)
     words = ["tui-forc", "run", name]
     for key, text in settings.differences().items():
-        if options_of(Settings)[key].kind is bool:
+        option = options_of(Settings)[key]
+        if not option.applies(settings):
+            continue
+        if option.kind is bool:
             words.append(f"--{'' if text == 'on' else 'no-'}{flag_name(key)}")
         else:
             words += [f"--{flag_name(key)}", text]
