@@ -1,6 +1,7 @@
 """Work in chunks on all cores, with progress and cancelling between chunks."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
@@ -34,19 +35,33 @@ def chunks(count: int, most: int = 4096) -> list[slice]:
 
 
 def in_parallel(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
-    """Apply `work` to each item. The results keep the items' order."""
-    results: list[R] = []
-    threads = min(thread_count(), len(items))
-    pool = (
-        ThreadPoolExecutor(threads, initializer=_threads.set, initargs=(1,))
-        if threads > 1
-        else None
-    )
+    """Apply `work` to each item. The results keep the items' order.
+
+    The calling thread works too: a short fit is over before a sleeping core would have woken.
+    """
+    waiting, results = deque(range(len(items))), dict[int, R]()
+
+    def take_turns() -> None:
+        try:
+            with using_threads(1):
+                while (i := _next(waiting)) is not None:
+                    results[i] = work(items[i])
+                    report(len(results) / len(items))  # Only the caller's thread has a watcher.
+        finally:
+            waiting.clear()
+
+    others = min(thread_count(), len(items)) - 1
+    with ThreadPoolExecutor(max(others, 1)) as pool:
+        helpers = [pool.submit(take_turns) for _ in range(others)]
+        take_turns()
+    for helper in helpers:
+        helper.result()
+    report(1.0)
+    return [results[i] for i in range(len(items))]
+
+
+def _next(waiting: deque[int]) -> int | None:
     try:
-        for result in pool.map(work, items) if pool else map(work, items):
-            results.append(result)
-            report(len(results) / len(items))
-    finally:
-        if pool:
-            pool.shutdown(cancel_futures=True)
-    return results
+        return waiting.popleft()
+    except IndexError:
+        return None
