@@ -125,6 +125,12 @@ async def test_saving_batches_and_configs(small_file, submitted):
         assert user.session.settings.nn == 32
 
 
+async def test_news_outlasts_a_new_fit_and_warnings_come_back(small_file):
+    async with using(small_file, nn=32, crop="hc=0:100") as user:
+        assert "Pinned." in await user.press("p", "]")
+        assert "removed no point" in await user.press("m", "m")
+
+
 async def test_a_read_only_folder_offers_another(
     small_file, submitted, monkeypatch, tmp_path_factory
 ):

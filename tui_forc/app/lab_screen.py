@@ -125,7 +125,7 @@ class LabScreen(Workbench):
     def action_save(self) -> None:
         if self.outcome and not self._saver.busy:
             sample, view = self.outcome[0], self._view()
-            self.say("Saving…")
+            self.say("Saving…", brief=True)
             self._saver.submit(
                 lambda: save_lab_view(sample, view(), Path.cwd()),
                 lambda folder: self.say(f"Saved {folder}", brief=True),

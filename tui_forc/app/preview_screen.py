@@ -92,10 +92,9 @@ class PreviewScreen(Workbench):
             [describe_smoothing(result), describe_peak(result)],
             f"{1000 * (time.perf_counter() - started):.0f} ms",
         )
-        notes = [self.news] * bool(self.news) + warnings
-        self.say(
-            " · ".join(notes), "warning" if warnings else "", brief=not warnings and bool(notes)
-        )
+        self.say(" · ".join(warnings), "warning")
+        if self.news:
+            self.say(self.news, brief=True)
         self.news = ""
 
     def failed(self, error: Exception) -> None:
@@ -168,6 +167,7 @@ class PreviewScreen(Workbench):
         self.resting_advice = ""
         self.status.set([], "")
         self.say("")
+        self.say("", brief=True)
         self.recompute()
         self.redraw()
 

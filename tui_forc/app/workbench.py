@@ -40,7 +40,8 @@ class Workbench(Screen[None]):
         self.side = Vertical(VerticalScroll(*self.forms, can_focus=False), self.advice, id="side")
         self.worker = Latest(self, self.failed, self.progressed)
         self.resting_advice = ""
-        self._said = 0
+        self._standing = "", ""
+        self._brief: tuple[str, str] | None = None
 
     def compose(self) -> ComposeResult:
         yield from (self.title_bar, self.tab_bar, Horizontal(self.side, self.plot, id="body"))
@@ -129,15 +130,23 @@ class Workbench(Screen[None]):
         self.say(f"Not changed. {event.text}", "bad", brief=True)
 
     def say(self, text: str, kind: str = "", brief: bool = False) -> None:
-        """A line under the plot: `bad`, `warning`, or plain news. It stays unless it is `brief`."""
-        self._said += 1
-        if plain(text) != self.message.content:
-            self.message.update(plain(text))
+        """A line under the plot: `bad`, `warning`, or plain news.
+
+        A brief one covers the standing one for a while; only an error cuts it short.
+        """
+        if brief and text:
+            said = self._brief = plain(text), kind
+            self.set_timer(MESSAGE_SECONDS, lambda: self._brief is said and self.say("", "", True))
+        elif brief:
+            self._brief = None
+        else:
+            self._standing = plain(text), kind
+            self._brief = None if kind == "bad" else self._brief
+        text, kind = self._brief or self._standing
+        if text != self.message.content:
+            self.message.update(text)
         self.message.set_classes(kind)
         self.message.display = bool(text)
-        if brief:
-            said = self._said
-            self.set_timer(MESSAGE_SECONDS, lambda: self.say("") if said == self._said else None)
 
     def complain(self, error: Exception) -> None:
         self.say(explain(error), "bad", brief=True)
