@@ -1,6 +1,7 @@
 """The layout and key handling that the main screen and the lab share."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from textual import events
@@ -135,8 +136,8 @@ class Workbench(Screen[None]):
         A brief one covers the standing one for a while; only an error cuts it short.
         """
         if brief and text:
-            said = self._brief = plain(text), kind
-            self.set_timer(MESSAGE_SECONDS, lambda: self._brief is said and self.say("", "", True))
+            self._brief = plain(text), kind
+            self.set_timer(MESSAGE_SECONDS, partial(self._expire, self._brief))
         elif brief:
             self._brief = None
         else:
@@ -147,6 +148,10 @@ class Workbench(Screen[None]):
             self.message.update(text)
         self.message.set_classes(kind)
         self.message.display = bool(text)
+
+    def _expire(self, said: tuple[str, str]) -> None:
+        if self._brief is said:
+            self.say("", brief=True)
 
     def complain(self, error: Exception) -> None:
         self.say(explain(error), "bad", brief=True)
