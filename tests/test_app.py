@@ -147,7 +147,8 @@ async def test_the_picker_offers_the_demo_and_recent_files(small_file):
     async with using() as user:
         assert "interacting-grains.frc · MicroMag" in await user.press(*"demo", "enter")
     async with using() as user:
-        assert "interacting-grains.frc  recent" in await user.press()
+        assert "▸ interacting-grains.frc  recent" in await user.press()
+        assert "▸ Demo" in await user.press("down")
 
 
 async def test_following_a_growing_file(tmp_path):

@@ -106,3 +106,8 @@ def test_arrays_are_checked_and_may_be_lists():
         Measurement(run.h, run.hr, [1, 2])
     with pytest.raises(ForcError, match="swapped"):
         analyse(Measurement(run.hr, run.h, run.m))
+
+
+def test_a_flat_run_is_healthy():
+    run = preisach_run()
+    assert not check_health(replace(run, m=np.ones(len(run)))).suspect_curves

@@ -45,5 +45,5 @@ def histogram(residual: Floats) -> tuple[Floats, Ints]:
     bins = int(np.clip(2 * len(residual) ** (1 / 3), 9, 61)) | 1
     edges = np.linspace(-reach, reach, bins + 1)
     counts = np.histogram(np.clip(residual, -reach, reach), edges)[0]
-    edges[0], edges[-1] = min(-reach, residual.min()), max(reach, residual.max())
+    edges[0], edges[-1] = residual.min(initial=-reach), residual.max(initial=reach)
     return edges, counts

@@ -35,7 +35,8 @@ class Picker(ModalScreen[Path | None]):
         super().__init__()
         self.folder = Path(os.path.abspath(folder))
         self._first_look = True
-        self._paths: list[Path] = []
+        self._entries: list[tuple[Path, str, str]] = []  # with a name and a note
+        self._marked = 0
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as box:
@@ -82,18 +83,26 @@ class Picker(ModalScreen[Path | None]):
             entries.insert(
                 0 if part == ".." else len(entries), (folder / "..", f"..{os.sep}", "up")
             )
-        self._paths = [path for path, _, _ in entries]
+        self._entries, self._marked = entries, 0
         listing = self.query_one(OptionList)
-        listing.set_options(
-            Text.assemble(
-                plain(name), "  ", (plain(note), "dim"), no_wrap=True, overflow="ellipsis"
-            )
-            for _, name, note in entries
-        )
+        listing.set_options(map(self._line, range(len(entries))))
         listing.highlighted = 0 if entries else None
         self.query_one("#where", Static).update(
             plain(f"{folder}{where or ' (no match)' * (not entries)}")
         )
+
+    def _line(self, index: int) -> Text:
+        _, name, note = self._entries[index]
+        mark = "▸ " if index == self._marked else "  "
+        return Text.assemble(mark, plain(name), "  ", (plain(note), "dim"))
+
+    @on(OptionList.OptionHighlighted)
+    def _move_mark(self) -> None:
+        """The highlight alone would not show without colour."""
+        listing = self.query_one(OptionList)
+        before, self._marked = self._marked, listing.highlighted or 0
+        for index in (before, self._marked) if self._entries else ():
+            listing.replace_option_prompt_at_index(index, self._line(index))
 
     @on(Input.Submitted)
     @on(OptionList.OptionSelected)
@@ -101,7 +110,7 @@ class Picker(ModalScreen[Path | None]):
         index = self.query_one(OptionList).highlighted
         if index is None or not self.is_current:
             return
-        path = self._paths[index]
+        path = self._entries[index][0]
         if os.path.isdir(path) and (path.name == ".." or not is_config(path)):
             self.folder, self._first_look = Path(os.path.abspath(path)), False
             self.query_one(Input).value = ""

@@ -35,7 +35,8 @@ def check_health(run: Measurement) -> Health:
         numbers = [int(run.curve[rows[0]]) for rows in long]
         levels = np.array([_noise(*curve) for curve in curves])
         noise = float(np.median(levels))
-        floor = noise + 1e-6 * float(np.ptp(m))
+        signal = float(np.ptp(m)) / 2 or 1.0
+        floor = noise + 2e-6 * signal
         for i, level in enumerate(levels):
             usual = max(_nearby(levels, i), floor)
             if level > NOISY * usual:
@@ -45,7 +46,7 @@ def check_health(run: Measurement) -> Health:
             # A displaced curve also shifts its two neighbours' offsets, by half as much.
             worst = offset == offsets[max(i - 1, 0) : i + 2].max()
             if worst and offset > DISPLACED * max(_nearby(offsets, i), floor):
-                share = 200 * offset / np.ptp(m)
+                share = 100 * offset / signal
                 suspects[numbers[i]] = f"lies {share:.2g}% off its neighbours"
     return Health(
         *run.steps,

@@ -172,7 +172,7 @@ def _without_leading(h: Floats, curves: list[Leg], step: float, leading_loop: bo
     starts, ends = h[[a for a, _ in curves]], h[[b - 1 for _, b in curves]]
     waveform = np.median([b[0] - a[1] for a, b in pairwise(curves)]) > 1
     for i in reversed(range(min(LEADING, len(curves) - 2))):
-        span = ends[i + 1 :].max() - starts[i + 1 :].min()
+        span = float(ends[i + 1 :].max() - starts[i + 1 :].min())
         overshoots = ends[i] > ends[i + 1 :].max() + max(0.2 * span, 3 * step)
         next_step = starts[i + 2] - starts[i + 1]
         out_of_order = abs(starts[i] - (starts[i + 1] - next_step)) > 3 * abs(next_step) + step

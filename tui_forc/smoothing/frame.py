@@ -82,7 +82,9 @@ def _through_cosine(order: int, angle: Floats, rate: float) -> Mix:
 def _winsorized_deviation(values: Floats) -> float:
     ordered = np.sort(values)
     cut = int(WINSOR_SHARE * len(values))
-    deviation = float(np.clip(ordered, ordered[cut], ordered[-1 - cut]).std(ddof=1))
+    deviation = float(
+        np.clip(ordered, ordered[cut], ordered[-1 - cut]).std(ddof=min(len(values) - 1, 1))
+    )
     if deviation == 0:
         raise SettingError("standardize", "nine in ten points share one x or y value")
     return deviation

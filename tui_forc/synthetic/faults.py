@@ -32,7 +32,7 @@ class Faults:
             return np.asarray(1 + self.drift * np.expm1(-2 * time / clock[-1]) / np.expm1(-2))
 
         m = run.m * gain(clock) + self.noise * correlated(len(run), self.correlation, rng)
-        m += self.offsets * rng.standard_normal(run.curve.max() + 1)[run.curve]
+        m += self.offsets * rng.standard_normal(int(run.curve.max()) + 1)[run.curve]
         m[starts] += self.first_point
         drift = calibration[1] * gain(clock[starts] - PAUSE / 2)
         drift += self.noise * rng.standard_normal(len(starts))

@@ -83,4 +83,6 @@ def draw_bar(canvas: Canvas, heat: Heat) -> None:
 
 
 def _ticks(heat: Heat, height: int) -> list[tuple[float, str]]:
-    return ticks_of(heat.scale, min(height // 2, 12))
+    """At least two, or the bar would give no scale."""
+    found = ticks_of(heat.scale, min(height // 2, 12))
+    return found if len(found) > 1 else ticks_of(heat.scale, 4)
