@@ -23,11 +23,8 @@ class Terminal:
 
         self.master, slave = pty.openpty()
         fcntl.ioctl(slave, termios.TIOCSWINSZ, struct.pack("4H", size[1], size[0], 0, 0))
-        inherited = {
-            k: v
-            for k, v in os.environ.items()
-            if k not in ("COLORTERM", "NO_COLOR", "LC_ALL", "COLUMNS", "LINES")
-        }
+        unwanted = "COLORTERM", "NO_COLOR", "LC_ALL", "COLUMNS", "LINES"
+        inherited = {name: value for name, value in os.environ.items() if name not in unwanted}
         self.process = subprocess.Popen(
             [python, "-c", LOGIN, *map(str, arguments)],
             stdin=slave,

@@ -231,6 +231,11 @@ def test_a_damaged_row_is_reported_wherever_it_is(load, cell, line):
     assert found.points == RUN.points - 1 and f"(line {line})" in found.warnings[0]
 
 
+def test_a_damaged_first_drift_row_is_reported(load):
+    found = load(FORMATS["lake shore"].replace("0.1500000", "NaN", 1))
+    assert found.drift_points == 14 and "(line 12)" in found.warnings[0]
+
+
 def test_a_wrong_column_is_not_taken_for_the_moment(load):
     with pytest.raises(ForcError, match="values are missing"):
         load("H,Hr\n" + as_columns([np.column_stack([RUN.h, RUN.hr])]))

@@ -56,13 +56,20 @@ class Table:
         lines = self.source.lines
         for i in range(self.start if start is None else start, self.stop) if self.numeric else ():
             if self.is_row(lines[i]):
-                # Damaged rows at the top are data too, so that they are reported.
-                while i > self.start and self._is_damaged_row(lines[i - 1], lines[i]):
-                    i -= 1
-                return i
+                return self._with_damaged_rows(i)
         raise ForcError(
             "there are no rows of numbers; this seems to be text, or a header with no data yet"
         )
+
+    def _with_damaged_rows(self, first: int) -> int:
+        """Damaged rows at the top are data too, so that they are reported."""
+        lines, row = self.source.lines, self.source.lines[first]
+        for i in reversed(range(self.start, first)):
+            if self._is_damaged_row(lines[i], row):
+                first = i
+            elif lines[i].strip(" \t,;"):
+                break
+        return first
 
     def _is_damaged_row(self, line: str, row: str) -> bool:
         cells = self.dialect.cells(line[:5000])
