@@ -118,8 +118,8 @@ def configured(path: Path | None, config: Path | None, flags: dict[str, Any]) ->
         path, config = None, path
     base = load_config(config) if config else Config(Settings())
     settings = with_flags(base.settings, flags)
-    options = options_of(Settings)
+    options, changed = options_of(Settings), settings.differences()
     for name in given(flags):
-        if name in settings.differences() and not options[name].applies(settings):
+        if name in changed and not options[name].applies(settings):
             warn(f"--{flag_name(name)}", ["it has no effect with the other settings"])
     return Config(settings, path) if path else base._replace(settings=settings)

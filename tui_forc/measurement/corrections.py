@@ -42,8 +42,9 @@ class Corrected:
 
 def correct(run: Measurement, settings: Settings) -> Corrected:
     raw = convert(run, settings)
-    if not np.isfinite(raw.h + raw.hr + raw.m).all():
-        raw = raw.take(np.isfinite(raw.h + raw.hr + raw.m))
+    finite = np.isfinite(raw.h + raw.hr + raw.m)
+    if not finite.all():
+        raw = raw.take(finite)
         note = f"skipped {counted(len(run) - len(raw), 'point')} with a missing number"
         raw = replace(raw, warnings=(*raw.warnings, note))
     if not len(raw):

@@ -29,13 +29,12 @@ def check_health(run: Measurement) -> Health:
     m = drift.remove(run.m, drift.mode("auto")) if drift else run.m
     long = [rows for rows in run.rows_by_reversal if len(rows) >= LEAST_POINTS]
     curves = [(run.sign * run.h[rows[1:-1]], m[rows[1:-1]]) for rows in long]
-    noise = None
+    noise, signal = None, float(np.ptp(m)) / 2 or 1.0
     suspects = {n: f"has a spike of {size:.2g}%" for n, size in find_spikes(run).items()}
     if curves and run.curve is not None:
         numbers = [int(run.curve[rows[0]]) for rows in long]
         levels = np.array([_noise(*curve) for curve in curves])
         noise = float(np.median(levels))
-        signal = float(np.ptp(m)) / 2 or 1.0
         floor = noise + 2e-6 * signal
         for i, level in enumerate(levels):
             usual = max(_nearby(levels, i), floor)
@@ -52,7 +51,7 @@ def check_health(run: Measurement) -> Health:
         *run.steps,
         drift.percent if drift else None,
         noise,
-        None if noise is None else 200 * noise / (float(np.ptp(m)) or 1.0),
+        None if noise is None else 100 * noise / signal,
         dict(sorted(suspects.items())),
     )
 

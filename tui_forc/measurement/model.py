@@ -143,16 +143,8 @@ class Measurement:
     def take(self, keep: Flags | Ints) -> "Measurement":
         """The same run with only some of its points."""
         rows = np.arange(len(self))[keep]
-        return replace(
-            self,
-            h=self.h[rows],
-            hr=self.hr[rows],
-            m=self.m[rows],
-            curve=None if self.curve is None else self.curve[rows],
-            weight=None if self.weight is None else self.weight[rows],
-            time=None if self.time is None else self.time[rows],
-            drift=self.drift.among(rows),
-        )
+        kept = {name: c[rows] for name in _COLUMNS if (c := getattr(self, name)) is not None}
+        return replace(self, drift=self.drift.among(rows), **kept)
 
 
 def usual_step(steps: Floats) -> float:

@@ -4,17 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tui_forc.plots.description import (
-    GREY,
-    Bars,
-    Dots,
-    Family,
-    Heat,
-    Layer,
-    Line,
-    Plot,
-    chained,
-)
+from tui_forc.plots.description import GREY, Bars, Dots, Family, Heat, Layer, Line, Plot, chained
 from tui_forc.plots.figure.style import colours_of, literal, set_axis
 from tui_forc.plots.labels import ticks_of
 

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tui_forc.plots.description import (
-    Relief,
-)
+from tui_forc.plots.description import Relief
 from tui_forc.plots.figure.style import colours_of, set_axis
 
 

@@ -10,12 +10,7 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from tui_forc.plots.description import (
-    Plot,
-    Relief,
-    Table,
-    View,
-)
+from tui_forc.plots.description import Plot, Relief, Table, View
 from tui_forc.plots.figure.plot import draw_plot, shape_of
 from tui_forc.plots.figure.relief import draw_relief
 from tui_forc.plots.figure.style import literal

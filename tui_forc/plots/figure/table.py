@@ -4,9 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from tui_forc.plots.description import (
-    Table,
-)
+from tui_forc.plots.description import Table
 from tui_forc.plots.figure.style import literal
 
 

@@ -48,9 +48,9 @@ def selection_view(scene: Scene) -> View:
 
 
 def health_rows(run: Measurement) -> list[tuple[str, str]]:
-    health, naming = check_health(run), Naming(run)
     if not run.curves:
         return []
+    health, naming = check_health(run), Naming(run)
     along, between = naming.field(health.field_step), naming.field(health.reversal_step)
     noise, drift = amount(health.noise, run.units.moment, 2), health.drift_percent
     noise += f" ({percent(health.noise_percent)} of the signal)"

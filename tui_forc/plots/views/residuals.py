@@ -4,6 +4,7 @@ import numpy as np
 
 from tui_forc.analysis.residuals import histogram, residuals_of
 from tui_forc.arrays import Floats
+from tui_forc.measurement.health import MAD_TO_DEVIATION
 from tui_forc.plots.description import GREY, Axis, Bars, Dots, Heat, Layer, Line, Plot, View
 from tui_forc.plots.labels import amount
 from tui_forc.plots.views.maps import plane_in_view, plot_on
@@ -56,7 +57,7 @@ def histogram_view(scene: Scene) -> View:
     edges, counts = histogram(residual)
     width = edges[2] - edges[1]
     edges = edges[1] + width * np.arange(-1, len(counts))
-    deviation = float(1.4826 * np.median(abs(residual))) or width
+    deviation = float(MAD_TO_DEVIATION * np.median(abs(residual))) or width
     x = np.linspace(edges[0], edges[-1], 200)
     normal = (
         len(residual)
