@@ -81,6 +81,7 @@ def test_a_batch_goes_on_past_a_bad_file(small_file):
         (["rnu", "FILE"], 2, "did you mean 'run'"),
         (["--nn", "60", "run", "FILE"], 2, "the command comes first"),
         (["run", "FILE", "--sf", "3"], 2, "is like --nn"),
+        (["FILE", "--weights", "score"], 1, "no column is titled 'score'"),
         (["run"], 2, "give a FILE"),
         (["run", "FILE", "--method", "lowess"], 2, "did you mean 'loess'"),
         (["run", "FILE", "--nn", "5000"], 1, "more than the 780 points"),

@@ -231,6 +231,18 @@ def test_a_damaged_row_is_reported_wherever_it_is(load, cell, line):
     assert found.points == RUN.points - 1 and f"(line {line})" in found.warnings[0]
 
 
+def test_a_damaged_first_row_of_a_micromag_file_is_reported(load):
+    found = load(FORMATS["new header"].replace("+1.500000E-01", "NaN", 1))
+    assert found.drift_points == 14 and "unreadable number (line 15)" in found.warnings[0]
+
+
+@pytest.mark.parametrize("row", [5, RUN.points // 2])
+def test_an_overflow_reading_is_refused_wherever_it_is(load, row):
+    run = replace(RUN, m=np.where(np.arange(RUN.points) == row, 9.9e37, RUN.m))
+    with pytest.raises(ForcError, match=f"line {row + 1}: .* too large"):
+        load(three_columns(run=run))
+
+
 def test_a_damaged_first_drift_row_is_reported(load):
     found = load(FORMATS["lake shore"].replace("0.1500000", "NaN", 1))
     assert found.drift_points == 14 and "(line 12)" in found.warnings[0]

@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+from itertools import pairwise
 from typing import Any
 
 import click
@@ -30,7 +31,11 @@ class _Commands(click.Group):
         return super().parse_args(ctx, args)
 
     def _refuse_stray_command(self, args: list[str]) -> None:
-        words = [word for word in args if not os.path.lexists(word)]
+        words = [
+            word
+            for before, word in pairwise(["", *args])
+            if not before.startswith("-") and not os.path.lexists(word)  # no flag's value, no file
+        ]
         if named := [word for word in words if word in self.commands]:
             raise click.UsageError(f"the command comes first, as in: tui-forc {named[0]} FILE")
         if args[1:] and args[0] in words and args[0].isalpha() and args[1][:1] != "-":

@@ -65,8 +65,9 @@ def load(table: Table, first: int, titles: Sequence[Title], main: Sequence[int])
     rows = table.parse([*main, *weights, *times], first, optional=len(times))
     values = [np.ascontiguousarray(column) for column in rows.values.T]
     for column in values[: len(main) + len(weights)]:
-        if abs(column).max() > (OVERFLOW if abs(column[len(column) // 2]) < 1e15 else LARGEST):
-            row = abs(column).argmax()
+        size = abs(column)
+        row = size.argmax()
+        if size[row] > LARGEST or (size[row] > OVERFLOW and np.median(size) < 1e15):
             where = f"{table.source.path}, line {rows.line[row] + 1}"
             raise ForcError(f"{where}: {column[row]:g} is too large to be a measurement")
     weight = values[len(main)] if weights else None

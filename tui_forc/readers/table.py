@@ -54,17 +54,18 @@ class Table:
 
     def first_row(self, start: int | None = None) -> int:
         lines = self.source.lines
-        for i in range(self.start if start is None else start, self.stop) if self.numeric else ():
+        start = self.start if start is None else start
+        for i in range(start, self.stop) if self.numeric else ():
             if self.is_row(lines[i]):
-                return self._with_damaged_rows(i)
+                return self._with_damaged_rows(start, i)
         raise ForcError(
             "there are no rows of numbers; this seems to be text, or a header with no data yet"
         )
 
-    def _with_damaged_rows(self, first: int) -> int:
+    def _with_damaged_rows(self, start: int, first: int) -> int:
         """Damaged rows at the top are data too, so that they are reported."""
         lines, row = self.source.lines, self.source.lines[first]
-        for i in reversed(range(self.start, first)):
+        for i in reversed(range(start, first)):
             if self._is_damaged_row(lines[i], row):
                 first = i
             elif lines[i].strip(" \t,;"):
