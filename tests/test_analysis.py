@@ -67,6 +67,14 @@ def test_the_lower_branch_is_added_back():
     assert score(diagram["fx"], slope).relative_error < 0.02
 
 
+def test_the_lower_branch_is_added_back_to_the_third_derivative():
+    run = preisach_run(121)
+    reversible = replace(run, m=np.tanh(run.h / 0.04))
+    diagram = analyse(reversible, method="cshep", nn=40, derivatives="fxxx").diagram
+    t = np.tanh(diagram["h"] / 0.04)
+    assert score(diagram["fxxx"], (6 * t**2 - 2) * (1 - t**2) / 0.04**3).relative_error < 0.06
+
+
 def test_the_five_kinds_of_output_points(tmp_path):
     run = preisach_run()
     for at, axis in (("hc-hu", "hc"), ("h-hr", "h"), ("rect", "h")):

@@ -23,16 +23,18 @@ class LowerBranch:
 
     def __call__(self, h: Floats, order: int = 0) -> Floats:
         """L, or its derivative of that order."""
+        if order == 3:  # A quadratic has none of its own.
+            reach = HALF_WIDTH * float(np.median(np.diff(self.knots)))
+            return (self(h + reach, 2) - self(h - reach, 2)) / (2 * reach)
         left = np.clip(np.searchsorted(self.knots, h) - 1, 0, len(self.knots) - 2)
         share = np.clip((h - self.knots[left]) / (self.knots[left + 1] - self.knots[left]), 0, 1)
         total = np.zeros(np.shape(h))
         for knot, weight in ((left, 1 - share), (left + 1, share)):
             t = h - self.knots[knot]
             a, b, c = (self.coefficients[knot, k] for k in range(3))
-            if order < 3:
-                total += weight * (
-                    a + t * (b + t * c) if order == 0 else b + 2 * c * t if order == 1 else 2 * c
-                )
+            total += weight * (
+                a + t * (b + t * c) if order == 0 else b + 2 * c * t if order == 1 else 2 * c
+            )
         return total
 
 
