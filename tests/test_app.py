@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import time
 from contextlib import asynccontextmanager
 
 import pytest
@@ -24,14 +25,19 @@ class User:
     def __init__(self, pilot):
         self.pilot, self.app, self.session = pilot, pilot.app, pilot.app.main.session
 
+    def is_busy(self):
+        benches = [s for s in self.app.screen_stack if isinstance(s, Workbench)]
+        drawing = any(bench.worker.busy or bench.plot.worker.busy for bench in benches)
+        return drawing or self.app.main.errands.busy
+
     async def press(self, *keys):
         """Press keys, wait for the previews, and return the screen's text."""
         await self.pilot.press(*keys)
-        for _ in range(4000):
+        deadline = time.monotonic() + 120
+        await self.pilot.pause()
+        while self.is_busy():
+            assert time.monotonic() < deadline, f"still busy after {keys}"
             await self.pilot.pause()
-            benches = [s for s in self.app.screen_stack if isinstance(s, Workbench)]
-            if not any(bench.worker.busy or bench.plot.worker.busy for bench in benches):
-                break
         await self.pilot.pause()
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 

@@ -1,3 +1,23 @@
-from tui_forc.cli import main
+"""The program's entry. Only here are settings of the whole process changed."""
 
-main(prog_name="tui-forc")
+import atexit
+import gc
+import os
+
+# Loading the libraries makes many objects and no garbage; looking for some costs half a second.
+OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+def main() -> None:
+    # The work is threaded already, and an idle pool of BLAS threads only slows the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+    from tui_forc import cli  # This loads NumPy, which reads the variable above.
+
+    cli.main(prog_name="tui-forc")
+
+
+if __name__ == "__main__":
+    main()

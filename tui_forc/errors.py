@@ -1,7 +1,16 @@
 """The errors that users see, each as one sentence with no traceback."""
 
+import time
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from tui_forc.home import home
+from tui_forc.version import __version__
+
+LARGEST_LOG = 1_000_000  # bytes; the log then starts anew, and the one before it is kept
 
 
 class ForcError(ValueError):
@@ -15,6 +24,14 @@ class SettingError(ForcError):
         self.name = name.replace("-", "_")
         self.problem = problem
         super().__init__(f"{name.replace('_', '-')}: {problem}")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle would pass only the message to `__init__`."""
+        return type(self), (self.name, self.problem)
+
+
+class Unreadable(ForcError):
+    """The system refused to read a file, which it may allow a moment later."""
 
 
 class Cancelled(Exception):
@@ -32,11 +49,26 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 def explain(error: Exception) -> str:
-    """One line for any error, so that no command or screen shows a traceback."""
+    """One line for any error. The traceback of an unforeseen one goes to the log."""
     if isinstance(error, ForcError):
         return str(error)
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     if isinstance(error, MemoryError):
         return "out of memory; try a smaller grid, a crop or a smaller nn"
-    return f"internal error ({type(error).__name__}: {error})"
+    message = f"internal error ({type(error).__name__}: {error})"
+    try:
+        return f"{message}; the details are in {_log(error)}"
+    except OSError:
+        return f"{message}; no log could be written in {home()}"
+
+
+def _log(error: Exception) -> Path:
+    path = home() / "errors.log"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path.exists() and path.stat().st_size > LARGEST_LOG:
+        path.replace(path.with_suffix(".old.log"))
+    with path.open("a", encoding="utf-8", errors="backslashreplace") as log:
+        log.write(f"{time.strftime('%Y-%m-%d %H:%M:%S')} tui-forc {__version__}\n")
+        log.write("".join(traceback.format_exception(error)) + "\n")
+    return path

@@ -7,7 +7,7 @@ import stat
 import unicodedata
 from pathlib import Path
 
-from tui_forc.errors import ForcError
+from tui_forc.errors import ForcError, Unreadable
 
 MOST_BYTES = 500_000_000
 
@@ -52,9 +52,9 @@ def read_bytes(path: Path) -> bytes:
             raise ForcError(f"{path}: {status.st_size / 1e6:,.0f} MB is over the limit of 500 MB")
         return path.read_bytes()
     except FileNotFoundError:
-        raise ForcError(f"{path}: no such file") from None
+        raise Unreadable(f"{path}: no such file") from None
     except OSError as error:
-        raise ForcError(f"{path}: cannot be read ({error.strerror})") from None
+        raise Unreadable(f"{path}: cannot be read ({error.strerror})") from None
 
 
 def decode(data: bytes, path: Path) -> str:

@@ -28,7 +28,9 @@ def bulk_values(corrected: Corrected) -> Bulk:
         return Bulk({}, dict.fromkeys(names, "curves that were aligned have no true zero"))
     # Mirrored, curves from negative saturation are like any others.
     h, m = run.sign * run.h, run.sign * run.m
-    curves = [rows for rows in run.rows_by_reversal if run.curve[rows[0]] in kept]
+    has_weight = run.has_weight
+    curves = [rows[has_weight[rows]] for rows in run.rows_by_reversal if run.curve[rows[0]] in kept]
+    curves = [rows for rows in curves if len(rows)]
     starts = [
         rows[0] for rows in curves if abs(run.h[rows[0]] - run.hr[rows[0]]) <= run.steps[0] / 2
     ]

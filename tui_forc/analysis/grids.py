@@ -11,7 +11,7 @@ from tui_forc.arrays import Floats
 from tui_forc.errors import SettingError
 from tui_forc.measurement.conversion import bare_unit_note, field_limits, inside_crop
 from tui_forc.measurement.model import Limits, Measurement
-from tui_forc.readers.points import read_points
+from tui_forc.readers.points import PointsFile, read_points
 from tui_forc.settings.model import Settings
 from tui_forc.settings.syntax import grid_size
 
@@ -104,19 +104,27 @@ def kind_of(run: Measurement, settings: Settings) -> str:
     return "points" if settings.points else "hc-hu" if run.is_forc else "rect"
 
 
-def output_points(prepared: Prepared, settings: Settings) -> tuple[Floats, Floats, list[str]]:
-    """H and Hr, two-dimensional for a grid; and any warnings."""
+def points_file_of(run: Measurement, settings: Settings) -> PointsFile | None:
+    if kind_of(run, settings) == "points" and settings.points:
+        return read_points(Path(settings.points), settings, run.units)
+    return None
+
+
+def output_points(
+    prepared: Prepared, settings: Settings, file: PointsFile | None
+) -> tuple[Floats, Floats]:
+    """H and Hr, two-dimensional for a grid."""
     run = prepared.run
     kind = kind_of(run, settings)
     if kind == "input":
-        return run.h, run.hr, []
+        return run.h, run.hr
     if kind == "points":
-        if not settings.points:
+        if file is None:
             raise SettingError("points", "at = points needs a file of them")
-        return read_points(Path(settings.points), settings, run.units)
+        return file.x, file.y
     plane = plane_of(prepared, settings, rotated=kind == "hc-hu")
     across, up = plane.axes()
     if settings.grid:
         sizes = grid_size(settings.grid)
         across, up = (np.linspace(*ends, n) for ends, n in zip(plane.window, sizes, strict=True))
-    return (*plane.fields(across, up), [])
+    return plane.fields(across, up)

@@ -39,6 +39,8 @@ class Prepared:
 
     @cached_property
     def scale(self) -> float:
+        if self.settings.method == "variforc":
+            return 1.0
         if self.settings.scale is not None:
             return self.settings.scale
         along, between = self.run.steps
@@ -57,7 +59,8 @@ class Prepared:
 
     @cached_property
     def spiky_curves(self) -> list[int]:
-        return list(find_spikes(self.run))
+        run = self.run if self.run.weight is None else self.run.take(self.run.has_weight)
+        return list(find_spikes(run))
 
     def _frame(self) -> Frame:
         run = self.run

@@ -1,81 +1,78 @@
 """The measured region, outside which nothing is extrapolated."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from tui_forc.arrays import Flags, Floats
+from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.measurement.conversion import inside_crop
 from tui_forc.measurement.corrections import Corrected
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
-
-Region = Callable[[Floats, Floats], Flags]
 
 SLACK = 0.05  # field steps
 LONG_EDGE = 5.0  # times the spacing at a triangle's corners
 MOST_CORNERS = 40_000
 
 
+class BetweenCurves:
+    """From each curve's start to its end, and straight across from curve to curve."""
+
+    def __init__(self, run: Measurement, curves: list[Ints], settings: Settings) -> None:
+        self.run, self.settings = run, settings
+        self.reversal = np.array([run.sign * run.hr[rows[0]] for rows in curves])
+        self.starts = np.array([np.min(run.sign * run.h[rows]) for rows in curves])
+        self.ends = np.array([np.max(run.sign * run.h[rows]) for rows in curves])
+
+    def __call__(self, h: Floats, hr: Floats) -> Flags:
+        inside = inside_crop(self.run, self.settings, h, hr)
+        along, across = (SLACK * step for step in self.run.steps)
+        h, hr = self.run.sign * h, self.run.sign * hr
+        inside &= (hr >= self.reversal[0] - across) & (hr <= self.reversal[-1] + across)
+        inside &= h >= np.interp(hr, self.reversal, self.starts) - along
+        inside &= h <= np.interp(hr, self.reversal, self.ends) + along
+        return inside
+
+
+class AmongPoints:
+    """Delaunay triangles, less those that span a gap far wider than the spacing around them."""
+
+    def __init__(self, run: Measurement) -> None:
+        from scipy.spatial import ConvexHull, Delaunay, cKDTree
+
+        self.corner = np.array([run.h.min(), run.hr.min()])
+        self.size = np.array([np.ptp(run.h), np.ptp(run.hr)])
+        points = (np.column_stack([run.h, run.hr]) - self.corner) / self.size
+        if len(points) > MOST_CORNERS:
+            cell = (points * np.sqrt(MOST_CORNERS)).astype(np.int64) @ np.array([1, MOST_CORNERS])
+            one_in_each_cell = np.unique(cell, return_index=True)[1]
+            points = points[np.union1d(one_in_each_cell, ConvexHull(points).vertices)]
+        points = np.unique(points, axis=0)
+        self.centre, self.mesh = points.mean(axis=0), Delaunay(points)
+        corners, tree = points[self.mesh.simplices], cKDTree(points)
+        longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+        spacing = tree.query(points, [min(7, len(points))])[0][:, 0]
+        # Points along lines have close neighbours, yet the strips between the lines are no gaps.
+        usual = np.maximum(spacing[self.mesh.simplices].max(axis=1), np.median(longest))
+        # Slivers along a straight edge are long too, but their middle is close to some point.
+        middles = (corners + np.roll(corners, 1, axis=1)) / 2
+        remote = tree.query(middles)[0].max(axis=1) > 1.5 * usual
+        self.sound = np.append((longest < LONG_EDGE * usual) | ~remote, False)
+
+    def __call__(self, x: Floats, y: Floats) -> Flags:
+        places = (np.stack([x, y], axis=-1) - self.corner) / self.size
+        # Drawing them in a hair keeps points on the hull itself inside.
+        places += 1e-9 * (self.centre - places)
+        return np.asarray(self.sound[self.mesh.find_simplex(places)])
+
+
+Region = BetweenCurves | AmongPoints
+
+
 def measured_region(corrected: Corrected, settings: Settings) -> Region:
-    """Whether points (H, Hr) lie among the data. The region need not be convex."""
+    """A test of whether points (H, Hr) lie among the data. The region need not be convex."""
     whole, used = corrected.whole, corrected.used
-    if not whole.curves:
-        return _among_points(used)
+    if whole.curve is None:
+        return AmongPoints(used)
     kept = set(used.curve_numbers)
     # Ends that were dropped were still measured, so the diagram reaches Hc = 0.
-    curves = [
-        r for r in whole.rows_by_reversal if whole.curve is not None and whole.curve[r[0]] in kept
-    ]
-    between = _between_curves(whole, curves)
-    return lambda h, hr: between(h, hr) & inside_crop(whole, settings, h, hr)
-
-
-def _between_curves(run: Measurement, curves: list[np.ndarray]) -> Region:
-    reversal = np.array([run.sign * run.hr[rows[0]] for rows in curves])
-    starts, ends = (
-        np.array([end(run.sign * run.h[rows]) for rows in curves]) for end in (np.min, np.max)
-    )
-    along, across = (SLACK * step for step in run.steps)
-
-    def contains(h: Floats, hr: Floats) -> Flags:
-        h, hr = run.sign * h, run.sign * hr
-        inside = (hr >= reversal[0] - across) & (hr <= reversal[-1] + across)
-        inside &= h >= np.interp(hr, reversal, starts) - along
-        inside &= h <= np.interp(hr, reversal, ends) + along
-        return np.asarray(inside)
-
-    return contains
-
-
-def _among_points(run: Measurement) -> Region:
-    """Delaunay triangles, less those that span a gap far wider than the spacing around them."""
-    from scipy.spatial import ConvexHull, Delaunay, cKDTree
-
-    corner = np.array([run.h.min(), run.hr.min()])
-    size = np.array([np.ptp(run.h), np.ptp(run.hr)])
-    points = (np.column_stack([run.h, run.hr]) - corner) / size
-    if len(points) > MOST_CORNERS:
-        cell = (points * np.sqrt(MOST_CORNERS)).astype(np.int64) @ np.array([1, MOST_CORNERS])
-        points = points[
-            np.union1d(np.unique(cell, return_index=True)[1], ConvexHull(points).vertices)
-        ]
-    points = np.unique(points, axis=0)
-    mesh = Delaunay(points)
-    corners = points[mesh.simplices]
-    longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-    spacing = cKDTree(points).query(points, [min(7, len(points))])[0][:, 0]
-    # Points along lines have close neighbours, yet the strips between the lines are no gaps.
-    usual = np.maximum(spacing[mesh.simplices].max(axis=1), np.median(longest))
-    # Slivers along a straight edge are long too, but their middle is close to some point.
-    middles = (corners + np.roll(corners, 1, axis=1)) / 2
-    remote = cKDTree(points).query(middles)[0].max(axis=1) > 1.5 * usual
-    sound = np.append((longest < LONG_EDGE * usual) | ~remote, False)
-
-    def contains(x: Floats, y: Floats) -> Flags:
-        places = (np.stack([x, y], axis=-1) - corner) / size
-        # Drawing them in a hair keeps points on the hull itself inside.
-        places += 1e-9 * (points.mean(axis=0) - places)
-        return np.asarray(sound[mesh.find_simplex(places)])
-
-    return contains
+    curves = [rows for rows in whole.rows_by_reversal if whole.curve[rows[0]] in kept]
+    return BetweenCurves(whole, curves, settings)

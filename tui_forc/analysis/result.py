@@ -8,8 +8,8 @@ import numpy as np
 
 from tui_forc.analysis.bulk import Bulk, bulk_values
 from tui_forc.analysis.distributions import DISTRIBUTIONS, Distribution, Unavailable
-from tui_forc.analysis.fitted import Fitted
-from tui_forc.analysis.grids import Plane, kind_of, output_points, plane_of
+from tui_forc.analysis.fitted import Fitted, Samples
+from tui_forc.analysis.grids import Plane, kind_of, output_points, plane_of, points_file_of
 from tui_forc.analysis.overview import Overview, Peak
 from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.profiles import Profile, profiles_through
@@ -43,8 +43,7 @@ class Result:
             fitted.surface.require(name)
         self._overviews: dict[tuple[str, bool], Overview] = {}
         self._distributions: dict[str, Distribution] = {}
-        self._notes: list[str] = []
-        self._widened = 0
+        self.points_file = points_file_of(self.run, settings)
 
     @property
     def nn(self) -> int | None:
@@ -84,19 +83,24 @@ class Result:
         return significance_of(self.overview())
 
     def coordinates(self, h: Floats, hr: Floats) -> dict[str, Floats]:
+        h, hr = h.copy(), hr.copy()  # They may be the run's own.
         if not self.run.is_forc:
             return {"x": h, "y": hr}
         return dict(zip(("h", "hr", "hc", "hu"), (h, hr, *self.run.rotate(h, hr)), strict=True))
 
     @cached_property
-    def diagram(self) -> dict[str, Floats]:
-        """The columns of diagram.csv: two-dimensional for a grid, NaN where there is no data."""
-        h, hr, self._notes = output_points(self.prepared, self.settings)
+    def _output(self) -> tuple[Floats, Floats, Samples]:
+        h, hr = output_points(self.prepared, self.settings, self.points_file)
         main, kind = self.fitted.main, kind_of(self.run, self.settings)
         with stage("Evaluating the diagram"):
             names = list(dict.fromkeys(["fit", main, *self.derivatives]))
-            samples = self.fitted.sample(h, hr, names, main, mask=kind != "input")
-        self._widened, values = samples.widened, samples.values
+            return h, hr, self.fitted.sample(h, hr, names, main, mask=kind != "input")
+
+    @cached_property
+    def diagram(self) -> dict[str, Floats]:
+        """The columns of diagram.csv: two-dimensional for a grid, NaN where there is no data."""
+        h, hr, samples = self._output
+        main, kind, values = self.fitted.main, kind_of(self.run, self.settings), samples.values
         columns = {
             "fit": values["fit"],
             main: values[main],
@@ -123,7 +127,8 @@ class Result:
         run, quantile = self.run, self.quantile
         with stage("Smoothing the residuals"):
             columns = point_columns(self.fitted, quantile)
-        return {**self.coordinates(run.h, run.hr), "m" if run.is_forc else "f": run.m, **columns}
+        measured = {"m" if run.is_forc else "f": run.m.copy()}
+        return {**self.coordinates(run.h, run.hr), **measured, **columns}
 
     def profiles(self, through: tuple[float, float] | None = None) -> tuple[Profile, Profile]:
         """Horizontal and vertical, through (Hc, Hu) or else through the peak."""
@@ -164,21 +169,27 @@ class Result:
         return bulk_values(self.corrected)
 
     @property
+    def widened_at_input(self) -> int:
+        """Singular neighbourhoods that were widened, at the input points."""
+        return int(np.count_nonzero(self.fitted.surface.at_nodes.widened))
+
+    @property
     def widened(self) -> int:
-        """Singular neighbourhoods that were widened, at the input points and any output so far."""
-        return int(np.count_nonzero(self.fitted.surface.at_nodes.widened)) + self._widened
+        """Singular neighbourhoods that were widened, at the input and the output points."""
+        return self.widened_at_input + self._output[2].widened
 
     @property
     def warnings(self) -> list[str]:
         searching = self.selection.warnings if self.selection else []
-        return [*self.run.warnings, *searching, *self._notes, *self._doubts()]
+        of_points = self.points_file.warnings if self.points_file else []
+        return [*self.run.warnings, *searching, *of_points, *self._doubts()]
 
     def _doubts(self) -> Iterator[str]:
         """Reasons not to take the diagram at its face."""
         run, settings = self.run, self.settings
         # A few always occur in the corners; many mean that the smoothing is too small.
-        if np.count_nonzero(self.fitted.surface.at_nodes.widened) > 0.01 * len(run):
-            yield f"widened {counted(self.widened, 'singular neighbourhood')}"
+        if self.widened_at_input > 0.01 * len(run):
+            yield f"widened {counted(self.widened_at_input, 'singular neighbourhood')}"
         if any(step.name == "crop" and not step.removed for step in self.corrected.steps):
             yield f"the crop removed no point{bare_unit_note(run)}"
         if not settings.robust and (spiky := self.prepared.spiky_curves):
@@ -220,7 +231,9 @@ def analyse(measurement: Measurement, settings: Settings | None = None, **change
     """
     if not isinstance(measurement, Measurement):
         raise ForcError("analyse takes a Measurement; read(path) gives one")
-    measurement, settings = reconciled(measurement, (settings or Settings()).changed(**changes))
+    settings = (settings or Settings()).changed(**changes)
+    # Parts of the result are computed later, by when the caller may have edited the arrays.
+    measurement, settings = reconciled(measurement.snapshot(), settings)
     return analyse_prepared(prepare(measurement, settings), settings)
 
 

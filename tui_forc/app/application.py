@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from rich.segment import Segment
+from rich.text import Text
 from textual.app import App, SystemCommand
 from textual.color import Color
 from textual.filter import LineFilter
@@ -18,9 +19,12 @@ from tui_forc.app.actions import Action
 from tui_forc.app.main_screen import MainScreen
 from tui_forc.app.session import Start
 from tui_forc.app.workbench import Workbench
+from tui_forc.errors import explain
 from tui_forc.plots.terminal.style import Terminal, to_ascii
+from tui_forc.text import plain
 
 GRACE = 2.0  # seconds that a hung-up app may take to end by itself
+LAST_ERRANDS = 15.0  # seconds that quitting waits for a save to reach the queue
 
 
 class AsciiFilter(LineFilter):
@@ -59,6 +63,11 @@ class ForcApp(App[None]):
                 key = action.keys.split()[0].replace("[", r"\[")
                 yield SystemCommand(action.title, f"key {key}", partial(perform, screen, action))
 
+    def _fatal_error(self) -> None:
+        """Textual's own would print a traceback, which a closed terminal loses."""
+        assert self._exception is not None
+        self.panic(Text(plain(f"Error: {explain(self._exception)}")))
+
     async def action_quit(self) -> None:
         self.main.session.close()
         self.exit()
@@ -69,6 +78,7 @@ def launch(start: Start) -> None:
     if sys.platform != "win32":
         _end_on_hang_up(app)
     app.run()
+    app.main.errands.finish(LAST_ERRANDS)
     sys.stdout.flush()
     # A preview may be deep in compiled code, and nothing of it is worth waiting for.
     os._exit(app.return_code or 0)

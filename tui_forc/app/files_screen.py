@@ -10,9 +10,12 @@ from tui_forc.app.dialogs import Page, Question
 from tui_forc.app.picker import DEMO, Picker
 from tui_forc.app.preview_screen import PreviewScreen
 from tui_forc.errors import ForcError
-from tui_forc.jobs.records import home
-from tui_forc.results.staging import workspace, write_whole
-from tui_forc.settings.config import Config, command_line, config_text, is_config, load_config
+from tui_forc.home import home
+from tui_forc.results.contents import is_config
+from tui_forc.results.disk import write_whole
+from tui_forc.results.staging import workspace
+from tui_forc.settings.config import Config, command_line, config_text, load_config
+from tui_forc.settings.declared import flag_name
 from tui_forc.text import plain
 
 
@@ -41,13 +44,15 @@ class FilesScreen(PreviewScreen):
             path = _demo_file()
         config = load_config(path) if is_config(path) else Config(self.session.carried_over(), path)
         if config.input is None:
-            self.news = f"Settings from {path.name} applied"
+            self.news = ", but ".join([f"Settings from {path.name} applied", *config.doubts("")])
             self.apply(config.settings)
         else:
             self.open_config(config, path, {})
 
-    def open_config(self, config: Config, opened: Path | None, flags: dict[str, Any]) -> None:
-        restored = self.session.open(config, opened, flags)
+    def open_config(
+        self, config: Config, opened: Path | None, flags: dict[str, Any], shared: Path | None = None
+    ) -> None:
+        restored = self.session.open(config, opened, flags, shared)
         self.news = "Unsaved settings from last time restored; u undoes that" if restored else ""
         if self.tab.name == "Jobs":
             self.action_tab(0)
@@ -56,7 +61,10 @@ class FilesScreen(PreviewScreen):
     def action_save_config(self) -> None:
         def write(path: Path) -> None:
             write_whole(path, config_text(Config(self.session.settings), path.parent))
-            self.say(f"Settings saved as {path}", brief=True)
+            text = f"Settings saved as {path}"
+            if own := self.session.settings.of_specimen():
+                text += f", with this specimen's {', '.join(map(flag_name, own))}"
+            self.say(text, brief=True)
 
         def answered(text: str) -> None:
             path = typed_path(text if text.lower().endswith(".toml") else f"{text}.toml")

@@ -33,7 +33,7 @@ class MainScreen(JobsScreen):
         if start.demo:
             self.open_path(DEMO)
         elif start.config.input:
-            self.open_config(start.config, start.opened, start.flags)
+            self.open_config(start.config, start.opened, start.flags, start.shared_config)
         elif not start.lab:
             self.action_open(start.folder)
         if start.lab:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from tui_forc.errors import ForcError
-from tui_forc.jobs.records import home
-from tui_forc.results.staging import write_whole
+from tui_forc.home import home
+from tui_forc.results.disk import write_whole
 from tui_forc.settings.config import Config, config_text, load_config
 from tui_forc.settings.model import Settings
 
@@ -27,30 +27,30 @@ def remember(path: Path) -> None:
     paths = list(dict.fromkeys([path.absolute(), *recent_files()]))[:MOST_RECENT]
     with suppress(OSError, ForcError):
         home().mkdir(parents=True, exist_ok=True)
-        write_whole(home() / "recent.json", json.dumps(list(map(str, paths))))
+        write_whole(home() / "recent.json", json.dumps(list(map(str, paths))), patient=False)
 
 
-def _draft_of(opened: Path) -> Path:
-    return (
-        home() / "drafts" / f"{hashlib.sha256(os.fsencode(opened.resolve())).hexdigest()[:20]}.toml"
-    )
+def draft_path(*opened: Path | None) -> Path:
+    """Where the unsaved settings are kept for a file, opened through these configs."""
+    names = dict.fromkeys(os.fsencode(path.resolve()) for path in opened if path)
+    digest = hashlib.sha256(b"\0".join(names)).hexdigest()
+    return home() / "drafts" / f"{digest[:20]}.toml"
 
 
-def keep_draft(opened: Path, settings: Settings) -> None:
+def keep_draft(path: Path, settings: Settings) -> None:
     """A full disk must not stop the tuning, so a draft that cannot be written is let go."""
-    path = _draft_of(opened)
     with suppress(OSError, ForcError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(path, config_text(Config(settings), path.parent))
+        write_whole(path, config_text(Config(settings), path.parent), patient=False)
 
 
-def load_draft(opened: Path) -> Settings | None:
+def load_draft(path: Path) -> Settings | None:
     try:
-        return load_config(_draft_of(opened)).settings
+        return load_config(path).settings
     except (OSError, ForcError):
         return None
 
 
-def drop_draft(opened: Path) -> None:
+def drop_draft(path: Path) -> None:
     with suppress(OSError):
-        _draft_of(opened).unlink()
+        path.unlink()

@@ -13,7 +13,7 @@ from textual.screen import ModalScreen
 from textual.widgets import Input, OptionList, Static
 
 from tui_forc.app.memory import recent_files
-from tui_forc.settings.config import is_config
+from tui_forc.results.contents import is_config
 from tui_forc.text import plain
 
 DEMO = Path("<demo>")

@@ -10,7 +10,7 @@ from tui_forc.app.form import Form
 from tui_forc.app.plot_area import notice
 from tui_forc.app.session import Session
 from tui_forc.app.workbench import Workbench
-from tui_forc.errors import explain
+from tui_forc.errors import Unreadable, explain
 from tui_forc.measurement.health import Health, check_health
 from tui_forc.plots.labels import Naming, percent
 from tui_forc.plots.views import KINDS, build
@@ -92,13 +92,17 @@ class PreviewScreen(Workbench):
             [describe_smoothing(result), describe_peak(result)],
             f"{1000 * (time.perf_counter() - started):.0f} ms",
         )
-        self.say(" · ".join(warnings), "warning")
+        config = self.session.config
+        doubts = config.doubts(result.run.sha256) if config else []
+        self.say(" · ".join([*doubts, *warnings]), "warning")
         if self.news:
             self.say(self.news, brief=True)
         self.news = ""
 
     def failed(self, error: Exception) -> None:
         super().failed(error)
+        if isinstance(error, Unreadable):  # Following tries again, even if the file stays as it is.
+            self.session.stamp = None
         self._problem, result = explain(error), self.session.result
         self.status.set(
             [f"Last good fit: {describe_smoothing(result)}", describe_peak(result)]

@@ -13,18 +13,6 @@ from tui_forc.settings.config import Config
 from tui_forc.settings.declared import options_of
 from tui_forc.settings.model import Settings
 
-# These describe one file, so they do not carry over to the next.
-OF_ONE_FILE = (
-    "exclude_curves",
-    "crop",
-    "mass",
-    "slope",
-    "merge_tolerance",
-    "ridge_offset",
-    "window",
-    "points",
-)
-
 
 @dataclass(frozen=True)
 class Start:
@@ -38,13 +26,16 @@ class Start:
     lab: bool = False
     follow: bool = False
     force_ascii: bool = False
+    shared_config: Path | None = None  # given with -c, perhaps for many files
 
 
 @dataclass
 class Session:
     settings: Settings
     path: Path | None = None
-    opened: Path | None = None  # Drafts are filed under this.
+    opened: Path | None = None  # the file, config or saved run that was named
+    config: Config | None = None  # as it was opened
+    draft: Path | None = None  # where unsaved settings are kept
     prepared: Prepared | None = None  # the newest run that could be read and corrected
     result: Result | None = None  # the last good fit
     pinned: Result | None = None
@@ -54,28 +45,31 @@ class Session:
     following: bool = False
     destination: Path | None = None  # for run folders, if not beside the input
 
-    def open(self, config: Config, opened: Path | None, flags: dict[str, Any]) -> bool:
+    def open(
+        self, config: Config, opened: Path | None, flags: dict[str, Any], shared: Path | None = None
+    ) -> bool:
         """Returns whether unsaved settings from an earlier start were restored."""
         self.close()
         self.path, self.opened, self.stamp = config.input, opened, None
         self.settings, self.history = config.settings, []
         self.prepared, self.result, self.look = None, None, Look()
-        draft = memory.load_draft(opened) if opened else None
+        self.config, self.draft = config, memory.draft_path(config.input, opened, shared)
+        draft = memory.load_draft(self.draft)
         if draft:
             self.change(draft.changed(**flags))
         return bool(self.history)
 
     def close(self) -> None:
         """Leaving on purpose gives up the unsaved settings."""
-        if self.opened:
-            memory.drop_draft(self.opened)
+        if self.draft:
+            memory.drop_draft(self.draft)
 
     def carried_over(self) -> Settings:
         """The settings for opening another file."""
         names = (
             n
             for n, option in options_of(Settings).items()
-            if n in OF_ONE_FILE or option.group == "Input"
+            if option.of_specimen or option.group == "Input"
         )
         return self.settings.changed(**dict.fromkeys(names)) if self.path else self.settings
 
@@ -94,8 +88,8 @@ class Session:
         if settings.field_unit != self.settings.field_unit:
             self.look = Look()
         self.settings = settings
-        if self.opened:
-            memory.keep_draft(self.opened, settings)
+        if self.draft:
+            memory.keep_draft(self.draft, settings)
 
     def file_stamp(self) -> tuple[int, int] | None:
         try:

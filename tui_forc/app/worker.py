@@ -1,9 +1,11 @@
-"""Work off the UI thread, where the newest request wins."""
+"""Work off the UI thread: previews, of which the newest wins, and errands, which all get done."""
 
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from textual.message_pump import MessagePump
@@ -87,3 +89,44 @@ class Latest:
             self._owner.call_later(deliver)
         except RuntimeError:  # The app has closed.
             self.cancel()
+
+
+class Errands:
+    """One thread that does every request in turn, so that a slow disk never holds up the keys."""
+
+    def __init__(self, owner: MessagePump, failed: Callable[[Exception], None]) -> None:
+        self._owner, self._failed = owner, failed
+        self._requests: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._unanswered = 0
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    @property
+    def busy(self) -> bool:
+        """Until every request has been answered on the UI thread."""
+        return self._unanswered > 0
+
+    def submit(self, work: Callable[[], T], done: Callable[[T], None]) -> None:
+        self._unanswered += 1
+        self._requests.put(partial(self._run, work, done))
+
+    def finish(self, seconds: float) -> None:
+        """Wait for the requests made so far."""
+        finished = threading.Event()
+        self._requests.put(finished.set)
+        finished.wait(seconds)
+
+    def _serve(self) -> None:
+        while True:
+            self._requests.get()()
+
+    def _run(self, work: Callable[[], T], done: Callable[[T], None]) -> None:
+        try:
+            answer = partial(done, work())
+        except Exception as error:
+            answer = partial(self._failed, error)
+        with suppress(RuntimeError):  # The app has closed.
+            self._owner.call_later(self._deliver, answer)
+
+    def _deliver(self, answer: Callable[[], None]) -> None:
+        self._unanswered -= 1
+        answer()

@@ -1,21 +1,14 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is quick."""
 
-import atexit
-import gc
 import os
 import sys
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import click
 
-# The work is threaded already, and an idle pool of BLAS threads only slows the start.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-# Loading the libraries makes many objects and no garbage; looking for some costs half a second.
-gc.set_threshold(200_000)
-atexit.register(gc.freeze)
-
-from tui_forc.cli import app, jobs, lab, look, run
+from tui_forc.cli import app, jobs, lab, look, run, windows
 from tui_forc.errors import explain, suggest
 from tui_forc.text import plain
 from tui_forc.version import __version__
@@ -23,6 +16,12 @@ from tui_forc.version import __version__
 
 class _Commands(click.Group):
     """Anything that is not a command goes to the app, and no error shows a traceback."""
+
+    def main(self, args: Sequence[str] | None = None, *others: Any, **options: Any) -> Any:
+        windows.keep_piped_text_whole()
+        if args is None and os.name == "nt":
+            args = windows.expand_patterns(sys.argv[1:])
+        return super().main(args, *others, **{**options, "windows_expand_args": False})
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not args or args[0] not in (*self.commands, "--help", "-h", "--version"):
@@ -42,9 +41,6 @@ class _Commands(click.Group):
             raise click.UsageError(f"no command '{args[0]}'; {suggest(args[0], self.commands)}")
 
     def invoke(self, ctx: click.Context) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):
-                stream.reconfigure(errors="replace")
         try:
             return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):

@@ -16,7 +16,7 @@ from tui_forc.cli.flags import (
     given,
 )
 from tui_forc.errors import ForcError
-from tui_forc.settings.config import is_config
+from tui_forc.results.contents import is_config
 from tui_forc.settings.model import Settings
 
 
@@ -53,5 +53,5 @@ def app(
     from tui_forc.app.application import launch
     from tui_forc.app.session import Start
 
-    opened = config or (None if folder else path)
-    launch(Start(start, opened, given(flags), folder, demo, lab, follow, force_ascii))
+    opened = config if folder or not path else path
+    launch(Start(start, opened, given(flags), folder, demo, lab, follow, force_ascii, config))

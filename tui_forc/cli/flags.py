@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 import click
 
 from tui_forc.cli.bars import warn
-from tui_forc.errors import SettingError
-from tui_forc.settings.config import Config, is_config, load_config
+from tui_forc.errors import ForcError, SettingError
+from tui_forc.results.contents import is_config
+from tui_forc.settings.config import Config, load_config
 from tui_forc.settings.declared import SWITCHES, Declared, flag_name, options_of
 from tui_forc.settings.model import Settings
 from tui_forc.text import plain
@@ -122,4 +123,23 @@ def configured(path: Path | None, config: Path | None, flags: dict[str, Any]) ->
     for name in given(flags):
         if name in changed and not options[name].applies(settings):
             warn(f"--{flag_name(name)}", ["it has no effect with the other settings"])
-    return Config(settings, path) if path else base._replace(settings=settings)
+    if "points" in given(flags):
+        base = base._replace(points_sha256=None)
+    if path is None and base.input is None and base.not_repeated:
+        raise ForcError(
+            f"{config}: it cannot repeat {base.not_repeated}; give it with -c to use its settings"
+        )
+    if path is None:
+        return base._replace(settings=settings)
+    if base.input and base.input.resolve() == path.resolve():
+        return base._replace(settings=settings, input=path)
+    inherited = [name for name in measured_on_one(settings) if name not in given(flags)]
+    if base.input and inherited:
+        names = " and ".join(map(flag_name, inherited))
+        warn(path.name, [f"it gets {names} from a config that was saved for {base.input.name}"])
+    return Config(settings, path)
+
+
+def measured_on_one(settings: Settings) -> list[str]:
+    """The settings in force that no second specimen could share."""
+    return [name for name in settings.of_specimen() if name in ("mass", "exclude_curves")]

@@ -33,8 +33,8 @@ def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
     from tui_forc.readers import read
     from tui_forc.results.summary import info_of, json_text
 
-    settings, path, _ = configured(file, config, flags)
-    run = read(path or file, settings)
+    task = configured(file, config, flags)
+    run = read(task.input or file, task.settings)
     if as_json:
         click.echo(json_text(info_of(run)), nl=False)
     else:
@@ -50,7 +50,7 @@ def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
             *(("skipped", text) for text in run.skipped),
         ]
         print_table([list(row) for row in rows])
-    warn(run.name, run.warnings)
+    warn(run.name, [*task.doubts(run.sha256), *run.warnings])
 
 
 @click.command(cls=SettingsCommand)
@@ -71,12 +71,13 @@ def plot(file: Path, config: Path | None, force_ascii: bool, **flags: Any) -> No
     from tui_forc.plots.views.scene import Scene, describe_peak, describe_run, describe_smoothing
     from tui_forc.readers import read
 
-    settings, path, _ = configured(file, config, flags)
+    task = configured(file, config, flags)
+    settings = task.settings
     console, size = Console(), shutil.get_terminal_size()
     terminal = Terminal.of(console, force_ascii)
     lines: list[list[Segment]] = []
     with progress_bars() as (watcher, _), watching(watcher):
-        result = analyse(read(path or file, settings), settings)
+        result = analyse(read(task.input or file, settings), settings)
         views = listed(settings.views, VIEWS)
         for name in ("comparison",) if len(result.series) > 1 and views == ("diagram",) else views:
             try:
@@ -86,7 +87,7 @@ def plot(file: Path, config: Path | None, force_ascii: bool, **flags: Any) -> No
                 warn(result.run.name, [f"{name} left out: {reason}"])
         head = " · ".join(describe_run(result.prepared))
         foot = f"{describe_smoothing(result)} · {describe_peak(result)}"
-        warnings = result.warnings
+        warnings = [*task.doubts(result.run.sha256), *result.warnings]
     convert = to_ascii if terminal.ascii else str
     click.echo(convert(plain(head)))
     console.print(

@@ -15,10 +15,13 @@ from tui_forc.cli.flags import (
     configured,
     flags_of,
     json_option,
+    measured_on_one,
 )
 from tui_forc.errors import ForcError, SettingError, explain
 from tui_forc.progress import stage, watching
-from tui_forc.settings.config import Config, is_config
+from tui_forc.results.contents import is_config, measurements_in
+from tui_forc.settings.config import Config
+from tui_forc.settings.declared import flag_name
 from tui_forc.settings.model import Settings
 from tui_forc.text import plain
 
@@ -47,16 +50,19 @@ def run(
     **flags: Any,
 ) -> None:
     """Smooth files, or folders of files, and save a run folder for each."""
-    from tui_forc.readers import candidates
-
     folders = [path for path in files if path.is_dir() and not is_config(path)]
-    paths = [file for path in files for file in (candidates(path) if path in folders else [path])]
+    paths: list[Path] = []
+    for path in files:
+        paths += measurements_in(path) if path in folders else [path]
     if folders and not paths:
         raise ForcError(f"{folders[0]}: this folder holds no files to read")
     tasks = [configured(path, config, flags) for path in paths] or [configured(None, config, flags)]
     if any(task.input is None for task in tasks):
         raise click.UsageError("give a FILE, or a config that names its input")
     many = len(tasks) > 1 or bool(folders)
+    if len(tasks) > 1 and all(task.settings == tasks[0].settings for task in tasks):
+        for name in measured_on_one(tasks[0].settings):
+            warn(flag_name(name), [f"the same value applies to all {len(tasks)} files"])
     records, rows = [], []
     with progress_bars(len(tasks)) as (watcher, announce), watching(watcher):
         for task in tasks:
@@ -99,9 +105,9 @@ def _run_one(
         check_free(output, overwrite)
     with stage("Reading"):
         measurement = read(task.input, task.settings)
-    if task.sha256 and task.sha256 != measurement.sha256:
-        warn(measurement.name, ["the file has changed since this config was saved"])
     result = analyse(measurement, task.settings)
+    points = result.points_file
+    warn(measurement.name, task.doubts(measurement.sha256, points.sha256 if points else None))
     folder = save(result, parent=output) if many else save(result, output, overwrite=overwrite)
     summary = json.loads((folder / "summary.json").read_text("utf-8"))
     named = {*DISTRIBUTIONS, *(f"{view} figure" for view in task.settings.views.split(","))}

@@ -1,47 +1,51 @@
 """Submitting, listing, cancelling and retrying jobs."""
 
-import os
 import subprocess
-import sys
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from tui_forc.errors import ForcError
-from tui_forc.jobs.records import ACTIVE, Job, all_jobs, editing, home, load_job, new_id
+from tui_forc.home import home
+from tui_forc.jobs.inputs import MAIN, PINNED, Task, load_pinned, load_task, write_task
+from tui_forc.jobs.processes import spawn
+from tui_forc.jobs.records import ACTIVE, Job, all_jobs, editing, load_job, new_id, prune
 from tui_forc.plots.views.scene import Look
-from tui_forc.results.staging import is_alive, sweep, write_whole
-from tui_forc.settings.config import Config, config_text, load_config
+from tui_forc.results.locks import is_abandoned, is_held, machine
+from tui_forc.results.staging import remove_leftovers
 from tui_forc.settings.model import Settings
 
 
-def submit(
-    paths: Sequence[Path],
-    settings: Settings,
+def submit(paths: Sequence[Path], settings: Settings, parent: Path | None = None) -> list[Job]:
+    """Queue a run for each file. Its folder goes into `parent`, or else beside it."""
+    return submit_tasks([Task(path, settings) for path in paths], parent)
+
+
+def submit_tasks(
+    tasks: Sequence[Task],
     parent: Path | None = None,
     look: Look | None = None,
-    pinned: Config | None = None,
+    pinned: Task | None = None,
 ) -> list[Job]:
-    """Queue a run for each file. Its folder goes into `parent`, or else beside it."""
+    """Like `submit`. `look` and `pinned` make the figures match a screen."""
     jobs = []
     try:
-        for path in paths:
-            created = datetime.now().astimezone().isoformat(timespec="seconds")
-            where = (parent or path.parent).absolute()
+        prune()
+        for task in tasks:
             job = Job(
                 new_id(),
-                str(path.absolute()),
-                str(where),
-                created=created,
+                str(task.path.absolute()),
+                str((parent or task.path.parent).absolute()),
+                created=datetime.now().astimezone().isoformat(timespec="seconds"),
                 look=asdict(look or Look()),
             )
-            for name, config in (("config.toml", Config(settings, path)), ("pinned.toml", pinned)):
-                if config:
-                    write_whole(job.directory / name, config_text(config, job.directory))
+            write_task(task, job.directory, MAIN)
+            if pinned:
+                write_task(pinned, job.directory, PINNED)
+            job.set_owner(machine())
             job.write()
             jobs.append(job)
     except OSError as error:
@@ -56,22 +60,36 @@ def submit(
 
 def list_jobs() -> list[Job]:
     """Every job. One whose process has died is marked failed, and a stalled queue restarts."""
-    jobs = [settle(job.id) if _has_died(job) else job for job in all_jobs()]
-    if any(job.state == "queued" for job in jobs) and not _worker_is_busy():
+    jobs = all_jobs()
+    for place, job in enumerate(jobs):
+        if _has_died(job):
+            with suppress(ForcError):  # The next look will do it.
+                jobs[place] = record_death(job.id)
+    if any(map(waits_here, jobs)) and not is_held(worker_lock()):
         start_worker()
     return jobs
 
 
+def waits_here(job: Job) -> bool:
+    """Whether a job is queued for this machine."""
+    return job.state == "queued" and job.owner in (None, machine())
+
+
 def _has_died(job: Job) -> bool:
-    return job.state == "running" and not (job.pid and is_alive(job.pid, job.pid_started))
+    if job.state != "running":
+        return False
+    owner = job.owner
+    if owner is None:  # 1.0.0 runs it, whose worker holds this lock meanwhile.
+        return not is_held(home() / "jobs" / "worker.lock")
+    return is_abandoned(job.life_lock, owner, job.record)
 
 
-def settle(job_id: str) -> Job:
-    """Record the end of a job whose process is gone, and remove what it left."""
+def record_death(job_id: str) -> Job:
+    """Fail a job that its process left running, and remove what it left."""
     with editing(job_id) as job:
-        if _has_died(job):
+        if job.state == "running":
             job.state, job.error = "failed", "its process was killed before it finished"
-    sweep(Path(job.parent))
+    remove_leftovers(Path(job.parent))
     return job
 
 
@@ -89,48 +107,21 @@ def retry(job_id: str, parent: Path | None = None) -> Job:
     job = load_job(job_id)
     if job.state in ACTIVE:
         raise ForcError(f"job {job_id} is still {job.state}")
-    pinned = job.directory / "pinned.toml"
-    settings = load_config(job.directory).settings
-    config = load_config(pinned) if pinned.exists() else None
-    return submit(
-        [Path(job.input)], settings, parent or Path(job.parent), Look(**job.look), config
-    )[0]
+    task = load_task(job.directory, MAIN)._replace(path=Path(job.input))
+    pinned = load_pinned(job.directory)
+    return submit_tasks([task], parent or Path(job.parent), Look(**job.look), pinned)[0]
 
 
-def worker_lock() -> FileLock:
-    return FileLock(home() / "jobs" / "worker.lock", timeout=0.3)
-
-
-def _worker_is_busy() -> bool:
-    try:
-        with worker_lock().acquire(timeout=0):
-            return False
-    except Timeout:
-        return True
+def worker_lock() -> Path:
+    """Each machine that shares the folder has a worker of its own."""
+    return home() / "jobs" / f"worker-{machine()}.lock"
 
 
 _starting: list[subprocess.Popen[bytes]] = []
 
 
 def start_worker() -> None:
-    """In a session of its own, so that a hang-up does not reach it."""
     _starting[:] = [process for process in _starting if process.poll() is None]
     if len(_starting) < 2:  # One may be on its way out; more would only find the lock taken.
         _starting.append(spawn("tui_forc.jobs.worker"))
         threading.Thread(target=_starting[-1].wait, daemon=True).start()
-
-
-def spawn(module: str, *arguments: str, log: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
-    flags = 0
-    if sys.platform == "win32":
-        flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
-    return subprocess.Popen(
-        [sys.executable, "-m", module, *arguments],
-        stdin=subprocess.DEVNULL,
-        stdout=log,
-        stderr=log,
-        cwd=home() / "jobs",
-        env={**os.environ, "TUI_FORC_HOME": str(home())},
-        start_new_session=True,
-        creationflags=flags,
-    )

@@ -1,29 +1,24 @@
 """Job records. Each job has a folder with `job.json`, its config and its log."""
 
 import json
-import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-from platformdirs import user_state_path
+from filelock import FileLock, Timeout
 
 from tui_forc.errors import ForcError
-from tui_forc.results.staging import write_whole
+from tui_forc.home import home
+from tui_forc.results.disk import patiently, write_whole
 from tui_forc.settings.config import check_version
 from tui_forc.version import FORMAT_VERSION
 
 ACTIVE = ("queued", "running")
-
-
-def home() -> Path:
-    """Where jobs, drafts and recent files are kept."""
-    return Path(
-        os.environ.get("TUI_FORC_HOME") or user_state_path("tui-forc", appauthor=False)
-    ).absolute()
+MOST_FINISHED = 200  # Older records go, so that listing stays quick. Their run folders stay.
+LOCK_SECONDS = 10.0  # An edit takes a millisecond, so by then the lock's holder has hung.
 
 
 @dataclass
@@ -37,7 +32,7 @@ class Job:
     stage: str = ""
     progress: float = 0.0  # of the stage
     error: str | None = None
-    pid: int | None = None
+    pid: int | None = None  # for people to see; `life_lock` tells whether it lives
     pid_started: float | None = None
     look: dict[str, Any] = field(default_factory=dict)
     format_version: int = FORMAT_VERSION
@@ -47,8 +42,28 @@ class Job:
         return home() / "jobs" / self.id
 
     @property
+    def record(self) -> Path:
+        return self.directory / "job.json"
+
+    @property
     def log(self) -> Path:
         return self.directory / "log.txt"
+
+    @property
+    def life_lock(self) -> Path:
+        """Held by the job's process for as long as it lives."""
+        return self.directory / "alive.lock"
+
+    @property
+    def owner(self) -> str | None:
+        """The machine that runs it, as its paths are that machine's. None in 1.0.0's records."""
+        try:
+            return patiently((self.directory / "machine").read_text)
+        except FileNotFoundError:
+            return None
+
+    def set_owner(self, machine: str) -> None:
+        write_whole(self.directory / "machine", machine)
 
     @property
     def outcome(self) -> str:
@@ -56,8 +71,8 @@ class Job:
         running = f"{self.stage} {self.progress:.0%}" if self.state == "running" else ""
         return self.folder or self.error or running
 
-    def write(self) -> None:
-        write_whole(self.directory / "job.json", json.dumps(asdict(self), indent=2))
+    def write(self, patient: bool = True) -> None:
+        write_whole(self.record, json.dumps(asdict(self), indent=2), patient)
 
 
 def load_job(job_id: str) -> Job:
@@ -65,17 +80,30 @@ def load_job(job_id: str) -> Job:
     if not job_id.isdecimal() or not path.is_file():
         raise ForcError(f"there is no job {job_id}")
     try:
-        record = json.loads(path.read_text("utf-8"))
+        record = json.loads(patiently(path.read_bytes))
         check_version(record["format_version"], path)
         return Job(**{f.name: record[f.name] for f in fields(Job) if f.name in record})
     except (OSError, ValueError, KeyError, TypeError) as error:
-        return Job(job_id, "", "", "failed", error=f"its record cannot be read: {error}")
+        raise ForcError(f"the record of job {job_id} cannot be read: {error}") from None
 
 
 def all_jobs() -> list[Job]:
-    """Oldest first."""
+    """Oldest first. One whose record cannot be read is listed as failed, with no input."""
     ids = [path.parent.name for path in (home() / "jobs").glob("*/job.json")]
-    return [load_job(name) for name in sorted(filter(str.isdecimal, ids), key=int)]
+    jobs = []
+    for job_id in sorted(filter(str.isdecimal, ids), key=int):
+        try:
+            jobs.append(load_job(job_id))
+        except ForcError as error:
+            jobs.append(Job(job_id, "", "", "failed", error=str(error)))
+    return jobs
+
+
+def prune() -> None:
+    """A record that cannot be read may be a newer release's, so it stays."""
+    finished = [job for job in all_jobs() if job.state not in ACTIVE and job.input]
+    for job in finished[:-MOST_FINISHED]:
+        shutil.rmtree(job.directory, ignore_errors=True)
 
 
 def new_id() -> str:
@@ -93,12 +121,19 @@ def new_id() -> str:
 
 
 @contextmanager
-def editing(job_id: str) -> Iterator[Job]:
-    """The newest record, which is written back if the block changed it."""
+def editing(job_id: str, patient: bool = True) -> Iterator[Job]:
+    """The newest record, which is written back if the block changed it.
+
+    An edit that is not `patient` fails at once where it would have to wait.
+    """
     load_job(job_id)
-    with FileLock(home() / "jobs" / "records.lock"):
-        job = load_job(job_id)
-        before = asdict(job)
-        yield job
-        if asdict(job) != before:
-            job.write()
+    lock = FileLock(home() / "jobs" / "records.lock", timeout=LOCK_SECONDS if patient else 0)
+    try:
+        with lock:
+            job = load_job(job_id)
+            before = asdict(job)
+            yield job
+            if asdict(job) != before:
+                job.write(patient)
+    except Timeout:
+        raise ForcError(f"{lock.lock_file}: another process keeps the job records locked") from None

@@ -1,5 +1,6 @@
 """One job, from its config to its run folder."""
 
+import os
 import sys
 import time
 from contextlib import suppress
@@ -8,19 +9,22 @@ from pathlib import Path
 import psutil
 
 from tui_forc.analysis.result import Result, analyse
-from tui_forc.errors import Cancelled, explain
+from tui_forc.errors import Cancelled, ForcError, explain
+from tui_forc.jobs.inputs import MAIN, Task, drop_copies, load_pinned, load_task
 from tui_forc.jobs.records import Job, editing, load_job
 from tui_forc.plots.views.scene import Look
 from tui_forc.progress import stage, watching
-from tui_forc.readers import read
 from tui_forc.results.folder import save
-from tui_forc.settings.config import load_config
+from tui_forc.results.locks import machine, owning
 from tui_forc.text import plain
 
 EVERY = 0.15  # seconds between looks at the record
+LAST_WORD_TRIES = 20  # Each takes seconds to fail, and until one works the job seems to be running.
 
 
 class _Reporter:
+    """Keeps the record's progress current, and stops the job if it was cancelled."""
+
     def __init__(self, job: Job) -> None:
         self.job, self.stage, self.time = job, "", 0.0
         self.seen = {"Smoothing"}
@@ -32,10 +36,12 @@ class _Reporter:
             self.seen.add(name)
             _say(name)
         self.stage, self.time = name, time.monotonic()
-        with editing(self.job.id) as job:
-            if job.state != "running":
+        # Windows refuses to replace a file that is being read. Progress is not worth a run.
+        with suppress(ForcError, OSError):
+            if load_job(self.job.id).state == "cancelled":
                 raise Cancelled
-            job.stage, job.progress = name, round(share, 2)
+            with editing(self.job.id, patient=False) as job:
+                job.stage, job.progress = name, round(share, 2)
 
 
 def _say(text: str) -> None:
@@ -44,37 +50,53 @@ def _say(text: str) -> None:
         sys.stdout.flush()
 
 
-def _result_of(config: Path) -> Result:
-    settings, path, _ = load_config(config)
-    assert path is not None
-    with stage("Reading"):
-        run = read(path, settings)
-    return analyse(run, settings)
-
-
 def run_job(job_id: str) -> None:
-    job = load_job(job_id)
-    folder = error = None
-    try:
-        with watching(_Reporter(job)):
-            result, pinned = _result_of(job.directory), job.directory / "pinned.toml"
-            other = _result_of(pinned) if pinned.exists() else None
-            warnings = result.warnings
-            folder = save(result, parent=Path(job.parent), look=Look(**job.look), pinned=other)
-        for warning in warnings:
+    with owning(load_job(job_id).life_lock):
+        with editing(job_id) as job:
+            if job.state != "queued":
+                return
+            job.set_owner(machine())
+            job.state, job.stage = "running", "Starting"
+            job.pid, job.pid_started = os.getpid(), psutil.Process().create_time()
+        try:
+            folder = _save(job)
+        except Cancelled:
+            _say("Cancelled")
+        except Exception as error:
+            problem = explain(error)
+            _say(f"Failed: {problem}")
+            _record_end(job_id, None, problem)
+        else:
+            _say(f"Saved {folder}")
+            _record_end(job_id, folder, None)
+            drop_copies(job.directory)
+
+
+def _save(job: Job) -> Path:
+    with watching(_Reporter(job)):
+        result, pinned = _result_of(load_task(job.directory, MAIN)), load_pinned(job.directory)
+        other = _result_of(pinned) if pinned else None
+        for warning in result.warnings:
             _say(f"warning: {warning}")
-    except Cancelled:
-        _say("Cancelled")
-        return
-    except Exception as problem:
-        error = explain(problem)
-    _say(f"Failed: {error}" if error else f"Saved {folder}")
-    with editing(job_id) as job:
-        if folder or job.state == "running":
-            job.state, job.folder, job.error = (
-                ("done", str(folder), None) if folder else ("failed", None, error)
-            )
-            job.stage, job.progress = "", 1.0
+        return save(result, parent=Path(job.parent), look=Look(**job.look), pinned=other)
+
+
+def _result_of(task: Task) -> Result:
+    with stage("Reading"):
+        run = task.measurement()
+    return analyse(run, task.settings)
+
+
+def _record_end(job_id: str, folder: Path | None, problem: str | None) -> None:
+    for _ in range(LAST_WORD_TRIES):
+        with suppress(ForcError, OSError):
+            with editing(job_id) as job:
+                if folder:  # A cancel that came too late does not hide the saved run.
+                    job.state, job.folder, job.error = "done", str(folder), None
+                elif job.state == "running":
+                    job.state, job.error = "failed", problem
+                job.stage, job.progress = "", 1.0
+            return
 
 
 if __name__ == "__main__":

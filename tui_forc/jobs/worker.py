@@ -1,38 +1,48 @@
 """The queue's worker. It gives each job a process of its own, so that one death ends one job."""
 
-import psutil
-from filelock import Timeout
+import sys
 
-from tui_forc.jobs.queue import settle, spawn, worker_lock
-from tui_forc.jobs.records import all_jobs, editing
+from filelock import FileLock, Timeout
+
+from tui_forc.errors import explain
+from tui_forc.jobs.processes import spawn
+from tui_forc.jobs.queue import record_death, waits_here, worker_lock
+from tui_forc.jobs.records import Job, all_jobs, editing
+
+WAIT = 0.3  # seconds, for the lock: a list of the jobs holds it for a moment
 
 
-def _next_id() -> str | None:
-    return next((job.id for job in all_jobs() if job.state == "queued"), None)
+def _next_job() -> Job | None:
+    return next(filter(waits_here, all_jobs()), None)
 
 
 def work() -> None:
     # Looking again after letting go catches a job that came while the lock was still held.
-    while _next_id():
+    while _next_job():
         try:
-            with worker_lock():
-                while job_id := _next_id():
-                    _run(job_id)
+            with FileLock(worker_lock(), timeout=WAIT):
+                while job := _next_job():
+                    _run(job)
         except Timeout:
             return
 
 
-def _run(job_id: str) -> None:
-    with editing(job_id) as job:
-        if job.state != "queued":
-            return
+def _run(job: Job) -> None:
+    try:
         with job.log.open("ab") as log:
-            process = spawn("tui_forc.jobs.run", job_id, log=log.fileno())
-        job.state, job.stage = "running", "Starting"
-        job.pid, job.pid_started = process.pid, psutil.Process(process.pid).create_time()
-    process.wait()
-    settle(job_id)
+            process = spawn("tui_forc.jobs.run", job.id, log=log.fileno())
+        problem = f"its process ended with status {process.wait()} before it began"
+    except OSError as error:
+        process, problem = None, f"its process cannot be started: {explain(error)}"
+    with editing(job.id) as job:
+        if job.state == "queued":
+            job.state, job.error = "failed", problem
+    if process and process.returncode:
+        record_death(job.id)
 
 
 if __name__ == "__main__":
-    work()
+    try:
+        work()
+    except Exception as error:
+        sys.exit(explain(error))

@@ -5,10 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from tui_forc.arrays import Flags, Floats
+from tui_forc.errors import SettingError
 from tui_forc.measurement import units
 from tui_forc.measurement.model import Limits, Measurement
 from tui_forc.settings import syntax
 from tui_forc.settings.model import Settings
+
+
+def with_declared_units(run: Measurement, settings: Settings) -> Measurement:
+    """Take the units that the file does not state from file-field-unit and file-moment-unit."""
+    for kind in ("field", "moment"):
+        name = f"file_{kind}_unit"
+        declared, stated = getattr(settings, name), getattr(run.units, kind)
+        if declared in ("auto", stated):
+            continue
+        if stated:
+            raise SettingError(name, f"the file states {stated}, not {declared}")
+        run = replace(run, units=replace(run.units, **{kind: declared}))
+    return run
 
 
 def convert(run: Measurement, settings: Settings) -> Measurement:

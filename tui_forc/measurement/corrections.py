@@ -41,19 +41,16 @@ class Corrected:
 
 
 def correct(run: Measurement, settings: Settings) -> Corrected:
-    raw = convert(run, settings)
-    finite = np.isfinite(raw.h + raw.hr + raw.m)
-    if not finite.all():
-        raw = raw.take(finite)
-        note = f"skipped {counted(len(run) - len(raw), 'point')} with a missing number"
-        raw = replace(raw, warnings=(*raw.warnings, note))
+    # The config repeats these changes, so the file's hash still holds for what comes of them.
+    raw = _without_missing_numbers(convert(replace(run, seal=""), settings))
     if not len(raw):
         raise ForcError("there are no points")
     if raw.is_forc and raw.hc.mean() < 0:
         raise ForcError("Hc is negative: h and hr are swapped, or sign should be the opposite")
-    drift = smooth_drift(raw)
+    counting = _counting(raw, settings)
+    drift = smooth_drift(raw, counting)
     steps: list[Step] = []
-    whole = used = _correct_moments(raw, drift, settings, steps)
+    whole = used = _correct_moments(raw, counting, drift, settings, steps)
 
     def keep(name: str, text: str, kept: Measurement) -> Measurement:
         if not len(kept):
@@ -89,15 +86,41 @@ def correct(run: Measurement, settings: Settings) -> Corrected:
     return Corrected(raw, whole, used, drift, lower_branch, tuple(steps))
 
 
+def _without_missing_numbers(run: Measurement) -> Measurement:
+    notes = []
+    columns = [column for column in (run.h, run.hr, run.m, run.weight) if column is not None]
+    finite = np.logical_and.reduce([np.isfinite(column) for column in columns])
+    if not finite.all():
+        notes.append(f"skipped {counted(int((~finite).sum()), 'point')} with a missing number")
+        run = run.take(finite)
+    finite = np.isfinite(run.drift.m)
+    if not finite.all():
+        notes.append(f"skipped {counted(int((~finite).sum()), 'drift point')} with no moment")
+        run = replace(run, drift=run.drift.take(finite))
+    if run.time is not None and not np.isfinite(run.time).all():
+        notes.append("some time stamps are missing, so none is used")
+        run = replace(run, time=None)
+    return replace(run, warnings=(*run.warnings, *notes)) if notes else run
+
+
+def _counting(run: Measurement, settings: Settings) -> Flags:
+    """The points that a correction may be estimated from: not excluded, and with weight."""
+    counting = run.has_weight
+    if settings.exclude_curves:
+        counting = counting & ~excluded(run, settings.exclude_curves)
+    # With none left, a later step says why.
+    return counting if counting.any() else np.ones(len(run), bool)
+
+
 def _correct_moments(
-    run: Measurement, drift: Drift | None, settings: Settings, steps: list[Step]
+    run: Measurement, counting: Flags, drift: Drift | None, settings: Settings, steps: list[Step]
 ) -> Measurement:
     by_ends = settings.drift == "offset" or (settings.drift == "auto" and run.units.is_electric)
     if drift and settings.drift != "none":
         mode = drift.mode(settings.drift)
         run = replace(run, m=drift.remove(run.m, mode))
         steps.append(Step("drift", f"drift of {drift.percent:.2g}% corrected by {mode}"))
-    elif by_ends and (offsets := end_offsets(run)) is not None:
+    elif by_ends and (offsets := end_offsets(run, counting)) is not None:
         run = replace(run, m=run.m - offsets)
         steps.append(Step("drift", "curves aligned at their common highest field"))
     elif settings.drift in ("ratio", "offset"):
@@ -106,7 +129,7 @@ def _correct_moments(
         )
     if settings.slope:
         slope = (
-            _fitted_slope(run)
+            _fitted_slope(run.take(counting))
             if settings.slope == "auto"
             else syntax.quantity("slope", settings.slope, ()).value
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tui_forc.arrays import Floats, Ints
+from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import SettingError
 from tui_forc.measurement.model import Measurement
 from tui_forc.smoothing.line import local_polynomials, reach_of
@@ -34,8 +34,11 @@ class Drift:
         return m * (start / self.at_points) if mode == "ratio" else m - (self.at_points - start)
 
 
-def smooth_drift(run: Measurement) -> Drift | None:
-    """None for a run with too few drift points to tell a trend from a junk value."""
+def smooth_drift(run: Measurement, counting: Flags | None = None) -> Drift | None:
+    """None for a run with too few drift points to tell a trend from a junk value.
+
+    The moment's range is taken over the points `counting`, by default all.
+    """
     points = run.drift
     if len(points) < LEAST_POINTS or run.curve is None:
         return None
@@ -55,27 +58,38 @@ def smooth_drift(run: Measurement) -> Drift | None:
     # Real drift can be slow or restless, so leaving one out chooses the width.
     count = min((5, 9, 17, 33, 65, 129), key=error)
     smooth = level + local_polynomials(x, y, when, reach_of(x, when, count), 1)[:, 0]
-    span = float(np.ptp(run.m))
+    span = float(np.ptp(run.m if counting is None else run.m[counting]))
     near_zero = bool(abs(smooth).min() <= NEAR_ZERO * span or smooth.min() * smooth.max() <= 0)
     percent = 100 * float(np.ptp(smooth)) / ((span / 2 if near_zero else abs(smooth[0])) or 1.0)
     return Drift(smooth, np.interp(clock, when, smooth), near_zero, percent)
 
 
-def end_offsets(run: Measurement) -> Floats | None:
+def end_offsets(run: Measurement, counting: Flags) -> Floats | None:
     """Each point's curve's offset from the first curve, if all rise to one saturating field.
 
     Polarisation is an integral of current, so leakage gives every curve a large offset.
+    Only the points `counting` set an offset for any other.
     """
     h = run.sign * run.h
-    tops = np.array([h[rows].max() for rows in run.curve_rows])
+    curves = [rows[counting[rows]] for rows in run.curve_rows]
+    tops = np.array([h[rows].max() for rows in curves if len(rows)])
     if len(tops) < LEAST_POINTS or np.quantile(tops, 0.1) < tops.max() - 3 * run.steps[0]:
         return None
-    top, offsets, level = np.quantile(tops, 0.1) - run.steps[0], np.zeros(len(run)), None
-    for rows, reach in zip(run.curve_rows, tops, strict=True):
-        if reach >= top or level is None:  # A curve cut short keeps the offset before it.
-            level = np.interp(top, np.maximum.accumulate(h[rows]), run.m[rows])
-        offsets[rows] = level
-    return np.asarray(offsets - offsets[run.curve_rows[0][0]])
+    top = np.quantile(tops, 0.1) - run.steps[0]
+
+    def level_of(rows: Ints) -> float:
+        return float(np.interp(top, np.maximum.accumulate(h[rows]), run.m[rows]))
+
+    first = level = level_of(next(rows for rows in curves if len(rows)))
+    offsets = np.zeros(len(run))
+    for every_row, rows in zip(run.curve_rows, curves, strict=True):
+        if not len(rows):  # An excluded curve is still drawn, so it is aligned too.
+            offsets[every_row] = level_of(every_row) - first
+            continue
+        if h[rows].max() >= top:  # A curve cut short keeps the offset before it.
+            level = level_of(rows)
+        offsets[every_row] = level - first
+    return offsets
 
 
 def _inliers(values: Floats) -> Ints:

@@ -40,6 +40,8 @@ class LowerBranch:
 
 def is_shared(branch: LowerBranch, run: Measurement) -> bool:
     """False if the lowest curves lie so far apart that subtracting L would add steps to all."""
+    if run.weight is not None and run.has_weight.any():
+        run = run.take(run.has_weight)
     rows = np.concatenate(run.curve_rows)
     inner = run.curve is not None and run.curve[rows[2:]] == run.curve[rows[:-2]]
     before, after = (abs(np.diff(m[rows], 2))[inner].sum() for m in (run.m, run.m - branch(run.h)))

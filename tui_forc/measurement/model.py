@@ -1,5 +1,6 @@
 """The points of one run."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -10,10 +11,28 @@ import numpy as np
 
 from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import ForcError
+from tui_forc.measurement.sources import SourceFile
 from tui_forc.measurement.units import Units
 
 Limits = tuple[float, float]
 _COLUMNS = {"h": float, "hr": float, "m": float, "curve": int, "weight": float, "time": float}
+
+
+def _own_columns(holder: Any, kinds: Mapping[str, type]) -> None:
+    """Replace a frozen object's arrays by checked copies, which the caller's edits cannot reach."""
+    for name, kind in kinds.items():
+        values = getattr(holder, name)
+        if values is None:
+            continue
+        try:
+            with np.errstate(invalid="raise"):  # NaN is no whole number.
+                column: np.ndarray = np.array(values, kind).ravel()
+        except (TypeError, ValueError, FloatingPointError):
+            numbers = "whole numbers" if kind is int else "numbers"
+            raise ForcError(f"{name} must be an array of {numbers}") from None
+        object.__setattr__(holder, name, column)
+        if len(column) != len(holder.h):
+            raise ForcError(f"{name} has {len(column)} values and h has {len(holder.h)}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +44,15 @@ class DriftPoints:
     before: Ints  # the row of the point that was measured next
     time: Floats | None = None
 
+    def __post_init__(self) -> None:
+        _own_columns(self, {"h": float, "m": float, "before": int, "time": float})
+
     def __len__(self) -> int:
         return len(self.m)
+
+    def take(self, keep: Flags) -> "DriftPoints":
+        time = None if self.time is None else self.time[keep]
+        return DriftPoints(self.h[keep], self.m[keep], self.before[keep], time)
 
     def among(self, rows: Ints) -> "DriftPoints":
         """Renumbered for a run that keeps only these rows."""
@@ -56,23 +82,44 @@ class Measurement:
     sign: int = 1  # −1 for curves from negative saturation
     format: str = "arrays"
     path: Path | None = None
-    sha256: str = ""
+    sha256: str = ""  # of the file, for as long as these points are the file's
     read_with: Mapping[str, Any] = field(default_factory=dict)  # the input settings that were set
     window: tuple[Limits, Limits] | None = None  # of Hc and Hu, as the header asks
     mass: float | None = None  # in kg
     planned_curves: int | None = None
     warnings: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()  # what the file holds that is not part of the curves
+    sources: tuple[SourceFile, ...] = ()
+    seal: str = field(default="", repr=False)  # the digest of the points as they were read
 
     def __post_init__(self) -> None:
-        for name, kind in _COLUMNS.items():
-            if (values := getattr(self, name)) is not None:
-                try:
-                    object.__setattr__(self, name, np.asarray(values, kind).ravel())
-                except (TypeError, ValueError):
-                    raise ForcError(f"{name} must be an array of numbers") from None
-                if np.size(values) != len(self.h):
-                    raise ForcError(f"{name} has {np.size(values)} values and h has {len(self.h)}")
+        _own_columns(self, _COLUMNS)
+        if self.seal and self.seal != self._digest():
+            object.__setattr__(self, "sha256", "")
+            object.__setattr__(self, "seal", "")
+
+    def _digest(self) -> str:
+        """Of all that a result depends on."""
+        facts = self.units, self.is_forc, self.sign, self.path, self.window, self.mass
+        digest = hashlib.sha256(ascii(facts).encode())
+        for column in (*(getattr(self, name) for name in _COLUMNS), *vars(self.drift).values()):
+            digest.update(b"none" if column is None else column.data)
+        return digest.hexdigest()
+
+    def sealed(self) -> "Measurement":
+        """A copy that vouches for `sha256`. A run that is derived from it loses the hash."""
+        run = replace(self, seal="")
+        object.__setattr__(run, "seal", run._digest())
+        return run
+
+    def snapshot(self) -> "Measurement":
+        """A copy that shares no array, and that knows if the arrays were edited in place."""
+        return replace(self, drift=replace(self.drift))
+
+    @property
+    def is_as_read(self) -> bool:
+        """Whether reading `sources` again gives these points."""
+        return bool(self.sources and self.sha256)
 
     def __len__(self) -> int:
         return len(self.m)
@@ -92,6 +139,11 @@ class Measurement:
     @property
     def drift_points(self) -> int:
         return len(self.drift)
+
+    @property
+    def has_weight(self) -> Flags:
+        """The points whose weight is above 0."""
+        return np.ones(len(self), bool) if self.weight is None else self.weight > 0
 
     @property
     def hc(self) -> Floats:

@@ -1,16 +1,14 @@
 """Bytes to a Measurement: one module for each format, over one table parser and one splitter."""
 
-import hashlib
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from tui_forc.errors import ForcError, SettingError
-from tui_forc.measurement.conversion import convert
+from tui_forc.measurement.conversion import convert, with_declared_units
 from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.sources import SourceFile
 from tui_forc.readers import aixacct, columns, lakeshore, magic, micromag, quantum_design
 from tui_forc.readers.source import Source
 from tui_forc.settings.declared import options_of
@@ -34,7 +32,11 @@ def read(
     """Read a file in any known format. Input settings may be given as keywords."""
     settings = (settings or Settings()).changed(**changes) if changes else settings or Settings()
     path = Path(path)
-    data = read_bytes(path)
+    return parse(read_bytes(path), path, settings)
+
+
+def parse(data: bytes, path: Path, settings: Settings) -> Measurement:
+    """The run in a file's bytes. `path` only names it."""
     source = Source(path, decode(data, path), settings)
     name = settings.format
     if name == "auto":
@@ -46,7 +48,8 @@ def read(
             raise SettingError(
                 "table", f"there is no table {settings.table}: {path.name} holds one run"
             )
-        run = convert(run, settings)
+        file = SourceFile(path.absolute(), data, _input_settings(settings), run.units)
+        run = convert(with_declared_units(run, settings), settings)
     except ForcError as error:
         if isinstance(error, SettingError) or str(error).startswith(str(path)):
             raise
@@ -54,11 +57,12 @@ def read(
     return replace(
         run,
         path=path,
-        sha256=hashlib.sha256(data).hexdigest(),
-        read_with=_input_settings(settings),
+        sha256=file.sha256,
+        read_with=file.read_with,
+        sources=(file,),
         warnings=(*source.warnings, *run.warnings),
         skipped=(*source.skipped, *run.skipped),
-    )
+    ).sealed()
 
 
 def _input_settings(settings: Settings) -> dict[str, str]:
@@ -69,24 +73,26 @@ def _input_settings(settings: Settings) -> dict[str, str]:
 def reconciled(run: Measurement, settings: Settings) -> tuple[Measurement, Settings]:
     """Make the settings tell how the run was read, so that a saved config repeats it.
 
-    Input settings that `read` was not given have the file read again.
+    Input settings that `read` was not given apply to the bytes that it read.
     """
     asked = _input_settings(settings)
+    new = [name for name in asked if asked[name] != run.read_with.get(name)]
     settings = settings.changed(**{**run.read_with, **asked})
-    new = [n for n in asked if asked[n] != run.read_with.get(n) and not n.endswith("_unit")]
-    if not new or run.path is None:
+    if not new:
         return run, settings
-    if not np.array_equal(read(run.path, **run.read_with).m, run.m):
-        raise SettingError(new[0], "give it to read, as these points are no longer the file's")
-    return read(run.path, settings), settings
-
-
-def candidates(folder: Path) -> list[Path]:
-    """The files of a folder that could be measurements, by name."""
-    others = (".toml", ".json", ".md", ".png", ".pdf", ".svg", ".jpg", ".npz", ".py", ".zip")
-    files = (path for path in sorted(folder.iterdir()) if path.is_file())
-    return [
-        path
-        for path in files
-        if not path.name.startswith(".") and path.suffix.lower() not in others
-    ]
+    if not run.is_as_read:
+        layout = [name for name in new if not name.endswith("_unit")]
+        if layout and run.path:
+            raise SettingError(
+                layout[0], "give it to read, as these points are no longer the file's"
+            )
+        units = Settings().changed(**{name: asked[name] for name in new})
+        return with_declared_units(run, units), settings
+    file = run.sources[0]
+    for kind in ("field", "moment"):
+        # The unit given to `read` declared the file's, and the one given now converts it.
+        name = f"{kind}_unit"
+        declared = file.read_with.get(name) and not getattr(file.stated_units, kind)
+        if name in new and declared and getattr(settings, f"file_{name}") == "auto":
+            settings = settings.changed(**{f"file_{name}": file.read_with[name]})
+    return parse(file.data, file.path, settings), settings

@@ -1,6 +1,8 @@
 """Files of output points, and titled tables of results."""
 
+import hashlib
 from pathlib import Path
+from typing import NamedTuple
 
 from tui_forc.arrays import Floats
 from tui_forc.errors import ForcError
@@ -13,8 +15,16 @@ from tui_forc.settings.model import Settings
 from tui_forc.text import decode, read_bytes
 
 
-def _open(path: Path, settings: Settings) -> tuple[Table, int, list[Title]]:
-    table = Table(Source(path, decode(read_bytes(path), path), settings))
+class PointsFile(NamedTuple):
+    path: Path  # absolute
+    sha256: str
+    x: Floats
+    y: Floats
+    warnings: list[str]
+
+
+def _open(data: bytes, path: Path, settings: Settings) -> tuple[Table, int, list[Title]]:
+    table = Table(Source(path, decode(data, path), settings))
     try:
         return table, *find_start(table)
     except ForcError as error:
@@ -31,9 +41,10 @@ def _axes(table: Table, titles: list[Title]) -> list[int]:
     return list(table.numeric[:2])
 
 
-def read_points(path: Path, settings: Settings, units: Units) -> tuple[Floats, Floats, list[str]]:
-    """Columns x, y or H, Hr, converted to `units` if their titles state one; and any warnings."""
-    table, first, titles = _open(path, settings)
+def read_points(path: Path, settings: Settings, units: Units) -> PointsFile:
+    """Columns x, y or H, Hr, converted to `units` if their titles state one."""
+    data = read_bytes(path)
+    table, first, titles = _open(data, path, settings)
     axes = _axes(table, titles)
     x, y = table.parse(axes, first).values.T
     given = [titles[c].unit if c < len(titles) else "" for c in axes]
@@ -41,12 +52,14 @@ def read_points(path: Path, settings: Settings, units: Units) -> tuple[Floats, F
         factor(have, want, "points") if have and want else 1.0
         for have, want in zip(given, (units.field, units.y), strict=True)
     )
-    return x * by_x, y * by_y, [f"{path.name}: {note}" for note in table.source.warnings]
+    warnings = [f"{path.name}: {note}" for note in table.source.warnings]
+    sha256 = hashlib.sha256(data).hexdigest()
+    return PointsFile(path.absolute(), sha256, x * by_x, y * by_y, warnings)
 
 
 def read_titled(path: Path) -> dict[str, Floats]:
     """Every column by its name, with the coordinates as `x` and `y`. Empty cells are NaN."""
-    table, first, titles = _open(path, Settings())
+    table, first, titles = _open(read_bytes(path), path, Settings())
     if not titles:
         raise ForcError(f"{path}: the columns need titles, such as x, y, f, fxy")
     axes = _axes(table, titles)

@@ -32,13 +32,14 @@ def save(
 
     `look` and `pinned` make the figures match a screen. Returns the folder.
     """
-    source = result.run.path
+    run = result.run
+    source = run.sources[0].path if run.is_as_read else run.path
     if folder is None:
         stem = source.stem[:100] if source else "data"
         target = (parent or (source.parent if source else Path())) / f"{stem}-forc"
     else:
         target = Path(folder)
-        inputs = (source, result.settings.points)
+        inputs = (source, result.points_file and result.points_file.path)
         if overwrite and any(
             path and Path(path).resolve().is_relative_to(target.resolve()) for path in inputs
         ):
@@ -62,7 +63,7 @@ def _write_run(scene: Scene, folder: Path) -> None:
     summary = summary_of(result, profiles, left_out)
     (folder / "methods.txt").write_text(summary["methods"] + "\n", "utf-8")
     (folder / "summary.json").write_text(json_text(summary), "utf-8")
-    _write_config(result, result.settings, folder)
+    _write_config(scene, result.settings, folder)
 
 
 def _write_series(scene: Scene, folder: Path) -> None:
@@ -80,12 +81,34 @@ def _write_series(scene: Scene, folder: Path) -> None:
         "warnings": list(first.run.warnings),
     }
     (folder / "summary.json").write_text(json_text(summary), "utf-8")
-    _write_config(first, first.settings.changed(nn=summary["nn"]), folder)
+    _write_config(scene, first.settings.changed(nn=summary["nn"]), folder)
 
 
-def _write_config(result: Result, settings: Settings, folder: Path) -> None:
-    config = Config(settings, result.run.path, result.run.sha256)
+def _write_config(scene: Scene, settings: Settings, folder: Path) -> None:
+    run, points = scene.result.run, scene.result.points_file
+    config = Config(settings)
+    if points:
+        config = Config(settings.changed(points=points.path), points_sha256=points.sha256)
+    if run.is_as_read:
+        config = config._replace(
+            input=run.sources[0].path, sha256=run.sha256, not_repeated=_unsaved_choices(scene)
+        )
+    else:
+        config = config._replace(not_repeated="the data, which were made or changed in Python")
     (folder / "config.toml").write_text(config_text(config, folder), "utf-8")
+
+
+def _unsaved_choices(scene: Scene) -> str | None:
+    """What shaped the figures or the profiles, but is no setting."""
+    look, usual = scene.look, Look()
+    choices = {
+        "the zoom": look.zoom,
+        "the cursor": look.cursor,
+        "the curve picked out": look.curve,
+        "the angle of view": (look.azimuth, look.elevation) != (usual.azimuth, usual.elevation),
+        "the pinned result": scene.pinned,
+    }
+    return ", ".join(name for name, chosen in choices.items() if chosen) or None
 
 
 def _write_figures(scene: Scene, folder: Path, views: tuple[str, ...]) -> dict[str, str]:

@@ -1,10 +1,12 @@
 """Writing test problems with their truth."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from tui_forc.errors import ForcError
 from tui_forc.plots.description import View
+from tui_forc.results.disk import patiently
 from tui_forc.results.staging import staged, workspace
 from tui_forc.results.tables import write_csv
 from tui_forc.settings.model import FIGURE_TYPES
@@ -33,7 +35,7 @@ def save_problem(sample: Sample, path: Path, micromag: bool, overwrite: bool) ->
         for target, write in writers.items():
             write(work / target.name)
         for target in writers:
-            (work / target.name).replace(target)
+            patiently(partial((work / target.name).replace, target))
     return list(writers)
 
 

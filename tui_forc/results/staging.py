@@ -3,19 +3,22 @@
 import os
 import re
 import shutil
-import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
-import psutil
-
 from tui_forc.errors import ForcError
+from tui_forc.results.contents import is_run_folder, strangers_in
+from tui_forc.results.disk import rename
+from tui_forc.results.locks import is_abandoned, machine, owning
 
 PREFIX = ".tui-forc-partial-"
+
+
+class Unplaced(ForcError):
+    """Finished work could not be given its name. The message says where it is kept."""
 
 
 @dataclass
@@ -27,18 +30,40 @@ class Staged:
 @contextmanager
 def workspace(parent: Path) -> Iterator[Path]:
     """A hidden folder in `parent`, from which finished work can be renamed into place."""
-    work = parent / f"{PREFIX}{os.getpid()}-{uuid.uuid4().hex[:8]}"
+    work = parent / f"{PREFIX}{machine()}-{_unique()}"
+    lock = work.with_suffix(".lock")
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        sweep(parent)
-        work.mkdir()
-        yield work
+        remove_leftovers(parent)
+        with owning(lock):
+            work.mkdir()
+            only_copy = False
+            try:
+                yield work
+            except Unplaced:
+                only_copy = True
+                raise
+            finally:
+                if not only_copy:
+                    shutil.rmtree(work, ignore_errors=True)
     except OSError as error:
         raise ForcError(
             f"{parent}: cannot save here ({error.strerror or error}); choose another folder"
         ) from None
     finally:
-        shutil.rmtree(work, ignore_errors=True)
+        with suppress(OSError):
+            lock.unlink()
+
+
+def remove_leftovers(parent: Path) -> None:
+    """Remove what killed processes left behind. A folder with no lock file is never touched."""
+    for lock in parent.glob(f"{PREFIX}*.lock"):
+        work = lock.with_suffix("")
+        owner = lock.name.removeprefix(PREFIX).partition("-")[0]
+        if is_abandoned(lock, owner, work):
+            shutil.rmtree(work, ignore_errors=True)
+            with suppress(OSError):
+                lock.unlink()
 
 
 @contextmanager
@@ -47,88 +72,104 @@ def staged(folder: Path, numbered: bool = False, overwrite: bool = False) -> Ite
     folder = Path(os.path.abspath(folder))
     if not numbered:
         check_free(folder, overwrite)
+        if folder.is_symlink():  # The link stays, and what it points to is replaced.
+            folder = folder.resolve()
     with workspace(folder.parent) as work:
         place = Staged(work, folder)
         yield place
-        place.final = _numbered(work, folder) if numbered else _exactly(work, folder, overwrite)
+        try:
+            if numbered:
+                place.final = _name_with_number(work, folder)
+            else:
+                _name_exactly(work, folder, overwrite)
+        except OSError as error:
+            problem = f"{folder}: the result cannot be put here ({error.strerror or error})"
+            raise Unplaced(f"{problem}; it is kept in {_keep(work, folder)}") from None
+        except ForcError as error:
+            raise Unplaced(f"{error}; the new result is kept in {_keep(work, folder)}") from None
 
 
 def check_free(folder: Path, overwrite: bool) -> None:
-    if not os.path.lexists(folder) or (folder.is_dir() and not any(folder.iterdir())):
+    """Refuse a folder that holds anything, but with `overwrite` the files of an earlier run."""
+    if not os.path.lexists(folder) or _is_empty_folder(folder):
         return
     if not overwrite:
         raise ForcError(f"{folder}: it exists already; choose another name, or use --overwrite")
-    if not (folder / "summary.json").is_file():
-        raise ForcError(f"{folder}: it is not a run folder, so it will not be overwritten")
+    problem = "it is not a run folder"
+    strangers = strangers_in(folder) if folder.is_dir() else []
+    if strangers:
+        found = f"{strangers[0].relative_to(folder)}, which tui-forc did not write"
+        problem = f"it holds {found}" if is_run_folder(folder) else f"{problem} and holds {found}"
+    if strangers or not is_run_folder(folder):
+        raise ForcError(f"{folder}: {problem}, so it will not be overwritten")
 
 
-def _numbered(work: Path, stem: Path) -> Path:
+def _is_empty_folder(path: Path) -> bool:
+    return path.is_dir() and not any(path.iterdir())
+
+
+def _unique() -> str:
+    return uuid.uuid4().hex[:8]
+
+
+def _name_with_number(work: Path, stem: Path) -> Path:
     pattern = re.compile(re.escape(stem.name) + r"-(\d+)")
     taken = [int(m[1]) for path in stem.parent.iterdir() if (m := pattern.fullmatch(path.name))]
-    for number in count(max(taken, default=0) + 1):
+    number = max(taken, default=0)
+    while True:
+        number += 1
         final = stem.with_name(f"{stem.name}-{number:03d}")
         try:
-            return work.rename(final)  # This fails if another save has just taken the name.
+            return rename(work, final)  # This fails if another save has just taken the name.
         except OSError:
-            if not final.exists():
+            if not os.path.lexists(final):
                 raise
-    raise AssertionError
 
 
-def _exactly(work: Path, folder: Path, overwrite: bool) -> Path:
-    check_free(folder, overwrite)
-    if folder.is_dir() and not any(folder.iterdir()):
-        # An empty folder may be a shell's working folder or a mount, so it is filled, not replaced.
+def _name_exactly(work: Path, folder: Path, overwrite: bool) -> None:
+    check_free(folder, overwrite)  # again, as a long run leaves time to put something there
+    if _is_empty_folder(folder):
+        _fill(work, folder)
+    elif folder.exists():
+        _swap(work, folder)
+    else:
+        rename(work, folder)
+
+
+def _fill(work: Path, folder: Path) -> None:
+    """An empty folder may be a shell's working folder or a mount, so it is not replaced."""
+    moved = []
+    try:
         for path in sorted(work.iterdir(), key=lambda path: path.name == "summary.json"):
-            path.rename(folder / path.name)
-        return folder
-    old = folder.rename(work.with_name(work.name + "-old")) if folder.exists() else None
-    work.rename(folder)
-    if old:
-        shutil.rmtree(old, ignore_errors=True)
-    return folder
-
-
-def sweep(parent: Path) -> None:
-    """Remove what killed processes left behind."""
-    for path in parent.glob(f"{PREFIX}*"):
-        pid = path.name.removeprefix(PREFIX).partition("-")[0]
-        if pid.isdecimal() and not is_alive(int(pid)):
-            shutil.rmtree(path, ignore_errors=True)
-
-
-def is_alive(pid: int, started: float | None = None) -> bool:
-    """`started` tells a process from a later one with the same id."""
-    try:
-        process = psutil.Process(pid)
-        same = started is None or abs(process.create_time() - started) < 2
-        return same and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.AccessDenied:
-        return started is None
-    except (psutil.Error, OverflowError):
-        return False
-
-
-def can_write(folder: Path) -> bool:
-    """By trying it, since permissions do not tell of read-only mounts."""
-    existing = next(
-        path for path in (folder.absolute(), *folder.absolute().parents) if path.exists()
-    )
-    try:
-        with tempfile.TemporaryFile(dir=existing):
-            return True
-    except OSError:
-        return False
-
-
-def write_whole(path: Path, text: str) -> None:
-    """Replace a file in one step, so that no reader sees half of it."""
-    work = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        work.write_text(text, "utf-8")
-        work.replace(path)
+            moved.append(rename(path, folder / path.name))
     except OSError as error:
-        raise ForcError(f"{path}: cannot be written ({error.strerror})") from None
-    finally:
-        if work.exists():
-            work.unlink()
+        for path in moved:
+            with suppress(OSError):
+                rename(path, work / path.name)
+        if any(path.exists() for path in moved):
+            raise ForcError(f"{folder}: only some files reached it ({error.strerror})") from None
+        raise
+
+
+def _swap(work: Path, folder: Path) -> None:
+    """The old run waits under a name in plain sight, so that even a kill does not lose it."""
+    old = rename(folder, folder.with_name(f"{folder.name}-old-{_unique()}"))
+    try:
+        rename(work, folder)
+    except BaseException:
+        try:
+            rename(old, folder)
+        except OSError as error:
+            raise ForcError(
+                f"{folder}: it cannot be replaced ({error.strerror}); the old run is kept in {old}"
+            ) from None
+        raise
+    shutil.rmtree(old, ignore_errors=True)
+
+
+def _keep(work: Path, folder: Path) -> Path:
+    """In plain sight if that can be done."""
+    try:
+        return work.rename(folder.with_name(f"{folder.name}-new-{_unique()}"))
+    except OSError:
+        return work

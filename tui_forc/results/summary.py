@@ -56,6 +56,7 @@ def summary_of(
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "input": {**info_of(raw), "sha256": raw.sha256},
+        "sources": [{"name": file.path.name, "sha256": file.sha256} for file in raw.sources],
         "method": options.method,
         "nn": result.nn,
         "variforc": window,

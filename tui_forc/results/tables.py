@@ -42,7 +42,9 @@ def units_of(result: Result) -> dict[str, str]:
     return {
         **dict.fromkeys(("h", "hr", "hc", "hu", "x", "field"), units.field),
         "y": units.y,
-        "radius": "" if result.settings.standardize else units.field,
+        "radius": ""
+        if result.settings.standardize and not result.options.variforc
+        else units.field,
         **dict.fromkeys(_MOMENTS, units.moment),
         **dict.fromkeys(("rho", "rho_se"), units.rho),
         **{

@@ -21,11 +21,19 @@ class Config(NamedTuple):
     settings: Settings
     input: Path | None = None
     sha256: str | None = None  # of the input when the run was saved
+    points_sha256: str | None = None  # likewise of the file of output points
+    not_repeated: str | None = None  # what of the saved run this config cannot give again
 
-
-def is_config(path: Path) -> bool:
-    """Whether a path names a config or a run folder, rather than data."""
-    return path.suffix.lower() == ".toml" or os.path.isfile(path / "summary.json")
+    def doubts(self, sha256: str, points_sha256: str | None = None) -> list[str]:
+        """Why a run on files with these hashes will not be the one that was saved."""
+        doubts = []
+        if self.sha256 and self.sha256 != sha256:
+            doubts.append("the file has changed since this config was saved")
+        if self.points_sha256 and points_sha256 and self.points_sha256 != points_sha256:
+            doubts.append("the file of output points has changed since this config was saved")
+        if self.not_repeated:
+            doubts.append(f"this config does not repeat {self.not_repeated}")
+        return doubts
 
 
 def load_config(path: Path) -> Config:
@@ -45,6 +53,7 @@ def load_config(path: Path) -> Config:
             values[field_name(name)] = item
     check_version(values.pop("format_version", FORMAT_VERSION), path)
     source, sha256 = values.pop("input", None), values.pop("input_sha256", None)
+    points_sha256, not_repeated = (values.pop(n, None) for n in ("points_sha256", "not_repeated"))
     try:
         settings = Settings(**values)
     except SettingError as error:
@@ -53,7 +62,8 @@ def load_config(path: Path) -> Config:
         raise ForcError(f"{path}{line}: {error}") from None
     if settings.points:
         settings = settings.changed(points=_located(settings.points, path))
-    return Config(settings, _located(str(source), path) if source else None, sha256)
+    located = _located(str(source), path) if source else None
+    return Config(settings, located, sha256, points_sha256, not_repeated)
 
 
 def check_version(version: object, path: Path) -> None:
@@ -72,6 +82,10 @@ def config_text(config: Config, folder: Path) -> str:
         document["input"] = _path_text(config.input, folder)
     if config.sha256:
         document["input-sha256"] = config.sha256
+    if config.points_sha256:
+        document["points-sha256"] = config.points_sha256
+    if config.not_repeated:
+        document["not-repeated"] = config.not_repeated
     group = ""
     for name, option in options_of(Settings).items():
         if option.group != group:

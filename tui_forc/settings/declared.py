@@ -32,6 +32,8 @@ class Option:
     essential: bool = False
     applies: Callable[[Any], bool] = lambda _: True
     curves_only: bool = False
+    of_specimen: bool = False  # Its value suits one specimen, and would be wrong for another,
+    general: tuple[str, ...] = ()  # unless it is one of these.
     kind: type = str
     default: Any = None
 

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 
 from tui_forc.errors import SettingError
 from tui_forc.settings import syntax
-from tui_forc.settings.declared import SWITCHES, Declared, Option, choice
+from tui_forc.settings.declared import SWITCHES, Declared, Option, choice, options_of
 from tui_forc.settings.syntax import checked_by, words
 from tui_forc.smoothing.options import DERIVATIVES, KERNELS, METHODS
 from tui_forc.smoothing.selection import CRITERIA, Range, parse_nn
@@ -98,8 +98,17 @@ class Settings(Declared):
         "Moment unit", "Convert moments to this unit, or declare it if the file states none.",
         choices=("auto", *syntax.MOMENT_UNITS),
     )] = "auto"
+    file_field_unit: Annotated[str, Input(
+        "Field in", "The unit of the fields in a file that states none, where field-unit is to "
+        "convert them to another.", choices=("auto", *syntax.FIELD_UNITS),
+    )] = "auto"
+    file_moment_unit: Annotated[str, Input(
+        "Moment in", "The unit of the moments in a file that states none, where moment-unit is to "
+        "convert them to another.", choices=("auto", *syntax.MOMENT_UNITS),
+    )] = "auto"
     table: Annotated[str | None, Input(
         "Table", "Which run of a file that holds several: a number from 1, or a specimen's name.",
+        of_specimen=True,
     )] = None
     decimal: Annotated[Literal["auto", "point", "comma"], Input(
         "Decimal", "The decimal mark, for a file in which 1,234 could be read two ways.",
@@ -123,21 +132,24 @@ class Settings(Declared):
     slope: Annotated[str | None, checked_by(_slope), Correction(
         "Slope", "Subtract this slope, in moment per field unit; auto fits it at the highest "
         "fields. Rho is unchanged.", aliases=dict.fromkeys(("auto", "on", "true"), "auto"),
-        curves_only=True,
+        curves_only=True, of_specimen=True, general=("auto",),
     )] = None
     mass: Annotated[str | None, checked_by(_mass), Correction(
         "Mass", "Divide moments by a mass such as 6.7 mg, or by the header's (file). A bare "
         "number is kg, or g with emu.", aliases={"auto": "file"}, curves_only=True,
+        of_specimen=True, general=("file",),
     )] = None
     exclude_curves: Annotated[str | None, checked_by(syntax.whole_ranges), Correction(
         "Exclude", "Curves to leave out, counted from 1 as measured: 3,7,10-12.", curves_only=True,
+        of_specimen=True,
     )] = None
     crop: Annotated[str | None, checked_by(partial(syntax.box, "crop")), Correction(
         "Crop", "Keep only points within limits on h, hr, hc or hu (or x, y), as "
-        "hc=0:100,hu=-40:40 mT. Four numbers are limits on H and Hr.",
+        "hc=0:100,hu=-40:40 mT. Four numbers are limits on H and Hr.", of_specimen=True,
     )] = None
     merge_tolerance: Annotated[str | None, checked_by(_tolerance), Correction(
         "Merge", "Merge points this close into their weighted mean; 0 merges exact duplicates.",
+        of_specimen=True,
     )] = None
     scale: Annotated[float | None, Field(ge=1e-30, le=1e30), Option(
         "Corrections", "Scale", "Multiply Hr (or y) by this when measuring distances. auto evens "
@@ -187,8 +199,8 @@ class Settings(Declared):
     )] = None
     ridge_offset: Annotated[str, checked_by(
         lambda text: syntax.quantity("ridge_offset", text, syntax.FIELD_UNITS)), Smoothing(
-        "Ridge at", "Hu of the central ridge, as 0.4 mT, where VARIFORC's window is thinnest.",
-        applies=_by_window,
+        "Ridge at", "Hu of the central ridge, as 0.4 mT. Its share is measured there, and "
+        "VARIFORC's window is thinnest there.", of_specimen=True,
     )] = "0"
 
     at: Annotated[Literal["auto", "hc-hu", "h-hr", "rect", "input", "points"], Output(
@@ -197,14 +209,14 @@ class Settings(Declared):
     )] = "auto"
     points: Annotated[str | None, Output(
         "Points", "A file of output points, in columns x, y or H, Hr.", blank="none",
-        applies=lambda s: s.at in ("auto", "points"),
+        applies=lambda s: s.at in ("auto", "points"), of_specimen=True,
     )] = None
     grid: Annotated[str | None, checked_by(syntax.grid_size), Output(
         "Grid", "Grid points, as 200 or 300x200. auto is half the field step, at most 600 a side.",
     )] = None
     window: Annotated[str | None, checked_by(partial(syntax.box, "window")), Output(
         "Window", "The grid's limits, as hc=0:100,hu=-40:40 mT or four numbers. auto is the "
-        "header's window, else the measured region.",
+        "header's window, else the measured region.", of_specimen=True,
     )] = None
     derivatives: Annotated[str, words("derivatives", DERIVATIVES[1:]), Output(
         "Derivatives", "Extra columns: fx,fy,fxx,fxy,fyy, the third ones of cshep and tshep, or "
@@ -243,3 +255,16 @@ class Settings(Declared):
         if str(values.get("variforc") or "auto").lower() != "auto":
             values.setdefault("method", "variforc")
         return {**RAW, **values} if raw else values
+
+    def of_specimen(self) -> dict[str, str]:
+        """The settings that describe one specimen, such as its mass, by name and as text."""
+        options = options_of(Settings)
+        return {
+            name: text
+            for name, text in self.differences().items()
+            if options[name].of_specimen and text.lower() not in options[name].general
+        }
+
+    def for_another_specimen(self) -> "Settings":
+        """A copy with the settings that describe one specimen back at their defaults."""
+        return self.changed(**dict.fromkeys(self.of_specimen()))

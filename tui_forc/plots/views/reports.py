@@ -79,7 +79,8 @@ def statistics_view(scene: Scene) -> View:
         for step in result.corrected.steps
         if step.removed
     ]
-    rows += [("widened", f"{result.widened:,} singular neighbourhoods")] * bool(result.widened)
+    if result.widened_at_input:
+        rows.append(("widened", f"{result.widened_at_input:,} input points' neighbourhoods"))
     rows += [("warning", text) for text in result.warnings]
     rows += [("skipped", text) for text in raw.skipped]
     if raw.is_forc:

@@ -1,0 +1,58 @@
+"""What a job works from: a config, and perhaps the input's bytes as they were on screen."""
+
+import hashlib
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from tui_forc.errors import ForcError
+from tui_forc.measurement.model import Measurement
+from tui_forc.readers import parse, read
+from tui_forc.results.disk import write_whole
+from tui_forc.settings.config import Config, config_text, load_config
+from tui_forc.settings.model import Settings
+from tui_forc.text import read_bytes
+
+MAIN, PINNED = "config", "pinned"  # the names of a job's tasks
+CHANGED = "the file has changed since it was on screen; this run is of the file as it was then"
+
+
+class Task(NamedTuple):
+    path: Path
+    settings: Settings
+    seen: bytes | None = None  # None stands for the file as it is when the job runs.
+
+    def measurement(self) -> Measurement:
+        if self.seen is None:
+            return read(self.path, self.settings)
+        run = parse(self.seen, self.path, self.settings)
+        with suppress(ForcError):
+            if hashlib.sha256(read_bytes(self.path)).hexdigest() == run.sha256:
+                return run
+        return replace(run, warnings=(*run.warnings, CHANGED))
+
+
+def write_task(task: Task, directory: Path, name: str) -> None:
+    config = Config(task.settings, task.path)
+    write_whole(directory / f"{name}.toml", config_text(config, directory))
+    if task.seen is not None:
+        (directory / f"{name}.seen").write_bytes(task.seen)
+
+
+def load_task(directory: Path, name: str) -> Task:
+    config, seen = load_config(directory / f"{name}.toml"), directory / f"{name}.seen"
+    if config.input is None:
+        raise ForcError(f"{directory}: its config names no input")
+    return Task(config.input, config.settings, seen.read_bytes() if seen.exists() else None)
+
+
+def load_pinned(directory: Path) -> Task | None:
+    return load_task(directory, PINNED) if (directory / f"{PINNED}.toml").exists() else None
+
+
+def drop_copies(directory: Path) -> None:
+    """For a job that is done. Until then a retry needs them."""
+    for path in directory.glob("*.seen"):
+        with suppress(OSError):
+            path.unlink()

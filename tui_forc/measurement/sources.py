@@ -1,0 +1,23 @@
+"""The files that a run came from."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from tui_forc.measurement.units import Units
+
+
+@dataclass(frozen=True, eq=False)
+class SourceFile:
+    """A file as it was when it was read. Nothing has to go back to the disk for it."""
+
+    path: Path  # absolute
+    data: bytes = field(repr=False)
+    read_with: Mapping[str, str]  # the input settings that were set
+    stated_units: Units  # by the file itself
+
+    @cached_property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.data).hexdigest()

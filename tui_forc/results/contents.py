@@ -1,0 +1,119 @@
+"""Which files in a folder are tui-forc's own outputs, and which may be measurements."""
+
+import json
+import os
+import re
+from pathlib import Path
+
+from tui_forc.errors import ForcError
+from tui_forc.settings.config import load_config
+from tui_forc.settings.model import FIGURE_TYPES, VIEWS
+from tui_forc.settings.syntax import listed
+
+# Each text output's name, and how it starts once its units are left out. A name alone would not
+# do: a measurement may well be called reversal.csv.
+TEXT_OUTPUTS = {
+    r"diagram\.csv": r"(h,hr,hc,hu|x,y),fit,",
+    r"fit\.csv": r"(h,hr,hc,hu,m|x,y,f),fit,residual,",
+    r"histogram\.csv": r"low,high,count\n",
+    r"selection\.csv": r"(nn|sc0),",
+    r"profile-(hc|hu|x|y)\.csv": r"\w+,value,se\n",
+    r"(coercivity|interaction|backfield|reversal|reversible|central-ridge)\.csv": r"\w+,value,se\n",
+    r"methods\.txt": r"The .* were processed with tui-forc ",
+}
+TRUTHS = {r".*-truth\.csv": r"x,y,f,true_f,"}  # which `synth` writes beside a simulated run
+NOT_DATA = (".toml", ".json", ".md", ".png", ".pdf", ".svg", ".jpg", ".npz", ".py", ".zip")
+LARGEST_SUMMARY = 1_000_000  # bytes; a larger summary.json is another program's
+
+
+def is_run_folder(folder: Path) -> bool:
+    """Whether a folder holds a summary that tui-forc wrote, and a config."""
+    path = folder / "summary.json"
+    if not (os.path.isfile(path) and os.path.isfile(folder / "config.toml")):
+        return False
+    try:
+        if path.stat().st_size > LARGEST_SUMMARY:
+            return False
+        summary = json.loads(path.read_bytes())
+        return {"format_version", "version", "nn"} <= set(summary) and "sha256" in summary["input"]
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return False
+
+
+def strangers_in(folder: Path) -> list[Path]:
+    """All that a run saved into this folder did not write."""
+    is_run = is_run_folder(folder)
+    own_names = _other_outputs(folder) if is_run else set()
+    strangers = []
+    for path in sorted(folder.iterdir()):
+        if path.is_symlink():
+            strangers.append(path)
+        elif is_run and re.fullmatch(r"nn-\d+", path.name) and is_run_folder(path):
+            strangers += strangers_in(path)
+        elif not (path.is_file() and (path.name in own_names or _starts_as(path, TEXT_OUTPUTS))):
+            strangers.append(path)
+    # The user will know a file of their own sooner than one with the name of an output.
+    return sorted(strangers, key=lambda path: path.name in ("summary.json", "config.toml"))
+
+
+def measurements_in(folder: Path) -> list[Path]:
+    """The files of a folder that could be measurements, by name."""
+    return [
+        path
+        for path in sorted(folder.iterdir())
+        if path.is_file()
+        and not path.name.startswith(".")
+        and path.suffix.lower() not in NOT_DATA
+        and not _starts_as(path, TEXT_OUTPUTS | TRUTHS)
+    ]
+
+
+def is_config(path: Path) -> bool:
+    """Whether a path names a config or a saved run, rather than data or a folder of data."""
+    if not os.path.isdir(path):
+        return path.suffix.lower() == ".toml"
+    return is_run_folder(path) and not _holds_other_measurements(path)
+
+
+def _other_outputs(folder: Path) -> set[str]:
+    """The files that are known by name alone. The config tells which figures were drawn."""
+    names = {"summary.json", "config.toml", "diagram.npz"}
+    try:
+        settings = load_config(folder).settings
+    except ForcError:
+        return names
+    views = listed(settings.views, VIEWS)
+    if any(folder.glob("nn-*")):
+        views = ("comparison",)
+    kinds = listed(settings.figures, FIGURE_TYPES)
+    return names | {f"{view}.{kind}" for view in views for kind in kinds}
+
+
+def _starts_as(path: Path, outputs: dict[str, str]) -> bool:
+    for name, start in outputs.items():
+        if re.fullmatch(name, path.name):
+            try:
+                with path.open(encoding="utf-8", errors="replace") as file:
+                    line = file.readline(2000)
+            except OSError:
+                return False
+            return bool(re.match(start, re.sub(r' \[[^\]]*\]|"', "", line)))
+    return False
+
+
+def _holds_other_measurements(folder: Path) -> bool:
+    """Notes beside a run, or its own input, do not make it a folder of data."""
+    from tui_forc.readers import read
+
+    try:
+        own_input = load_config(folder).input
+        others = [path for path in measurements_in(folder) if path.resolve() != own_input]
+    except (ForcError, OSError):
+        return False
+    for path in others:
+        try:
+            read(path)
+        except ForcError:
+            continue
+        return True
+    return False
