@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.runs import as_micromag, preisach_run
+from tui_forc.jobs import queue
 
 SAMPLES = Path(__file__).parent.parent / "sample_data"
 
@@ -38,3 +39,10 @@ def small_file(tmp_path):
     path = tmp_path / "run.frc"
     path.write_text(as_micromag(preisach_run(noise=2e-3)))
     return path
+
+
+@pytest.fixture
+def submitted(monkeypatch):
+    """Jobs are recorded but not started."""
+    monkeypatch.setattr(queue, "start_worker", lambda: None)
+    return queue.list_jobs

@@ -75,8 +75,10 @@ class Dense:
 
     def statistics(self, f):
         hat = np.einsum("ip,ipn->in", self.design, self.models)
+        rss, root = self.weights @ (f - hat @ f) ** 2, np.sqrt(self.weights)
+        hat = root[:, None] * hat / root
         n, rest = len(f), np.eye(len(f)) - hat
-        rss, df1, df2 = self.weights @ (rest @ f) ** 2, np.trace(hat), np.trace(hat.T @ hat)
+        df1, df2 = np.trace(hat), np.trace(hat.T @ hat)
         delta1, delta2 = np.trace(rest.T @ rest), np.trace(np.linalg.matrix_power(rest.T @ rest, 2))
         return {
             **{"n": n, "rss": rss, "df1": df1, "df2": df2, "df3": 2 * df1 - df2},

@@ -212,3 +212,11 @@ def test_no_ridge_share_or_hcr_is_made_up():
     run = preisach_run()
     noise = np.random.default_rng(0).normal(0, 1e-3, len(run))
     assert "coercivity_of_remanence" in analyse(replace(run, m=run.h + noise), nn=30).bulk.missing
+
+
+def test_warnings_and_the_widened_count_do_not_depend_on_what_was_read_first():
+    run = preisach_run(noise=1e-3)
+    first, second = analyse(run, nn=7), analyse(run, nn=7)
+    before = first.widened, first.warnings
+    _ = second.diagram, second.points, second.distribution("backfield")
+    assert before == (second.widened, second.warnings) and first.widened > 0

@@ -5,18 +5,10 @@ import sys
 from pathlib import Path
 
 import pytest
-from click.testing import CliRunner
 
-from tui_forc.cli import main
+from tests.commands import QUICK, call
 
 SAVED = Path(__file__).parent / "format_1"
-QUICK = ("--figures", "none")
-
-
-def call(*arguments, status=0):
-    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
-    assert result.exit_code == status, result.output
-    return result
 
 
 def test_info(small_file):

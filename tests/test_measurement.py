@@ -111,3 +111,27 @@ def test_arrays_are_checked_and_may_be_lists():
 def test_a_flat_run_is_healthy():
     run = preisach_run()
     assert not check_health(replace(run, m=np.ones(len(run)))).suspect_curves
+
+
+@pytest.mark.parametrize("left_out_by", ["exclude_curves", "weight"])
+def test_a_curve_that_is_left_out_changes_nothing(left_out_by):
+    run = preisach_run(noise=1e-3)
+    settings = {"nn": 30, "slope": "auto", "exclude_curves": "35"}
+    if left_out_by == "weight":
+        run, settings["exclude_curves"] = replace(run, weight=run.curve != 35), None
+    wrecked = replace(run, m=np.where(run.curve == 35, 50 * run.h**2 + 3, run.m))
+    good, found = analyse(run, **settings), analyse(wrecked, **settings)
+    assert found.corrected.steps == good.corrected.steps
+    assert found.bulk.values == pytest.approx(good.bulk.values)
+    np.testing.assert_allclose(found.diagram["fit"], good.diagram["fit"], atol=1e-9)
+
+
+@pytest.mark.parametrize("column", ["weight", "time"])
+def test_a_missing_number_in_any_column_misaligns_nothing(column):
+    run = preisach_run(noise=1e-3)
+    values = np.arange(1.0, len(run) + 1) ** (column == "time")
+    values[400] = np.nan
+    result = analyse(replace(run, **{column: values}))
+    expected = analyse(run.take(np.isfinite(values)) if column == "weight" else run)
+    assert "missing" in result.warnings[0]
+    np.testing.assert_allclose(result.points["fit"], expected.points["fit"])

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from tui_forc import ForcError, SettingError, Settings
+from tests.commands import call
+from tui_forc import ForcError, SettingError, Settings, analyse, read, save
 from tui_forc.measurement.units import FAMILIES
 from tui_forc.plots.views import KINDS
 from tui_forc.readers import INSTRUMENTS
@@ -111,3 +112,17 @@ def test_every_declared_choice_is_implemented():
 def test_the_command_line_leaves_out_what_has_no_effect():
     settings = Settings(method="loess", variforc="regular", nn=40)
     assert command_line(settings, Path("a.frc")) == "tui-forc run a.frc --nn 40"
+
+
+IDLE = {"kernel": "gaussian", "kernel_parameter": 0.7, "nn": 50, "nw": 9, "scale": 1.4}
+IDLE |= {"standardize": True, "variforc": "3,4,3,4,0", "ridge_offset": "-9 mT", "target_df": 30}
+
+
+@pytest.mark.parametrize("method", ["loess", "variforc"])
+def test_the_command_line_repeats_every_table(small_file, tmp_path, method):
+    chosen = {**IDLE, "method": method, "figures": "none"}
+    first = save(analyse(read(small_file), **chosen), tmp_path / "first")
+    words = shlex.split(command_line(Settings(**chosen), small_file))
+    call(*words[1:], "-o", tmp_path / "second")
+    for path in [*first.glob("*.csv"), first / "summary.json"]:
+        assert path.read_text() == (tmp_path / "second" / path.name).read_text(), path.name

@@ -244,3 +244,49 @@ def test_progress_is_reported_and_can_cancel():
     with pytest.raises(Cancelled):
         smooth(*scatter(5000), 40, progress=watch)
     assert shares == sorted(shares) and shares[-1] < 1
+
+
+def noise_found(noise, draws=60, **options):
+    """The mean rse, and the share of 95% intervals of the fit and of fxy that hold the truth."""
+    x, y, _ = scatter(400)
+    rng, sizes, hits = np.random.default_rng(7), [], []
+    for _ in range(draws):
+        found = smooth(x, y, 2 + noise(rng), 40, at=AT, **options)
+        t = found.full_statistics.quantile(0.95)
+        sizes.append(found.statistics.rse)
+        hits.append([abs(found.fit - 2) < t * found.se(), abs(found.fxy) < t * found.se("fxy")])
+    return np.mean(sizes), np.mean(hits)
+
+
+UNEVEN = 10 ** np.random.default_rng(8).uniform(-1, 1, 400)
+
+
+@pytest.mark.parametrize("method", ["loess", "cshep"])
+def test_weights_give_the_true_noise_and_cover(method):
+    rse, covered = noise_found(lambda rng: rng.normal(0, UNEVEN), weights=UNEVEN**-2, method=method)
+    assert rse == pytest.approx(1, abs=0.02) and covered == pytest.approx(0.95, abs=0.02)
+
+
+@pytest.mark.parametrize("size", [np.ones(400), UNEVEN**0.5], ids=["even", "weighted"])
+def test_robust_fits_give_the_true_noise_and_cover(size):
+    rse, covered = noise_found(lambda rng: rng.normal(0, size), weights=size**-2, robust=2)
+    assert rse == pytest.approx(1, abs=0.08) and covered == pytest.approx(0.95, abs=0.035)
+
+
+def test_robust_intervals_cover_among_outliers_without_growing_with_them():
+    def noise(rng):
+        return rng.standard_normal(400) * np.where(rng.random(400) < 0.05, 30, 1)
+
+    rse, covered = noise_found(noise, robust=4)
+    assert 1 < rse < 1.3 and covered > 0.9
+
+
+def test_two_output_points_are_not_transposed():
+    x, y, _ = scatter()
+    xs, ys = np.array([0.2, 0.4]), np.array([0.6, 0.9])
+    for at in ([xs, ys], (xs, ys), np.column_stack([xs, ys]), list(zip(xs, ys, strict=True))):
+        assert_close(smooth(x, y, x + 10 * y, 30, at=at).fit, [6.2, 9.4], 1e-9)
+    with pytest.warns(UserWarning, match=r"read as \[xs, ys\]"):
+        assert_close(
+            smooth(x, y, x + 10 * y, 30, at=[[0.2, 0.4], [0.6, 0.9]]).fit, [6.2, 9.4], 1e-9
+        )

@@ -26,7 +26,7 @@ _SHARE, _DECAY = (a.ravel() for a in np.meshgrid(np.linspace(0, 1, 11), np.linsp
 def error_inflation(overview: Overview) -> float:
     """The standard error under the best noise model, over the usual one; at least 1."""
     fitted = overview.fitted
-    surface, nodes = fitted.surface, fitted.surface.nodes
+    surface, nodes = fitted.surface.linear, fitted.surface.nodes
     if nodes.curve is None or not surface.statistics.rse > 0:
         return 1.0
     # Numbering the nodes along their curves, with a long gap between curves, gives every lag.

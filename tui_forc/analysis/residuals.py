@@ -20,7 +20,7 @@ def point_columns(fitted: Fitted, quantile: float) -> dict[str, Floats]:
     rank, local = surface.nodes.rank, surface.at_nodes
     residual = residuals_of(fitted)
     fit = fitted.run.m - residual
-    se = np.sqrt(local.variance[rank]) * surface.statistics.rse
+    se = np.sqrt(surface.linear.at_nodes.variance[rank]) * surface.statistics.rse
     again = Surface(
         surface.nodes.with_values(surface.residual, surface.weight),
         replace(surface.options, robust=0),

@@ -16,7 +16,7 @@ CREATE_NO_WINDOW = 0x08000000
 def spawn(module: str, *arguments: str, log: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
     """Run a module in a session of its own, so that a hang-up does not reach it."""
 
-    def start(**options: Any) -> subprocess.Popen[bytes]:
+    def start(**options: Any) -> "subprocess.Popen[bytes]":
         return subprocess.Popen(
             [sys.executable, "-m", module, *arguments],
             stdin=subprocess.DEVNULL,

@@ -1,5 +1,6 @@
 """`smooth`: scattered data in, values and derivatives out."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -105,8 +106,8 @@ def smooth(
 ) -> Smoothed:
     """Smooth f(x, y) by local regression.
 
-    `at` is a pair (x, y) of arrays or an (m, 2) array; by default it is the input points.
-    Rows that are not finite take no part. `curves` numbers each point's curve, which makes
+    `at` is a pair of arrays, as (x, y) or [x, y], or an (m, 2) array; by default it is the input
+    points. Rows that are not finite take no part. `curves` numbers each point's curve, which makes
     `curve-cv` the default criterion instead of `aicc`. `variforc` needs the field `step`,
     in the units of x. `progress(stage, share)` may raise `Cancelled`. The other arguments
     are the settings of the same names.
@@ -151,10 +152,25 @@ def settle(
 
 def _output_points(at: ArrayLike | tuple[ArrayLike, ArrayLike]) -> tuple[Floats, Floats]:
     try:
-        pair = at if isinstance(at, tuple) else np.asarray(at, dtype=float)
+        pair = at if _is_pair(at) else np.asarray(at, dtype=float)
         if isinstance(pair, np.ndarray) and pair.ndim == 2 and pair.shape[1] == 2:
             pair = pair.T
-        x, y = np.broadcast_arrays(*(np.asarray(axis, dtype=float) for axis in pair))
+        x, y = np.broadcast_arrays(*(np.asarray(axis, dtype=float) for axis in pair))  # type: ignore[union-attr]
     except (TypeError, ValueError):
         raise SettingError("at", "give a pair (x, y) of arrays, or an (m, 2) array") from None
     return x, y
+
+
+def _is_pair(at: object) -> bool:
+    """Whether `at` holds x and then y. Only for two points could a list also be rows of points."""
+    if isinstance(at, tuple):
+        return True
+    if not isinstance(at, list) or len(at) != 2 or any(isinstance(part, tuple) for part in at):
+        return False
+    if all(isinstance(part, list) and len(part) == 2 for part in at):
+        warnings.warn(
+            "at: two lists of two numbers are read as [xs, ys]; give a tuple (xs, ys) to say so, "
+            "or a NumPy array for rows of points",
+            stacklevel=4,
+        )
+    return True

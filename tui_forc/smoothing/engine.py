@@ -13,7 +13,6 @@ from tui_forc.smoothing.compiled.blend import blend_rows, blend_values
 from tui_forc.smoothing.compiled.local_fit import (
     LEVERAGE,
     RADIUS,
-    SQUARES,
     VARIANCE,
     WIDENED,
     Output,
@@ -38,7 +37,6 @@ class Local(NamedTuple):
     radius: Floats
     widened: Floats
     leverage: Floats  # the row's weight on a node at the point itself, per unit of its weight
-    squares: Floats  # Σl²
     variance: Floats  # Σl²/w
 
 
@@ -119,7 +117,7 @@ class Engine:
     def _output(self, count: int, terms: int = 0, factors: bool = False) -> Output:
         terms = terms or self.model.terms
         kept = np.empty((count, 2 + terms * (terms + 1) // 2)) if factors else _NONE
-        return Output(np.empty((count, terms)), np.zeros((count, 5)), kept)
+        return Output(np.empty((count, terms)), np.zeros((count, 4)), kept)
 
     def _fit_all(self, problem: Problem, at: Points, factors: bool = False) -> Output:
         out, none = self._output(len(at.place), problem.terms, factors), rows_for(0, 0)
@@ -171,5 +169,5 @@ def _local(out: Output) -> Local:
             "some neighbourhoods stay singular however wide: there are too few curves, "
             "too few points with weight, or output points far from the data"
         )
-    notes = (out.notes[:, column] for column in (RADIUS, WIDENED, LEVERAGE, SQUARES, VARIANCE))
+    notes = (out.notes[:, column] for column in (RADIUS, WIDENED, LEVERAGE, VARIANCE))
     return Local(out.derivatives, *notes)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tui_forc.arrays import Flags, Floats, Ints
+from tui_forc.arrays import Floats, Ints
 from tui_forc.errors import SettingError
 from tui_forc.smoothing.threads import chunks, in_parallel
 
@@ -90,11 +90,14 @@ def _ratio(top: float, bottom: float) -> float:
     return top / bottom if bottom > 1e-9 else math.nan
 
 
-def delta2(rows_of: Callable[[slice], tuple[Ints, Ints, Floats]], used: Flags) -> float:
-    """tr[((I−L)ᵀ(I−L))²], as the squared norm of (I−L)(I−L)ᵀ taken a block of rows at a time."""
+def delta2(rows_of: Callable[[slice], tuple[Ints, Ints, Floats]], weight: Floats) -> float:
+    """tr[((I−L)ᵀ(I−L))²], as the squared norm of (I−L)(I−L)ᵀ taken a block of rows at a time.
+
+    With weights W the hat matrix that counts is W^½ L W^-½, which acts on noise of one size.
+    """
     from scipy import sparse
 
-    n = len(used)
+    n, used, root = len(weight), weight > 0, np.sqrt(weight)
     middle = slice(n // 2, min(n // 2 + 64, n))
     each = len(rows_of(middle)[1]) / (middle.stop - middle.start)
     if n * each > MOST_ENTRIES:
@@ -106,6 +109,7 @@ def delta2(rows_of: Callable[[slice], tuple[Ints, Ints, Floats]], used: Flags) -
 
     def block(part: slice) -> sparse.csr_matrix:
         ends, node, value = rows_of(part)
+        value = value * np.repeat(root[part], np.diff(ends, prepend=0)) / root[node]
         hat = sparse.csr_matrix((value, node, np.append(0, ends)), shape=(len(ends), n))
         return (sparse.eye(len(ends), n, k=part.start, format="csr") - hat)[used[part]]
 

@@ -1,7 +1,7 @@
 """A smoothed surface, which gives values, derivatives and standard errors anywhere."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -58,14 +58,46 @@ class Surface:
         given = weight = self.nodes.weight
         for _ in range(self.options.robust):
             engine = self._engine(weight)
-            size = abs(self.nodes.f - engine.fit(engine.node_place).derivatives[:, 0])
-            width = BISQUARE_WIDTH * np.median(size[given > 0])
-            if width <= EXACT * np.ptp(self.nodes.f):
+            residual = self.nodes.f - engine.fit(engine.node_place).derivatives[:, 0]
+            size = abs(residual) * np.sqrt(given)
+            width = self._bisquare_width(size)
+            if width is None:
                 break
             u = size / width
             # The cut-offs are Cleveland's, as in R.
             weight = given * np.select([u > 0.999, u > 0.001], [0.0, (1 - u**2) ** 2], 1.0)
         return weight
+
+    def _bisquare_width(self, size: Floats) -> float | None:
+        """From the sizes of the weighted residuals. None if they are mere rounding."""
+        given = self.nodes.weight[self.nodes.weight > 0]
+        width = BISQUARE_WIDTH * float(np.median(size[self.nodes.weight > 0]))
+        if width <= EXACT * np.ptp(self.nodes.f) * np.sqrt(np.median(given)):
+            return None
+        return width
+
+    @cached_property
+    def _of_pseudovalues(self) -> "Surface | None":
+        """Data whose plain fit scatters as the robust fit does (Cleveland and Grosse, as in R)."""
+        given = self.nodes.weight
+        if self.weight is given:
+            return None
+        size = abs(self.residual) * np.sqrt(given)
+        width = self._bisquare_width(size)
+        robustness = self.weight / np.where(given > 0, given, 1)
+        values = self.nodes.f - self.residual
+        if width is not None:
+            slope = (1 - 5 * (size / width) ** 2) * np.sqrt(robustness)  # of bisquare's ψ
+            values = values + robustness * self.residual / slope[given > 0].mean()
+        return Surface(self.nodes.with_values(values, given), replace(self.options, robust=0))
+
+    @property
+    def linear(self) -> "Surface":
+        """The fit that gives statistics and errors: this one, unless it was reweighted.
+
+        Robustness weights depend on the noise, so taking them as fixed would understate it.
+        """
+        return self._of_pseudovalues or self
 
     @cached_property
     def engine(self) -> "Engine":
@@ -89,24 +121,24 @@ class Surface:
     @cached_property
     def statistics(self) -> Statistics:
         """Every statistic but those that need delta2."""
-        used = self.weight > 0
+        linear = self.linear
         return Statistics(
-            n=int(used.sum()),
-            rss=float(self.weight @ self.residual**2),
-            df1=float(self.influence.sum()),
-            df2=float(self.at_nodes.squares[used].sum()),
+            n=int(np.count_nonzero(linear.weight)),
+            rss=float(linear.weight @ linear.residual**2),
+            df1=float(linear.influence.sum()),
+            df2=float(linear.weight @ linear.at_nodes.variance),
         )
 
     @cached_property
     def full_statistics(self) -> Statistics:
-        engine, x, y = self.engine, self.nodes.x, self.nodes.y
+        engine, x, y = self.linear.engine, self.nodes.x, self.nodes.y
         value = delta2(
             lambda part: engine.node_rows(
                 engine.node_place[part], self._mix("fit", x[part], y[part])
             ),
-            self.weight > 0,
+            self.nodes.weight,
         )
-        return Statistics(**{**vars(self.statistics), "delta2": value})
+        return replace(self.statistics, delta2=value)
 
     def evaluate(
         self, x: Floats, y: Floats, names: Sequence[str] = (), error_of: str | None = None
@@ -120,11 +152,15 @@ class Surface:
             part = order[start : start + BATCH]
             px, py = x[part], y[part]
             place = self.nodes.place(px, py, self.options.model.cosine)
-            mix = self._mix(error_of, px, py) if error_of else np.empty((0, 0))
-            local = self.engine.evaluate(place, mix)
+            if error_of is None:
+                local = erring = self.engine.evaluate(place)
+            else:
+                local = erring = self.linear.engine.evaluate(place, self._mix(error_of, px, py))
+                if self.linear is not self:
+                    local = self.engine.evaluate(place)
             for name, array in values.items():
                 array[part] = self.derivative(name, local, px, py)
-            radius[part], norm[part] = local.radius, np.sqrt(local.variance)
+            radius[part], norm[part] = local.radius, np.sqrt(erring.variance)
             widened += int(np.count_nonzero(local.widened))
         return Estimate(values, radius, widened, norm)
 
@@ -141,17 +177,17 @@ class Surface:
 
     def rows(self, name: str, x: Floats, y: Floats, factor: Floats) -> tuple[Ints, Ints, Floats]:
         """The operator rows of factor·derivative at a few points: row ends, nodes and values."""
-        self.engine.prepare(rows=True)
+        self.linear.engine.prepare(rows=True)
         place = self.nodes.place(x, y, self.options.model.cosine)
-        return self.engine.rows(place, self._mix(name, x, y) * factor[:, None])
+        return self.linear.engine.rows(place, self._mix(name, x, y) * factor[:, None])
 
     def sum_norms(self, name: str, sums: Sequence[tuple[Floats, Floats, Floats]]) -> Floats:
         """‖l‖ of each sum Σ c·derivative(x, y), given as (x, y, c).
 
         Neighbouring estimates share their data, so their errors do not add in squares.
         """
-        self.engine.prepare(rows=True)
-        inverse = 1 / np.where(self.weight > 0, self.weight, np.inf)
+        self.linear.engine.prepare(rows=True)
+        inverse = 1 / np.where(self.nodes.weight > 0, self.nodes.weight, np.inf)
 
         def norm(terms: tuple[Floats, Floats, Floats]) -> float:
             x, y, factor = terms

@@ -2,12 +2,13 @@
 
 import math
 import textwrap
+import threading
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from matplotlib import rc_context
+from matplotlib import style
 from matplotlib.figure import Figure
 
 from tui_forc.plots.description import Plot, Relief, Table, View
@@ -27,13 +28,14 @@ STYLE: dict[Any, Any] = {
     "mathtext.default": "regular",
     "pdf.fonttype": 42,  # Journals ask for embedded, editable text.
     "svg.fonttype": "none",
-    "text.usetex": False,
 }
+
+_drawing = threading.Lock()  # matplotlib's style belongs to the whole process.
 
 
 def save_figure(view: View, paths: Sequence[Path]) -> None:
-    """The file types follow from the paths' suffixes."""
-    with rc_context(STYLE), warnings.catch_warnings():
+    """The file types follow from the paths' suffixes. A user's matplotlibrc has no say."""
+    with _drawing, style.context(["default", STYLE]), warnings.catch_warnings():
         # A name in a script that the font lacks shows as boxes, which is no reason to warn.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = _figure(view)

@@ -1,13 +1,11 @@
-"""The numba loops. They allocate nothing and fill arrays that the caller made.
-
-numba keys its cache on the file that holds a function. After editing a function that another
-file calls, delete this folder's `__pycache__`.
-"""
+"""The numba loops. They allocate nothing and fill arrays that the caller made."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+
+from tui_forc.smoothing.compiled.cache import CodeCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -38,7 +36,7 @@ def apart(function: F) -> F:
 
 def entry(function: F) -> F:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
-        return cast(F, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    if compiled is not function:  # It is under NUMBA_DISABLE_JIT.
+        compiled._cache = CodeCache(function.__name__)
+    return cast(F, compiled)

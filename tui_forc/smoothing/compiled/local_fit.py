@@ -48,7 +48,7 @@ class Output(NamedTuple):
     factors: Floats  # the scales of u and v, then the Cholesky factor; may be empty
 
 
-RADIUS, WIDENED, LEVERAGE, SQUARES, VARIANCE = range(5)
+RADIUS, WIDENED, LEVERAGE, VARIANCE = range(4)
 
 
 @inner
@@ -80,13 +80,11 @@ def load(
 
 @inner
 def finish_row(count: int, q: int, notes: Floats, rows: Rows, s: Scratch) -> bool:
-    """Note the row's norms, and store it if rows are wanted. False if there is no room."""
-    squares = variance = 0.0
+    """Note the row's norm, and store it if rows are wanted. False if there is no room."""
+    variance = 0.0
     for k in range(padded(count)):
-        square = s.row[k] * s.row[k]
-        squares += square
-        variance += square / max(s.given[k], 1e-300)
-    notes[q, SQUARES], notes[q, VARIANCE] = squares, variance
+        variance += s.row[k] * s.row[k] / max(s.given[k], 1e-300)
+    notes[q, VARIANCE] = variance
     if len(rows.ends):
         end = rows.ends[q - 1] if q else 0
         if end + count >= len(rows.node):

@@ -1,0 +1,87 @@
+"""The machine code on disk, keyed on every source that goes into it.
+
+numba's own cache looks only at the file of the function that Python calls, so after an upgrade it
+can go on running old code from the other files. It also fails for good on a damaged file.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+import uuid
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+from platformdirs import user_cache_path
+
+HERE = Path(__file__).parent
+# The modules outside this folder whose constants and tuples are compiled in.
+OTHER_SOURCES = ("index.py", "options.py")
+CHECKSUM_BYTES = 32
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+
+
+@cache
+def _sources_digest() -> str:
+    paths = [*sorted(HERE.rglob("*.py")), *(HERE.parent / name for name in OTHER_SOURCES)]
+    return _digest(*(path.read_bytes() for path in paths))
+
+
+def _folders() -> list[Path]:
+    """In order of choice. Each installation has its own, so that none sweeps out another's code."""
+    own = f"tui-forc-{_digest(str(HERE))}"
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    first = Path(chosen, own) if chosen else HERE / "__pycache__"
+    return [first, user_cache_path("tui-forc", appauthor=False) / own]
+
+
+class CodeCache(NullCache):  # type: ignore[misc]
+    """One function's cache. Whatever goes wrong with it costs a compile and no more."""
+
+    def __init__(self, function_name: str) -> None:
+        self._name = function_name
+        self._current = f"{function_name}-{_sources_digest()}-"
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        variant = _digest(signature, codegen.magic_tuple(), numba.__version__, sys.version)
+        return f"{self._current}{variant}.code"
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        for folder in _folders():
+            with suppress(Exception):
+                data = (folder / self._file_name(signature, target_context.codegen())).read_bytes()
+                checksum, code = data[:CHECKSUM_BYTES], data[CHECKSUM_BYTES:]
+                if hashlib.sha256(code).digest() == checksum:
+                    return CompileResult._rebuild(target_context, *pickle.loads(code))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        code = dumps(compiled._reduce())
+        for folder in _folders():
+            work = folder / f".{uuid.uuid4().hex}.tmp"
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                work.write_bytes(hashlib.sha256(code).digest() + code)
+                work.replace(folder / self._file_name(signature, compiled.codegen))
+            except OSError:
+                with suppress(OSError):
+                    work.unlink()
+                continue
+            self._remove_outdated(folder)
+            return
+
+    def _remove_outdated(self, folder: Path) -> None:
+        for path in folder.glob(f"{self._name}-*.code"):
+            if not path.name.startswith(self._current):
+                with suppress(OSError):
+                    path.unlink()
