@@ -242,7 +242,8 @@ def test_progress_is_reported_and_can_cancel():
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        smooth(*scatter(5000), 40, progress=watch)
+        # A second thread might finish all the work before the first report.
+        smooth(*scatter(5000), 40, progress=watch, threads=1)
     assert shares == sorted(shares) and shares[-1] < 1
 
 
