@@ -5,10 +5,11 @@ Rewrite the pages of docs/ that follow from declarations in the code.
 
 from pathlib import Path
 
-from tui_forc.app.actions import LAB, MAIN, TABS, help_rows
-from tui_forc.plots.views import KINDS
+from tui_forc.app.actions import LAB, MAIN, help_rows
+from tui_forc.app.tabs import MAIN_TABS
 from tui_forc.settings.declared import flag_name, options_of
 from tui_forc.settings.model import Settings
+from tui_forc.settings.views import views_in
 from tui_forc.synthetic.problem import FUNCTIONS, Problem
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -29,7 +30,9 @@ def setting_row(model, name, option):
         for key, sign in LIMITS.items()
         if hasattr(rule, key)
     ]
-    meaning = option.help + f" Values: {', '.join(values)}." * bool(values)
+    meaning = option.full_help
+    if values and not option.meanings:
+        meaning += f" Values: {', '.join(values)}."
     return f"`{flag_name(name)}`", f"`{model().text(name)}`", meaning
 
 
@@ -45,10 +48,9 @@ def settings_of(model, heading):
 
 def settings():
     views = [
-        (f"`{name}`", KINDS[name].title, f"{number} {tab.name}")
-        for number, tab in enumerate(TABS, 1)
-        for name in tab.views
-        if name in KINDS
+        (f"`{spec.name}`", spec.title, f"{number} {tab.name}")
+        for number, tab in enumerate(MAIN_TABS, 1)
+        for spec in views_in(tab.name)
     ]
     return f"{settings_of(Settings, '##')}\n## Views\n\n{table(('Name', 'Shows', 'Tab'), views)}"
 

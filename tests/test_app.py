@@ -7,8 +7,8 @@ import pytest
 from tests.runs import as_micromag, preisach_run
 from tests.user import using
 from tui_forc import Settings
-from tui_forc.app import jobs_screen
 from tui_forc.app.actions import LAB, MAIN
+from tui_forc.app.controls import saving
 from tui_forc.results.problems import save_problem
 from tui_forc.settings.config import Config, load_config
 from tui_forc.synthetic.generate import generate
@@ -91,7 +91,7 @@ async def test_a_read_only_folder_offers_another(
 ):
     other = tmp_path_factory.mktemp("writable")
     monkeypatch.chdir(other)
-    monkeypatch.setattr(jobs_screen, "can_write", lambda folder: folder == other)
+    monkeypatch.setattr(saving, "can_write", lambda folder: folder == other)
     async with using(small_file) as user:
         assert "Save into" in await user.press("s")
         await user.press("enter")

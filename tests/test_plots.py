@@ -8,14 +8,15 @@ import pytest
 
 from tests.runs import preisach_run
 from tui_forc import Measurement, analyse, save
-from tui_forc.analysis.distributions import Unavailable
+from tui_forc.errors import Unavailable
 from tui_forc.measurement.units import Units
 from tui_forc.plots.description import Axis, Heat, Plot, View
 from tui_forc.plots.labels import number, ticks_of
 from tui_forc.plots.terminal.render import render
 from tui_forc.plots.terminal.style import Terminal
-from tui_forc.plots.views import KINDS, build
+from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import Look, Scene
+from tui_forc.settings.views import VIEWS
 
 TERMINALS = [Terminal(depth) for depth in ("truecolor", "256", "16", "none")] + [
     Terminal("256", ascii=True)
@@ -40,7 +41,7 @@ def text_of(lines):
     return ["".join(segment.text for segment in line) for line in lines]
 
 
-@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize("name", VIEWS)
 def test_every_view_fills_exactly_its_room_on_every_terminal(scene, name):
     try:
         view = build(name, scene)
@@ -100,7 +101,7 @@ assert list(ThreadPoolExecutor(4).map(draw, range(200))) == list(map(draw, range
 def test_every_view_is_saved_as_a_figure(tmp_path):
     result = analyse(preisach_run(noise=2e-3), method="cshep", views="all", figures="svg")
     folder = save(result, tmp_path / "run", pinned=result)
-    assert {path.stem for path in folder.glob("*.svg")} == set(KINDS)
+    assert {path.stem for path in folder.glob("*.svg")} == set(VIEWS)
 
 
 def test_users_text_stays_text_in_figures(tmp_path):

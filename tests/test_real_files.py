@@ -38,7 +38,7 @@ def test_variforc_matches_pmagpy(real):
         Path(__file__).parent / "reference/pmagpy_variforc_UB199BF.csv", delimiter=",", skiprows=1
     ).T
     result = analyse(read(real / "UB199BF"), method="variforc", variforc="central-ridge", raw=True)
-    assert abs(result.fitted.sample(h, hr, ["rho"]).values["rho"] - rho).max() < 0.01 * rho.max()
+    assert abs(result.fitted.sample(h, hr, "rho").values["rho"] - rho).max() < 0.01 * rho.max()
 
 
 def test_a_magic_table_gives_the_diagram_of_its_source(real):

@@ -5,13 +5,14 @@ import pytest
 
 from tests.commands import call
 from tui_forc import ForcError, SettingError, Settings, analyse, read, save
+from tui_forc.app.tabs import MAIN_TABS
 from tui_forc.measurement.units import FAMILIES
-from tui_forc.plots.views import KINDS
 from tui_forc.readers import INSTRUMENTS
 from tui_forc.settings import syntax
 from tui_forc.settings.config import Config, command_line, config_text, load_config
 from tui_forc.settings.declared import options_of
-from tui_forc.settings.model import FORMATS, VIEWS
+from tui_forc.settings.model import FORMATS
+from tui_forc.settings.views import VIEWS
 
 ODD = Settings(
     nn="20:400",
@@ -103,7 +104,8 @@ def test_the_command_line_keeps_text_as_text():
 
 
 def test_every_declared_choice_is_implemented():
-    assert set(VIEWS) == set(KINDS) and set(INSTRUMENTS) < set(FORMATS)
+    assert {spec.tab for spec in VIEWS.values()} < {tab.name for tab in MAIN_TABS}
+    assert set(INSTRUMENTS) < set(FORMATS)
     assert {*syntax.FIELD_UNITS, *syntax.MOMENT_UNITS} <= {
         unit for family in FAMILIES for unit in family
     }

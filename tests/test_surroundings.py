@@ -11,16 +11,17 @@ import tui_forc
 from tests.commands import QUICK, call, python
 from tests.user import using
 from tui_forc import SettingError, Settings, analyse, read, smooth
-from tui_forc.analysis import result as result_module
+from tui_forc.analysis import drawable
 
 # A compiled function that calls one in another file, as the smoother does, and compiles quickly.
 PROBE = """
 from tui_forc.smoothing.compiled import entry
 from tui_forc.smoothing.compiled.weights import kernel_value
+from tui_forc.smoothing.kernels import Kernel
 
 @entry
 def probe(u):
-    return kernel_value(1, 0.0, u)
+    return kernel_value(Kernel.TRIANGULAR.value, 0.0, u)
 
 print(probe(0.25), "loaded" if probe.stats.cache_hits else "compiled")
 """
@@ -115,7 +116,7 @@ def broken(monkeypatch):
     def a_faulty_step(*_):
         raise IndexError("off by one")
 
-    monkeypatch.setattr(result_module, "significance_of", a_faulty_step)
+    monkeypatch.setattr(drawable, "significance_of", a_faulty_step)
 
 
 def test_a_commands_internal_error_names_a_log_with_its_traceback(small_file, home, broken):

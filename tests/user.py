@@ -6,8 +6,8 @@ from contextlib import asynccontextmanager
 
 from tui_forc import Settings
 from tui_forc.app.application import ForcApp
+from tui_forc.app.lab_screen import LabScreen
 from tui_forc.app.session import Start
-from tui_forc.app.workbench import Workbench
 from tui_forc.settings.config import Config
 
 
@@ -16,19 +16,22 @@ class User:
         self.pilot, self.app, self.session = pilot, pilot.app, pilot.app.main.session
 
     def is_busy(self):
-        benches = [s for s in self.app.screen_stack if isinstance(s, Workbench)]
-        drawing = any(bench.worker.busy or bench.plot.worker.busy for bench in benches)
-        return drawing or self.app.main.errands.busy
+        main = self.app.main
+        workers = [main.previews.worker, main.plot.worker, main.jobs.errands]
+        for screen in self.app.screen_stack:
+            if isinstance(screen, LabScreen):
+                workers += [screen.worker, screen.plot.worker]
+        return any(worker.busy for worker in workers)
 
     async def press(self, *keys):
         """Press keys, wait for the previews, and return the screen's text."""
         await self.pilot.press(*keys)
         deadline = time.monotonic() + 120
-        await self.pilot.pause()
-        while self.is_busy():
+        idle = 0
+        while idle < 2:  # A worker's answer is a message, which may start another worker.
             assert time.monotonic() < deadline, f"still busy after {keys}"
             await self.pilot.pause()
-        await self.pilot.pause()
+            idle = 0 if self.is_busy() else idle + 1
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
     async def wait_for(self, text):

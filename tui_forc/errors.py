@@ -34,6 +34,10 @@ class Unreadable(ForcError):
     """The system refused to read a file, which it may allow a moment later."""
 
 
+class Unavailable(ForcError):
+    """The data cannot give a quantity. It is left out, and the run goes on."""
+
+
 class Cancelled(Exception):
     """Raised by a progress callback to stop the work that called it."""
 

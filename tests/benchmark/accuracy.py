@@ -48,9 +48,7 @@ def ridge():
             replace(specimen, grains=specimen.grains[:1]).rho(hc, hu).sum()
             / specimen.rho(hc, hu).sum()
         )
-        detail = (
-            f"{variable:.3f} / {fixed:.3f}; {results[0].options.label}, {results[1].options.label}"
-        )
+        detail = f"{variable:.3f} / {fixed:.3f}; " + ", ".join(r.description.label for r in results)
         show(
             f"noise {noise:.2%}: error of variforc / loess, both auto",
             variable / fixed,

@@ -116,7 +116,7 @@ def _errors(specimen, seed):
         (out, grid, _), result = their_diagram(path), analyse(read(path))
     h, hr = np.meshgrid(grid[1], grid[0])
     hc, hu = (h - hr) / 2, (h + hr) / 2
-    ours = result.fitted.sample(h, hr, ["rho"]).values["rho"]
+    ours = result.fitted.sample(h, hr, "rho").values["rho"]
     both = (
         np.isfinite(ours + out["rho"])
         & (hc >= 0)

@@ -42,7 +42,7 @@ def reading():
 def automatic():
     run = read(real("MD00-2361"))
     nn = analyse(run).nn
-    nodes = analyse(run, nn=nn).fitted.surface.nodes
+    nodes = analyse(run, nn=nn).local.surface.nodes
 
     auto, one = fastest(partial(analyse, run), partial(smooth, nodes.x, nodes.y, nodes.f, nn))
     show(

@@ -6,14 +6,17 @@ import numpy as np
 
 from tui_forc.arrays import Floats
 from tui_forc.measurement.corrections import Corrected
+from tui_forc.measurement.kinds import kind_of
 from tui_forc.smoothing.line import local_polynomials, reach_of
 
-NEAR = 5  # points in the local parabola
+PARABOLA_POINTS = 5
+OVERHANG = 0.05  # of a step, by which a measured field may fall short of the one wanted
+CLEAR_CHANGE = 6  # times the scatter; mere noise changes sign too
 
 
 @dataclass(frozen=True)
 class Bulk:
-    """Sizes, in the run's units. Nothing is extrapolated: a missing value has a reason."""
+    """Sizes by name, in the run's units. Nothing is extrapolated: `missing` has the reasons."""
 
     values: dict[str, float]
     missing: dict[str, str]
@@ -22,7 +25,7 @@ class Bulk:
 def bulk_values(corrected: Corrected) -> Bulk:
     run, kept = corrected.whole, set(corrected.used.curve_numbers)
     names = ("remanence", "coercivity", "coercivity_of_remanence")
-    if not run.is_forc or run.curve is None:
+    if not kind_of(run).has_bulk_values or run.curve is None:
         return Bulk({}, dict.fromkeys(names, "the points do not lie on reversal curves"))
     if corrected.drift is None and any(step.name == "drift" for step in corrected.steps):
         return Bulk({}, dict.fromkeys(names, "curves that were aligned have no true zero"))
@@ -59,11 +62,13 @@ def bulk_values(corrected: Corrected) -> Bulk:
 
 def _parabola(x: Floats, y: Floats, at: float) -> Floats:
     centre = np.array([at])
-    return np.asarray(local_polynomials(x, y, centre, reach_of(x, centre, NEAR), 2)[0])
+    return np.asarray(local_polynomials(x, y, centre, reach_of(x, centre, PARABOLA_POINTS), 2)[0])
 
 
 def _value_at(x: Floats, y: Floats, at: float) -> float | None:
-    if len(x) < 2 or not x[0] - 0.05 * (x[1] - x[0]) <= at <= x[-1] + 0.05 * (x[-1] - x[-2]):
+    if len(x) < 2 or not x[0] - OVERHANG * (x[1] - x[0]) <= at <= x[-1] + OVERHANG * (
+        x[-1] - x[-2]
+    ):
         return None
     return float(_parabola(x, y, at)[0])
 
@@ -72,9 +77,11 @@ def _zero_of(x: Floats, y: Floats) -> float | None:
     """The size of the reverse field at which y changes sign."""
     changes = np.flatnonzero((y[:-1] < 0) & (y[1:] >= 0))
     scatter = np.median(abs(np.diff(y, 2))) if len(y) > 2 else 0.0
-    if not len(changes) or np.ptp(y) < 6 * scatter:  # Mere noise changes sign too.
+    if not len(changes) or np.ptp(y) < CLEAR_CHANGE * scatter:
         return None
     i = changes[len(changes) // 2]  # Noise may cross several times.
     guess = float(x[i] - y[i] * (x[i + 1] - x[i]) / (y[i + 1] - y[i]))
     value, slope, _ = _parabola(x, y, guess)
-    return -float(guess - value / slope if abs(value) < slope * (x[i + 1] - x[i]) else guess)
+    if abs(value) < slope * (x[i + 1] - x[i]):
+        guess -= value / slope
+    return -float(guess)

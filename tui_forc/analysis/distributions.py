@@ -3,24 +3,29 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from tui_forc.analysis.fitted import Fitted
 from tui_forc.analysis.overview import Overview
 from tui_forc.arrays import Floats
-from tui_forc.errors import ForcError
+from tui_forc.errors import Unavailable
+from tui_forc.measurement.units import Units
 
-LEAST_POINTS = 3
-MOST_COLUMNS = 120
-FLANK = 2.2  # The background is fitted from 1 to this many times the ridge's reach.
-
-
-class Unavailable(ForcError):
-    """The data cannot give a quantity. It is left out, and the run goes on."""
+LEAST_VALUES = 3  # Fewer make no curve.
+MOST_VALUES = 600  # of a first derivative, as for a grid's side
+MOST_COLUMNS = 120  # across the central ridge, each of which costs a sum of operator rows
+RIDGE_WIDTH = 2  # field steps that a ridge may have of its own, beyond the smoothing's reach
+FLANK = 2.2  # The background is fitted from 1 to this many times the ridge's reach,
+SAMPLES_PER_REACH = 20  # at no finer a spacing than this.
+SHARE_LIMITS = -0.05, 1.1  # A ridge's share beyond these is no rounding of one from 0 to 1.
 
 
 @dataclass(frozen=True)
 class Distribution:
+    """Flat arrays in the run's units, with the standard errors `se`."""
+
     axis: str  # hc, hu, hr, or `field` for the size of a reverse field
     field: Floats
     value: Floats  # moment per unit of field, or per decade if `log`
@@ -29,8 +34,15 @@ class Distribution:
 
     @property
     def total(self) -> float:
+        """The area under it, which is a moment."""
         x = np.log10(self.field) if self.log else self.field
         return float(np.diff(x) @ (self.value[1:] + self.value[:-1]) / 2)
+
+    def unit(self, units: Units) -> str:
+        """Of `value` and `se`, for a run in these units; empty if they are unknown."""
+        if self.log and units.moment:
+            return f"{units.moment}/decade"
+        return units.per_field(1)
 
     def per_decade(self) -> "Distribution":
         """For a logarithmic axis, with equal areas still equal moments. Signed axes stay linear."""
@@ -48,89 +60,115 @@ class Distribution:
 
 
 def _sums(
-    overview: Overview,
-    axis: str,
-    field: Floats,
-    h: Floats,
-    hr: Floats,
-    weights: Floats,
-    rho: Floats,
+    fitted: Fitted, axis: str, field: Floats, h: Floats, hr: Floats, weights: Floats, rho: Floats
 ) -> Distribution:
     """Σ weights·rho along each row."""
-    surface, used = overview.fitted.surface, weights != 0
+    used = weights != 0
     keep = np.flatnonzero(used.any(axis=1))
-    if len(keep) < LEAST_POINTS:
+    if len(keep) < LEAST_VALUES:
         raise Unavailable("too little of the window is measured")
-    terms = [(h[i, used[i]], hr[i, used[i]], weights[i, used[i]] / 2) for i in keep]
-    errors = surface.sum_norms("fxy", terms) * surface.statistics.rse
-    return Distribution(axis, field[keep], (weights * np.nan_to_num(rho)).sum(axis=1)[keep], errors)
+    sums = [(h[i, used[i]], hr[i, used[i]], weights[i, used[i]]) for i in keep]
+    values = (weights * np.nan_to_num(rho)).sum(axis=1)[keep]
+    return Distribution(axis, field[keep], values, fitted.errors_of_sums(sums))
 
 
-def _marginal(overview: Overview, axis: str) -> Distribution:
+def _marginal(fitted: Fitted, overview: Overview, axis: str) -> Distribution:
     """2∫rho along the other axis, over the window, since dH dHr = 2 dHc dHu."""
-    field, other = (
-        (overview.across, overview.up) if axis == "hc" else (overview.up, overview.across)
-    )
-    h, hr, rho = (a.T if axis == "hc" else a for a in (overview.h, overview.hr, overview.values))
+    field, other = overview.up, overview.across
+    h, hr, rho = overview.h, overview.hr, overview.values
+    if axis == "hc":
+        field, other, h, hr, rho = other, field, h.T, hr.T, rho.T
     panels = np.isfinite(rho[:, 1:] + rho[:, :-1]) * (other[1] - other[0])
     weights = np.pad(panels, ((0, 0), (1, 0))) + np.pad(panels, ((0, 0), (0, 1)))
-    return _sums(overview, axis, field, h, hr, weights, rho)
+    return _sums(fitted, axis, field, h, hr, weights, rho)
 
 
-def _central_ridge(overview: Overview) -> Distribution:
+def _central_ridge(fitted: Fitted, overview: Overview) -> Distribution:
     """In each Hc column, 2∫dHu of rho less a parabola through the flanks."""
-    fitted = overview.fitted
-    run, centre = fitted.run, fitted.prepared.ridge_offset
+    run, centre = fitted.run, fitted.ridge_offset
     hc = overview.across[:: len(overview.across) // MOST_COLUMNS + 1]
     h, hr = run.unrotate(hc, np.full(len(hc), centre))
-    radius = fitted.sample(h, hr, ["rho"]).radius
-    if np.isfinite(radius).sum() < LEAST_POINTS:
+    crest = fitted.sample(h, hr, "rho")
+    covered = np.isfinite(crest.radius)
+    if covered.sum() < LEAST_VALUES:
         raise Unavailable("the curves do not cover Hu = ridge-offset")
-    moves = fitted.reach(h, hr, radius)
-    window = np.hypot(*((dh + dhr) / 2 for dh, dhr in moves))
-    reach = float(np.median(window[np.isfinite(radius)])) + 2 * max(run.steps)
-    step = max(min(run.steps) / 2, reach / 20)
+    along_hu = np.hypot(*((dh + dhr) / 2 for dh, dhr in fitted.reach(h, hr, crest)))
+    reach = float(np.median(along_hu[covered])) + RIDGE_WIDTH * max(run.steps)
+    step = max(min(run.steps) / 2, reach / SAMPLES_PER_REACH)
     offset = step * np.arange(-int(FLANK * reach / step), int(FLANK * reach / step) + 1)
     ridge = abs(offset) < reach
     basis = np.vander(offset / reach, 3)
     weights = 2.0 * step * ridge
     weights[~ridge] = -2 * step * basis[ridge].sum(axis=0) @ np.linalg.pinv(basis[~ridge])
     h, hr = run.unrotate(hc[:, None], centre + offset[None, :])
-    rho = fitted.sample(h, hr, ["rho"]).values["rho"]
+    rho = fitted.sample(h, hr, "rho").values["rho"]
     whole = np.isfinite(rho.sum(axis=1))
-    if whole.sum() < LEAST_POINTS:
+    if whole.sum() < LEAST_VALUES:
         raise Unavailable("the measured region has no room for flanks beside the ridge")
-    return _sums(overview, "hc", hc, h, hr, whole[:, None] * weights, rho)
+    return _sums(fitted, "hc", hc, h, hr, whole[:, None] * weights, rho)
 
 
-def _half_derivative(
-    overview: Overview, name: str, axis: str, at_zero: bool, missing: str
-) -> Distribution:
-    """½ of a first derivative, at H = 0 or at H = Hr."""
-    fitted = overview.fitted
+def _backfield(fitted: Fitted, _: Overview) -> Distribution:
+    field, hr = _reverse_fields(fitted)
+    values = _half_derivative(fitted, "fy", np.zeros(len(hr)), hr)
+    return _where_finite("field", field, *values, "no curve crosses zero field")
+
+
+def _reversal(fitted: Fitted, _: Overview) -> Distribution:
+    field, hr = _reverse_fields(fitted)
+    values = _half_derivative(fitted, "fy", hr, hr)
+    return _where_finite("field", field, *values, "no curve starts from a reverse field")
+
+
+def _reversible(fitted: Fitted, _: Overview) -> Distribution:
+    hr = _evenly_over(fitted, fitted.run.hr)
+    values = _half_derivative(fitted, "fx", hr, hr)
+    return _where_finite("hr", hr, *values, "the reversal points are not covered")
+
+
+def _evenly_over(fitted: Fitted, fields: Floats) -> Floats:
+    step = max(fitted.run.steps[1] / 2, float(np.ptp(fitted.run.hr)) / MOST_VALUES)
+    return step * np.arange(math.ceil(fields.min() / step), math.floor(fields.max() / step) + 1)
+
+
+def _reverse_fields(fitted: Fitted) -> tuple[Floats, Floats]:
+    """Their sizes, and the same as Hr."""
     run = fitted.run
-    step = max(run.steps[1] / 2, float(np.ptp(run.hr)) / 600)
-    field = run.hr if axis == "hr" else np.maximum(-run.sign * run.hr, 0)
-    field = step * np.arange(math.ceil(field.min() / step), math.floor(field.max() / step) + 1)
-    hr = field if axis == "hr" else -run.sign * field
-    samples = fitted.sample(np.zeros(len(hr)) if at_zero else hr, hr, [name], name)
-    keep = np.isfinite(samples.values[name])
-    if keep.sum() < LEAST_POINTS:
+    sizes = _evenly_over(fitted, np.maximum(-run.sign * run.hr, 0))
+    return sizes, -run.sign * sizes
+
+
+def _half_derivative(fitted: Fitted, name: str, h: Floats, hr: Floats) -> tuple[Floats, Floats]:
+    samples = fitted.sample(h, hr, name, with_error=True)
+    return samples.values[name] / 2, fitted.errors(samples) / 2
+
+
+def _where_finite(
+    axis: str, field: Floats, value: Floats, se: Floats, missing: str
+) -> Distribution:
+    keep = np.isfinite(value)
+    if keep.sum() < LEAST_VALUES:
         raise Unavailable(missing)
-    return Distribution(
-        axis, field[keep], samples.values[name][keep] / 2, fitted.errors(samples)[keep] / 2
-    )
+    return Distribution(axis, field[keep], value[keep], se[keep])
 
 
-DISTRIBUTIONS: dict[str, Callable[[Overview], Distribution]] = {
-    "coercivity": lambda o: _marginal(o, "hc"),
-    "interaction": lambda o: _marginal(o, "hu"),
-    "backfield": lambda o: _half_derivative(o, "fy", "field", True, "no curve crosses zero field"),
-    "reversal": lambda o: _half_derivative(
-        o, "fy", "field", False, "no curve starts from a reverse field"
-    ),
-    "reversible": lambda o: _half_derivative(
-        o, "fx", "hr", False, "the reversal points are not covered"
-    ),
+def share_of_ridge(ridge: Distribution, whole: Distribution, overview: Overview) -> float:
+    """The central ridge's part of the coercivity distribution, from 0 to 1."""
+    if not whole.total > 0:
+        raise Unavailable("the diagram's integral is not above zero")
+    if not overview.up[1] < overview.sampler.ridge_offset < overview.up[-2]:
+        raise Unavailable("the window does not reach across the ridge")
+    share = ridge.total / whole.total
+    if not SHARE_LIMITS[0] < share < SHARE_LIMITS[1]:
+        raise Unavailable("no ridge stands out from a smooth background")
+    return min(max(share, 0.0), 1.0)
+
+
+DISTRIBUTIONS: dict[str, Callable[[Fitted, Overview], Distribution]] = {
+    "coercivity": partial(_marginal, axis="hc"),
+    "interaction": partial(_marginal, axis="hu"),
+    "backfield": _backfield,
+    "reversal": _reversal,
+    "reversible": _reversible,
     "central-ridge": _central_ridge,
 }

@@ -1,77 +1,87 @@
-"""A run's smoothed surface, sampled anywhere in the run's own terms."""
+"""A run's fit, sampled anywhere in the run's own terms."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from tui_forc.analysis.prepared import Prepared
+from tui_forc.analysis.sampler import Sampler, Samples
 from tui_forc.arrays import Flags, Floats
 from tui_forc.errors import SettingError
+from tui_forc.measurement.conversion import bare_unit_note, field_value
 from tui_forc.settings.model import Settings
-from tui_forc.smoothing.api import settle
-from tui_forc.smoothing.options import Options
-from tui_forc.smoothing.selection import Selection
-from tui_forc.smoothing.surface import Surface
+from tui_forc.smoothing.cross_validation import LEAST_CURVES
+from tui_forc.smoothing.derivatives import powers_of
+from tui_forc.smoothing.estimator import Estimator, Sum
+from tui_forc.smoothing.methods import METHODS
+from tui_forc.smoothing.neighbourhood import Reach
 
-EDGE = 0.5  # A point within this share of its bandwidth from the region's border is at the edge.
-_PURE_H = {"fit": 0, "fx": 1, "fxx": 2, "fxxx": 3}
-
-
-@dataclass
-class Samples:
-    """Arrays with the shape of the points, NaN where there is no data."""
-
-    values: dict[str, Floats]
-    radius: Floats
-    widened: int
-    norm: Floats = field(repr=False)
+EDGE = 0.5  # A point within this share of its reach from the region's border is at the edge.
+EDGE_WITH_ENDS = 1.5  # A first point that was kept can spoil every fit that it takes part in.
 
 
-class Fitted:
-    """The surface with its lower branch added back, rho, and the measured region."""
+class Fitted(Sampler):
+    """The method's fit with its lower branch added back, and rho = ∓½ ∂²M/∂H∂Hr."""
 
-    def __init__(self, prepared: Prepared, surface: Surface, selection: Selection | None) -> None:
-        self.prepared, self.surface, self.selection = prepared, surface, selection
-        self.run = prepared.run
-        self.main = "rho" if self.run.is_forc else "fit"
-
-    @classmethod
-    def of(cls, prepared: Prepared, settings: Settings) -> "Fitted":
-        s = settings
-        options = Options(s.method, 0, s.kernel, s.kernel_parameter, s.robust, s.nw)
-        criterion = s.criterion
-        if criterion == "auto":
-            criterion = "curve-cv" if prepared.run.curves >= 5 else "aicc"
-        searching = s.variforc == "auto" if s.method == "variforc" else not isinstance(s.nn, int)
-        if criterion == "none" and searching:
+    def __init__(self, prepared: Prepared, settings: Settings) -> None:
+        super().__init__(prepared.run)
+        self.prepared, self.measured = prepared, prepared.measured
+        method = METHODS[settings.method]
+        if method.needs_forcs and not self.kind.has_rho:
             raise SettingError(
-                "criterion", "none chooses nothing, so give the smoothing as one value or a list"
+                "method", f"{method.name} needs FORCs, and these are {self.kind.title}"
             )
-        return cls(
-            prepared,
-            *settle(prepared.nodes, options, str(s.nn), s.variforc, criterion, s.target_df),
-        )
+        self.ridge_offset = self._ridge_offset(settings)
+        request = replace(settings.as_request(), ridge_offset=self.ridge_offset)
+        if request.criterion == "auto":
+            has_curves = self.run.curves >= LEAST_CURVES
+            request = replace(request, criterion="curve-cv" if has_curves else "aicc")
+        self.fit = method.fit(prepared.data, request)
+        self.quantities = (self.kind.main, *self.fit.local.derivatives)
+        self._resolutions: dict[Estimator, tuple[float, float]] = {}
+
+    def _ridge_offset(self, settings: Settings) -> float:
+        offset = field_value(self.run, settings, "ridge_offset")
+        if offset and not self.run.hu.min() <= offset <= self.run.hu.max():
+            raise SettingError("ridge_offset", f"it lies beyond the data{bare_unit_note(self.run)}")
+        return offset
 
     def term(self, name: str) -> tuple[str, float]:
-        """The derivative behind a quantity, and its factor: rho = ∓½ ∂²M/∂H∂Hr."""
-        return ("fxy", -0.5 * self.run.sign) if name == "rho" else (name, 1.0)
+        """The derivative behind a quantity, and its factor."""
+        if name == "rho":
+            return "fxy", -0.5 * self.run.sign
+        return name, 1.0
 
-    def sample(
-        self,
-        h: Floats,
-        hr: Floats,
-        names: Sequence[str],
-        error_of: str | None = None,
-        mask: bool = True,
-    ) -> Samples:
-        """Quantities (`rho`, `fit` or derivatives) at H, Hr, with ‖l‖ of one of them."""
+    def _estimator(self, name: str) -> Estimator:
+        return self.fit.mixed if name == "rho" else self.fit.local
+
+    def region(self, h: Floats, hr: Floats) -> Flags:
+        return self.prepared.region(h, hr)
+
+    def sample(self, h: Floats, hr: Floats, name: str, with_error: bool = False) -> Samples:
         h, hr = np.broadcast_arrays(h, hr)
-        inside = self.prepared.region(h, hr) if mask else np.ones(h.shape, bool)
+        return self._sample(h, hr, self.region(h, hr), [name], name if with_error else None)
+
+    def sample_all(self, h: Floats, hr: Floats, inside: Flags, names: Sequence[str]) -> Samples:
+        """The main quantity with its error, and others, in as few passes as the method allows."""
+        main = self.kind.main
+        alike = [name for name in names if self._estimator(name) is self._estimator(main)]
+        samples = self._sample(h, hr, inside, list(dict.fromkeys([main, *alike])), main)
+        if others := [name for name in names if name not in alike]:
+            more = self._sample(h, hr, inside, others, None)
+            samples.values |= more.values
+            samples.widened += more.widened
+        return samples
+
+    def _sample(
+        self, h: Floats, hr: Floats, inside: Flags, names: Sequence[str], error_of: str | None
+    ) -> Samples:
+        """Quantities that come from one estimator."""
         x, y = h[inside], hr[inside]
         erring, by = self.term(error_of) if error_of else (None, 1.0)
-        estimate = self.surface.evaluate(x, y, [self.term(name)[0] for name in names], erring)
+        derivatives = [self.term(name)[0] for name in names]
+        estimate = self._estimator(names[0]).evaluate(x, y, derivatives, erring)
 
         def spread(values: Floats) -> Floats:
             full = np.full(h.shape, np.nan)
@@ -81,44 +91,44 @@ class Fitted:
         values = {}
         for name in names:
             derivative, factor = self.term(name)
-            added = self.prepared.corrected.baseline(x, _PURE_H[name]) if name in _PURE_H else 0.0
-            values[name] = spread(factor * estimate.values[derivative] + added)
-        return Samples(
-            values, spread(estimate.radius), estimate.widened, spread(abs(by) * estimate.norm)
-        )
+            found = factor * estimate.values[derivative]
+            in_h, in_hr = powers_of(derivative)
+            if not in_hr:
+                found += self.prepared.corrected.baseline(x, in_h)
+            values[name] = spread(found)
+        norm = spread(abs(by) * estimate.norm)
+        return Samples(values, spread(estimate.radius), norm, estimate.widened)
+
+    def _estimator_of(self, samples: Samples) -> Estimator:
+        return self._estimator(next(iter(samples.values)))
 
     def errors(self, samples: Samples) -> Floats:
-        """Standard errors, for samples taken with `error_of`."""
-        return samples.norm * self.surface.statistics.rse
+        return samples.norm * self._estimator_of(samples).noise
 
-    def reach(self, h: Floats, hr: Floats, radius: Floats) -> list[tuple[Floats, Floats]]:
-        """The two half-axes of each point's neighbourhood, as moves in H and Hr."""
-        frame, window = self.surface.nodes.frame, self.surface.options.variforc
-        if window is None:
-            return [(radius / frame.xx, 0 * radius), (0 * radius, radius / frame.yy)]
-        sizes = window.half_widths(*frame.apply(h.ravel(), hr.ravel())) / (2 * frame.xx)
-        across, up = (size.reshape(h.shape) for size in sizes.T)
-        return [(across, -across), (up, up)]
+    def errors_of_sums(self, sums: Sequence[Sum]) -> Floats:
+        """The standard error of each Σ factor·rho(H, Hr)."""
+        derivative, by = self.term("rho")
+        scaled = [(h, hr, abs(by) * factor) for h, hr, factor in sums]
+        return self.fit.mixed.sum_norms(derivative, scaled) * self.fit.mixed.noise
 
-    def interior(self, h: Floats, hr: Floats, radius: Floats) -> Flags:
-        """Points whose neighbourhood is not badly one-sided, so that they cannot be edge spikes."""
-        inside = np.isfinite(radius)
-        # A first point that was kept can spoil every fit that it takes part in.
-        margin = 3 * EDGE if self.run.curves and not self.prepared.settings.ends else EDGE
-        for dh, dhr in self.reach(h, hr, np.nan_to_num(radius)):
+    def reach(self, h: Floats, hr: Floats, samples: Samples) -> Reach:
+        """The two half-axes of the area that each sample draws on, as moves in H and Hr."""
+        return self._estimator_of(samples).reach(h, hr, np.nan_to_num(samples.radius))
+
+    def interior(self, h: Floats, hr: Floats, samples: Samples) -> Flags:
+        inside = np.isfinite(samples.radius)
+        margin = EDGE_WITH_ENDS if self.run.curves and not self.prepared.settings.ends else EDGE
+        for dh, dhr in self.reach(h, hr, samples):
             for side in (-margin, margin):
-                inside &= self.prepared.region(h + side * dh, hr + side * dhr)
+                inside &= self.region(h + side * dh, hr + side * dhr)
         return inside
 
-    @cached_property
-    def resolution(self) -> tuple[float, float]:
-        """Spacings in Hc and Hu (or x and y) that resolve all the detail that smoothing leaves."""
-        frame, window, run = self.surface.nodes.frame, self.surface.options.variforc, self.run
-        if window:
-            third = 1 / (6 * frame.xx)  # of a field step
-            return third * min(window.sc0, window.sc1), third * min(window.sb0, window.sb1)
-        stride = len(run) // 300 + 1
-        nodes = self.surface.nodes
-        radius = self.surface.evaluate(nodes.x[::stride], nodes.y[::stride], ["fit"]).radius
-        across, up = (float(np.quantile(radius, 0.1)) / (4 * size) for size in (frame.xx, frame.yy))
-        return (min(across, up),) * 2 if run.is_forc else (across, up)
+    def resolution(self, name: str) -> tuple[float, float]:
+        estimator = self._estimator(name)
+        if estimator not in self._resolutions:
+            self._resolutions[estimator] = estimator.resolution(self.kind.rotated)
+        return self._resolutions[estimator]
+
+    def noise_model(self, h: Floats, hr: Floats) -> tuple[float, float]:
+        estimator = self._estimator(self.kind.main)
+        return estimator.inflation(self.term(self.kind.main)[0], h, hr), estimator.degrees

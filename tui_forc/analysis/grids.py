@@ -2,22 +2,23 @@
 
 import math
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from tui_forc.analysis.prepared import Prepared
+from tui_forc.analysis.sampler import Sampler
 from tui_forc.arrays import Floats
 from tui_forc.errors import SettingError
-from tui_forc.measurement.conversion import bare_unit_note, field_limits, inside_crop
+from tui_forc.measurement.conversion import bare_unit_note, field_limits
+from tui_forc.measurement.kinds.kind import DataKind
 from tui_forc.measurement.model import Limits, Measurement
-from tui_forc.readers.points import PointsFile, read_points
+from tui_forc.measurement.sources import PointsFile
 from tui_forc.settings.model import Settings
-from tui_forc.settings.syntax import grid_size
 
 MOST_A_SIDE = 600
-MOST_BEYOND = 20  # A window that is this many times the data is in the wrong unit.
+LEAST_STEPS = 10  # across a window, however narrow
 LEAST_A_SIDE = 101  # for scattered data, which have no field step
+MOST_BEYOND = 20  # A window that is this many times the data is in the wrong unit.
+ROUNDING = 1e-6  # of a step
 
 Window = tuple[Limits, Limits]
 
@@ -29,6 +30,10 @@ class Plane:
     run: Measurement
     rotated: bool
     window: Window
+
+    @property
+    def keys(self) -> tuple[str, str]:
+        return axis_keys(self.rotated)
 
     def fields(self, across: Floats, up: Floats) -> tuple[Floats, Floats]:
         """H and Hr on the grid of two axes, with a row for each `up`."""
@@ -48,83 +53,80 @@ class Plane:
                 axes.append(np.linspace(low, high, min(max(int(count) + 1, LEAST_A_SIDE), most)))
                 continue
             step = max(half * max(int(wanted / half), 1), (high - low) / (most - 1))
-            step = min(step, (high - low) / 10)
+            step = min(step, (high - low) / LEAST_STEPS)
             # Whole multiples put Hc = 0 and Hu = 0, where the ridges are, on the grid.
-            axes.append(
-                step * np.arange(math.ceil(low / step - 1e-6), math.floor(high / step + 1e-6) + 1)
-            )
+            first, last = math.ceil(low / step - ROUNDING), math.floor(high / step + ROUNDING)
+            axes.append(step * np.arange(first, last + 1))
         return axes[0], axes[1]
 
 
-def plane_of(prepared: Prepared, settings: Settings, rotated: bool) -> Plane:
+def axis_keys(rotated: bool) -> tuple[str, str]:
+    return ("hc", "hu") if rotated else ("h", "hr")
+
+
+def plane_of(sampler: Sampler, settings: Settings, rotated: bool) -> Plane:
     """The user's window; else the header's; else the measured region."""
-    whole = prepared.corrected.whole
-    run = (
-        whole.take(inside_crop(whole, settings, whole.h, whole.hr))
-        if whole.curves
-        else prepared.run
-    )
+    run, own = sampler.measured, axis_keys(rotated)
     coordinates = {"h": run.h, "hr": run.hr, "hc": run.hc, "hu": run.hu}
-    own = ("hc", "hu") if rotated else ("h", "hr")
     asked: dict[str, Limits] = {}
     if settings.window:
-        bare = (
-            ("hc", "hu")
-            if kind_of(run, settings) not in ("h-hr", "rect") and run.is_forc
-            else ("h", "hr")
-        )
-        asked = field_limits(run, "window", settings.window, bare)
-    header = dict(zip(("hc", "hu"), run.window, strict=True)) if run.window and rotated else {}
+        in_fields = output_layout(sampler.kind, settings) in ("h-hr", "rect")
+        bare = axis_keys(sampler.kind.rotated and not in_fields)
+        asked = field_limits(run, settings, "window", bare)
     # Limits on the other pair of axes narrow the view to the points that they admit.
     among = np.ones(len(run), bool)
     for axis, (low, high) in asked.items():
         if axis not in own:
             among &= (coordinates[axis] >= low) & (coordinates[axis] <= high)
-    limits = []
-    for axis in own if among.any() else ():
-        low, high = float(coordinates[axis][among].min()), float(coordinates[axis][among].max())
-        low = max(low, 0.0) if axis == "hc" else low
-        if axis in header and header[axis][0] < high and header[axis][1] > low:
-            low, high = max(low, header[axis][0]), min(high, header[axis][1])
-        given = asked.get(axis, (low, high))
-        limits.append(
-            (given[0] if given[0] > -math.inf else low, given[1] if given[1] < math.inf else high)
-        )
-    if not limits or any(high - low <= 1e-6 * min(run.steps) for low, high in limits):
-        raise SettingError("window", f"it holds none of the data{bare_unit_note(run)}")
-    for axis, (low, high) in zip(own, limits, strict=True):
+    empty = SettingError("window", f"it holds none of the data{bare_unit_note(run)}")
+    if not among.any():
+        raise empty
+    across, up = (_limits(run, axis, coordinates[axis][among], asked.get(axis)) for axis in own)
+    if any(high - low <= ROUNDING * min(run.steps) for low, high in (across, up)):
+        raise empty
+    for axis, (low, high) in zip(own, (across, up), strict=True):
         if axis in asked and high - low > MOST_BEYOND * max(np.ptp(run.h), np.ptp(run.hr)):
             raise SettingError("window", f"it is far larger than the data{bare_unit_note(run)}")
-    return Plane(prepared.run, rotated, (limits[0], limits[1]))
+    return Plane(sampler.run, rotated, (across, up))
 
 
-def kind_of(run: Measurement, settings: Settings) -> str:
+def _limits(run: Measurement, axis: str, values: Floats, asked: Limits | None) -> Limits:
+    low, high = float(values.min()), float(values.max())
+    if axis == "hc":
+        low = max(low, 0.0)
+    if run.window and axis in ("hc", "hu"):
+        planned_low, planned_high = run.window[("hc", "hu").index(axis)]
+        if planned_low < high and planned_high > low:
+            low, high = max(low, planned_low), min(high, planned_high)
+    if asked and math.isfinite(asked[0]):
+        low = asked[0]
+    if asked and math.isfinite(asked[1]):
+        high = asked[1]
+    return low, high
+
+
+def output_layout(kind: DataKind, settings: Settings) -> str:
+    """The setting `at`, with `auto` decided."""
     if settings.at != "auto":
         return settings.at
-    return "points" if settings.points else "hc-hu" if run.is_forc else "rect"
-
-
-def points_file_of(run: Measurement, settings: Settings) -> PointsFile | None:
-    if kind_of(run, settings) == "points" and settings.points:
-        return read_points(Path(settings.points), settings, run.units)
-    return None
+    if settings.points:
+        return "points"
+    return kind.usual_output
 
 
 def output_points(
-    prepared: Prepared, settings: Settings, file: PointsFile | None
+    sampler: Sampler, settings: Settings, file: PointsFile | None
 ) -> tuple[Floats, Floats]:
     """H and Hr, two-dimensional for a grid."""
-    run = prepared.run
-    kind = kind_of(run, settings)
-    if kind == "input":
-        return run.h, run.hr
-    if kind == "points":
+    layout = output_layout(sampler.kind, settings)
+    if layout == "input":
+        return sampler.run.h, sampler.run.hr
+    if layout == "points":
         if file is None:
             raise SettingError("points", "at = points needs a file of them")
         return file.x, file.y
-    plane = plane_of(prepared, settings, rotated=kind == "hc-hu")
+    plane = plane_of(sampler, settings, rotated=layout == "hc-hu")
     across, up = plane.axes()
-    if settings.grid:
-        sizes = grid_size(settings.grid)
+    if sizes := settings.parsed("grid"):
         across, up = (np.linspace(*ends, n) for ends, n in zip(plane.window, sizes, strict=True))
     return plane.fields(across, up)

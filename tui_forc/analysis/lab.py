@@ -1,32 +1,31 @@
 """Smoothing test problems, and scoring the outcome."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from tui_forc.analysis.result import Result, analyse
+from tui_forc.analysis.fitted import Fitted
+from tui_forc.analysis.prepared import Prepared
+from tui_forc.analysis.result import Result
 from tui_forc.arrays import Floats
 from tui_forc.settings.model import Settings
-from tui_forc.smoothing.surface import Surface
 from tui_forc.synthetic.generate import Sample
 from tui_forc.synthetic.scoring import Score, score
 
-PAPER_METHODS = ("loess", "qshep", "cshep", "tshep")
+SWEPT = 16, 800, 14  # the least and greatest nn, and how many
 
 
 def smooth_sample(sample: Sample, settings: Settings) -> Result:
     """With no corrections, as in the paper."""
-    return analyse(sample.data, settings.changed(raw=True))
+    settings = settings.changed(raw=True)
+    return Result(Fitted(Prepared(sample.data, settings), settings), settings)
 
 
-def scores_of(surface: Surface, sample: Sample) -> dict[str, Score]:
+def scores_of(fitted: Fitted, sample: Sample) -> dict[str, Score]:
     """For the function and each derivative, at the nodes."""
-    nodes = surface.nodes
-    return {
-        name: score(surface.derivative(name, surface.at_nodes, nodes.x, nodes.y)[nodes.rank], true)
-        for name, true in sample.truth.items()
-    }
+    found = fitted.fit.local.at_input().values
+    return {name: score(found[name], true) for name, true in sample.truth.items()}
 
 
 @dataclass(frozen=True)
@@ -43,21 +42,22 @@ class Sweep:
 
 def sweep(sample: Sample, settings: Settings, values: Sequence[int] = ()) -> Sweep:
     """`settings` names the method and how nn is chosen."""
-    chosen = smooth_sample(sample, settings).fitted.surface
-    most = min(len(sample.data), 800)
-    values = values or np.unique(np.geomspace(min(16, most), most, 14).astype(int)).tolist()
+    chosen = smooth_sample(sample, settings)
+    least, most, count = SWEPT
+    most = min(len(sample.data), most)
+    values = values or np.unique(np.geomspace(min(least, most), most, count).astype(int)).tolist()
     df1, scores = [], []
     for nn in values:
-        surface = Surface(chosen.nodes, replace(chosen.options, nn=nn))
-        df1.append(surface.statistics.df1)
-        scores.append(scores_of(surface, sample))
+        fitted = Fitted(chosen.prepared, chosen.settings.changed(nn=nn))
+        df1.append(fitted.fit.local.statistics().df1)
+        scores.append(scores_of(fitted, sample))
     return Sweep(
         np.array(values, float),
         np.array(df1),
         {name: np.array([each[name].r2 for each in scores]) for name in sample.truth},
         chosen.options.nn,
-        chosen.statistics.df1,
-        {name: each.r2 for name, each in scores_of(chosen, sample).items()},
+        chosen.local.statistics().df1,
+        {name: each.r2 for name, each in scores_of(chosen.fitted, sample).items()},
     )
 
 

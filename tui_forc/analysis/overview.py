@@ -5,18 +5,25 @@ from functools import cached_property
 
 import numpy as np
 
-from tui_forc.analysis.fitted import Fitted
-from tui_forc.analysis.grids import Plane
+from tui_forc.analysis.grids import Plane, Window
+from tui_forc.analysis.sampler import Sampler
+from tui_forc.arrays import Floats
 from tui_forc.errors import SettingError
 from tui_forc.measurement.conversion import bare_unit_note
+from tui_forc.measurement.model import Limits
 
-MOST_A_SIDE = 400
-CANDIDATES = 3
+MOST_COARSE = 400  # points a side, which keeps a key press quick
+CANDIDATES = 3  # The coarse points may miss a narrow peak's top, so several are refined.
+LEAST_INTERIOR = 0.05  # of the window. With very wide smoothing, all is near an edge.
+STILL_RISING = 1.05  # times the peak, within NEAR coarse points of it
+NEAR = 2
+STRONG = 0.1  # of the greatest size
+MARGIN_SHARE, MARGIN_POINTS = 0.15, 4  # around the strong values
 
 
 @dataclass(frozen=True)
 class Peak:
-    """The greatest value away from the edges. For scattered data these are x, y and fit."""
+    """The greatest value away from the edges, in the run's units. For scattered data, x, y, fit."""
 
     hc: float
     hu: float
@@ -24,74 +31,65 @@ class Peak:
 
 
 class Overview:
-    def __init__(self, fitted: Fitted, plane: Plane, name: str) -> None:
-        self.fitted, self.plane, self.name = fitted, plane, name
-        self.across, self.up = plane.axes(fitted.resolution, MOST_A_SIDE)
+    def __init__(self, sampler: Sampler, plane: Plane, name: str) -> None:
+        self.sampler, self.plane, self.name = sampler, plane, name
+        self.across, self.up = plane.axes(sampler.resolution(name), MOST_COARSE)
         self.h, self.hr = plane.fields(self.across, self.up)
-        self.samples = fitted.sample(self.h, self.hr, [name], name)
+        self.samples = sampler.sample(self.h, self.hr, name, with_error=True)
         self.values = self.samples.values[name]
         self.inside = np.isfinite(self.values)
         if not self.inside.any():
             raise SettingError("window", f"it holds none of the data{bare_unit_note(plane.run)}")
-        self.interior = fitted.interior(self.h, self.hr, self.samples.radius)
-        # With very wide smoothing everything is near an edge.
-        self.all_edge = self.interior.sum() < 0.05 * self.inside.sum()
-        self.trusted = self.inside if self.all_edge else self.interior
+        interior = sampler.interior(self.h, self.hr, self.samples)
+        self.all_edge = interior.sum() < LEAST_INTERIOR * self.inside.sum()
+        self.trusted = self.inside if self.all_edge else interior
+
+    @property
+    def errors(self) -> Floats:
+        return self.sampler.errors(self.samples)
 
     @cached_property
     def peak(self) -> Peak:
         """Refined from the highest coarse points to the lattice of the default grid."""
-        fine = self.plane.axes()
-        best = Peak(np.nan, np.nan, -np.inf)
-        highest = np.argsort(np.where(self.trusted, -self.values, np.inf), axis=None)
-        for flat in highest[:CANDIDATES]:
-            row, column = np.unravel_index(flat, self.values.shape)
-            if not self.trusted[row, column]:
-                break
-            across, up = (
-                axis[abs(axis - coarse[i]) <= 1.001 * max(coarse[1] - coarse[0], axis[1] - axis[0])]
-                for axis, coarse, i in zip(fine, (self.across, self.up), (column, row), strict=True)
-            )
-            h, hr = self.plane.fields(across, up)
-            samples = self.fitted.sample(h, hr, [self.name])
-            trusted = (
-                np.isfinite(samples.radius)
-                if self.all_edge
-                else self.fitted.interior(h, hr, samples.radius)
-            )
-            values = np.where(trusted, samples.values[self.name], -np.inf)
-            j, i = np.unravel_index(values.argmax(), values.shape)
-            found = Peak(float(across[i]), float(up[j]), float(values[j, i]))
-            if not trusted.any():
-                found = Peak(
-                    float(self.across[column]), float(self.up[row]), float(self.values[row, column])
-                )
-            best = max(best, found, key=lambda peak: peak.rho)
-        return best
+        highest = np.argsort(np.where(self.trusted, -self.values, np.inf), axis=None)[:CANDIDATES]
+        places = zip(*np.unravel_index(highest, self.values.shape), strict=True)
+        peaks = [self._refined(*place) for place in places if self.trusted[place]]
+        return max(peaks, key=lambda peak: peak.rho)
+
+    def _refined(self, row: int, column: int) -> Peak:
+        fine_across, fine_up = self.plane.axes()
+        across, up = _around(fine_across, self.across, column), _around(fine_up, self.up, row)
+        h, hr = self.plane.fields(across, up)
+        samples = self.sampler.sample(h, hr, self.name)
+        trusted = np.isfinite(samples.radius)
+        if not self.all_edge:
+            trusted = self.sampler.interior(h, hr, samples)
+        if not trusted.any():
+            value = self.values[row, column]
+            return Peak(float(self.across[column]), float(self.up[row]), float(value))
+        values = np.where(trusted, samples.values[self.name], -np.inf)
+        j, i = np.unravel_index(values.argmax(), values.shape)
+        return Peak(float(across[i]), float(up[j]), float(values[j, i]))
 
     @cached_property
-    def limits(self) -> tuple[float, float]:
+    def limits(self) -> Limits:
         """The least and greatest value, leaving out the edges where a derivative may spike."""
         values = self.values[self.inside if self.name == "fit" else self.trusted]
         return float(values.min()), max(float(values.max()), self.peak.rho)
 
     @cached_property
     def usual_error(self) -> float:
-        return float(np.nan_to_num(np.median(self.fitted.errors(self.samples)[self.trusted])))
+        return float(np.nan_to_num(np.median(self.errors[self.trusted])))
 
     @property
     def peak_is_cut_off(self) -> bool:
         """Whether the peak lies on the window's border with measured data beyond it."""
-        axes, peak = (self.across, self.up), (self.peak.hc, self.peak.hu)
-        beyond = [
-            t - 1.5 * (a[1] - a[0]) * (t <= a[1]) + 1.5 * (a[1] - a[0]) * (t >= a[-2])
-            for t, a in zip(peak, axes, strict=True)
-        ]
-        outside = any(
-            not low <= t <= high for t, (low, high) in zip(beyond, self.plane.window, strict=True)
-        )
-        return outside and bool(
-            self.fitted.prepared.region(*self.plane.fields(*np.array(beyond)[:, None])).all()
+        across, up = _pushed_out(self.peak.hc, self.across), _pushed_out(self.peak.hu, self.up)
+        (left, right), (bottom, top) = self.plane.window
+        if left <= across <= right and bottom <= up <= top:
+            return False
+        return bool(
+            self.sampler.region(*self.plane.fields(np.array([across]), np.array([up]))).all()
         )
 
     @property
@@ -99,19 +97,34 @@ class Overview:
         """Whether the peak is only the highest point on a slope that climbs into the edge."""
         row = int(abs(self.up - self.peak.hu).argmin())
         column = int(abs(self.across - self.peak.hc).argmin())
-        near = self.values[max(row - 2, 0) : row + 3, max(column - 2, 0) : column + 3]
-        return bool((near > 1.05 * self.peak.rho).any())
+        rows, columns = (slice(max(i - NEAR, 0), i + NEAR + 1) for i in (row, column))
+        return bool((self.values[rows, columns] > STILL_RISING * self.peak.rho).any())
 
-    def signal_window(self) -> tuple[tuple[float, float], tuple[float, float]]:
+    def signal_window(self) -> Window:
         """The part of the window that holds all strong values, with a margin."""
         size = np.where(self.trusted, abs(self.values), 0)
-        rows, columns = np.nonzero(size >= 0.1 * size.max())
-        limits = []
-        for axis, found, (low, high) in zip(
-            (self.across, self.up), (columns, rows), self.plane.window, strict=True
-        ):
-            margin = 0.15 * (axis[found.max()] - axis[found.min()]) + 4 * (axis[1] - axis[0])
-            limits.append(
-                (max(axis[found.min()] - margin, low), min(axis[found.max()] + margin, high))
-            )
-        return limits[0], limits[1]
+        rows, columns = np.nonzero(size >= STRONG * size.max())
+        across, up = self.plane.window
+        return _with_margin(self.across, columns, across), _with_margin(self.up, rows, up)
+
+
+def _around(fine: Floats, coarse: Floats, index: int) -> Floats:
+    """The fine points within one step of a coarse one."""
+    step = max(coarse[1] - coarse[0], fine[1] - fine[0])
+    return np.asarray(fine[abs(fine - coarse[index]) <= 1.001 * step])
+
+
+def _pushed_out(value: float, axis: Floats) -> float:
+    """A value in an axis's first or last step, moved just past that end."""
+    push = 1.5 * float(axis[1] - axis[0])
+    if value <= axis[1]:
+        return value - push
+    if value >= axis[-2]:
+        return value + push
+    return value
+
+
+def _with_margin(axis: Floats, found: np.ndarray, limits: Limits) -> Limits:
+    low, high = axis[found.min()], axis[found.max()]
+    margin = MARGIN_SHARE * (high - low) + MARGIN_POINTS * (axis[1] - axis[0])
+    return max(low - margin, limits[0]), min(high + margin, limits[1])

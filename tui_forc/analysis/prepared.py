@@ -1,74 +1,58 @@
-"""A run made ready for smoothing: corrected, framed and indexed."""
+"""A run made ready for smoothing."""
 
+from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from tui_forc.analysis.region import Region, measured_region
-from tui_forc.errors import SettingError
-from tui_forc.measurement.conversion import bare_unit_note, field_value
-from tui_forc.measurement.corrections import Corrected, correct
+from tui_forc.measurement.conversion import inside_crop
+from tui_forc.measurement.corrections import correct
 from tui_forc.measurement.health import find_spikes
+from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
-from tui_forc.smoothing.frame import Frame
-from tui_forc.smoothing.nodes import Nodes, checked
-
-UNEVEN = 1.5  # Steps in H and Hr that differ by more than this are evened out.
-MOST_STRETCH = 2.0  # Thinner neighbourhoods turn the steps of the H = Hr edge into stripes,
-MOST_LEFT = 8.0  # but steps left more uneven than this would need too many neighbours.
+from tui_forc.smoothing.data import Data, checked
 
 
 class Prepared:
-    """All that does not depend on the amount of smoothing."""
+    """All that depends on no smoothing setting."""
 
     def __init__(self, measurement: Measurement, settings: Settings) -> None:
         self.measurement, self.settings = measurement, settings
-        self.corrected: Corrected = correct(measurement, settings)
+        self.corrected = correct(measurement, settings)
         self.run = self.corrected.used
+        self.kind = kind_of(self.run)
 
     @cached_property
-    def nodes(self) -> Nodes:
+    def data(self) -> Data:
+        """What a method is given: the moments less the lower branch."""
         run = self.run
-        x, y, f, weight, _ = checked(
-            run.h, run.hr, run.m - self.corrected.baseline(run.h), run.weight
+        data, _ = checked(run.h, run.hr, run.m - self.corrected.baseline(run.h), run.weight)
+        return replace(
+            data,
+            curve=run.curve,
+            steps=run.steps,
+            measured_order=np.concatenate(run.curve_rows) if run.curves else None,
+            unit=run.units.field,
+            y_name="Hr" if self.kind.rotated else "y",
         )
-        return Nodes(x, y, f, weight, run.curve, self._frame())
 
     @cached_property
     def region(self) -> Region:
         return measured_region(self.corrected, self.settings)
 
     @cached_property
-    def scale(self) -> float:
-        if self.settings.method == "variforc":
-            return 1.0
-        if self.settings.scale is not None:
-            return self.settings.scale
-        along, between = self.run.steps
-        ratio = max(along / between, between / along)
-        if ratio <= UNEVEN or self.settings.standardize:
-            return 1.0
-        stretch = min(ratio, max(MOST_STRETCH, ratio / MOST_LEFT))
-        return stretch if along > between else 1 / stretch
-
-    @cached_property
-    def ridge_offset(self) -> float:
-        offset = field_value(self.run, "ridge_offset", self.settings.ridge_offset)
-        if offset and not self.run.hu.min() <= offset <= self.run.hu.max():
-            raise SettingError("ridge_offset", f"it lies beyond the data{bare_unit_note(self.run)}")
-        return offset
+    def measured(self) -> Measurement:
+        """The points within the crop, with the ends and curves that were only left out."""
+        whole = self.corrected.whole
+        if not whole.curves:
+            return self.run
+        if not self.settings.crop:
+            return whole
+        return whole.take(inside_crop(whole, self.settings, whole.h, whole.hr))
 
     @cached_property
     def spiky_curves(self) -> list[int]:
         run = self.run if self.run.weight is None else self.run.take(self.run.has_weight)
         return list(find_spikes(run))
-
-    def _frame(self) -> Frame:
-        run = self.run
-        if self.settings.method != "variforc":
-            return Frame.scaled(run.h, run.hr, self.scale, self.settings.standardize)
-        if not run.is_forc:
-            raise SettingError(
-                "method", "variforc needs FORCs, and these are scattered x, y, f data"
-            )
-        along, between = run.steps
-        return Frame.rotated(along if between < UNEVEN * along else between, self.ridge_offset)

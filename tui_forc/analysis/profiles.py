@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tui_forc.analysis.fitted import Fitted
 from tui_forc.analysis.grids import Plane
+from tui_forc.analysis.sampler import Sampler
 from tui_forc.arrays import Floats
 
 
 @dataclass(frozen=True)
 class Profile:
-    """Along Hc or along Hu (x or y for scattered data). What cannot be had is NaN."""
+    """Along Hc or along Hu (x or y for scattered data), in the run's units.
+
+    `field`, `value` and its standard error `se` are flat arrays. What cannot be had is NaN.
+    """
 
     along: str
     through: float  # the other coordinate
@@ -25,25 +28,26 @@ class Profile:
 
 
 def profiles_through(
-    fitted: Fitted, plane: Plane, point: tuple[float, float]
+    sampler: Sampler, plane: Plane, point: tuple[float, float]
 ) -> tuple[Profile, Profile]:
     """The horizontal and the vertical profile."""
     across, up = plane.axes()
     names = ("hc", "hu") if plane.rotated else ("x", "y")
     return (
-        _profile(fitted, names[0], point[1], across, *plane.fields(across, np.array([point[1]]))),
-        _profile(fitted, names[1], point[0], up, *plane.fields(np.array([point[0]]), up)),
+        _profile(sampler, names[0], point[1], across, *plane.fields(across, np.array([point[1]]))),
+        _profile(sampler, names[1], point[0], up, *plane.fields(np.array([point[0]]), up)),
     )
 
 
 def _profile(
-    fitted: Fitted, along: str, through: float, field: Floats, h: Floats, hr: Floats
+    sampler: Sampler, along: str, through: float, field: Floats, h: Floats, hr: Floats
 ) -> Profile:
     h, hr = h.ravel(), hr.ravel()
-    samples = fitted.sample(h, hr, [fitted.main], fitted.main)
-    value = samples.values[fitted.main]
-    trusted = fitted.interior(h, hr, samples.radius)
-    trusted = trusted if trusted.any() else np.isfinite(value)
+    samples = sampler.sample(h, hr, sampler.kind.main, with_error=True)
+    value = samples.values[sampler.kind.main]
+    trusted = sampler.interior(h, hr, samples)
+    if not trusted.any():
+        trusted = np.isfinite(value)
     peak = height = width = math.nan
     if trusted.any():
         top = int(np.where(trusted, value, -np.inf).argmax())
@@ -56,7 +60,7 @@ def _profile(
             peak += (field[1] - field[0]) * 0.5 * (before - after) / (before + after)
         if height > 0:
             width = _half_way(field[top:], value[top:]) - _half_way(field[top::-1], value[top::-1])
-    return Profile(along, through, field, value, fitted.errors(samples), peak, height, width)
+    return Profile(along, through, field, value, sampler.errors(samples), peak, height, width)
 
 
 def _half_way(field: Floats, value: Floats) -> float:

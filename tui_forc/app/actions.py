@@ -1,170 +1,132 @@
-"""The tabs, and every action once. Keys, the hint line, the palette and the help come from here."""
+"""Every action once. Key bindings, the hint line, the palette and the help come from here."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from tui_forc.smoothing.options import DERIVATIVES
+from tui_forc.app.tabs import LAB_TABS, MAIN_TABS, Tab
+from tui_forc.settings.views import views_in
 
-
-class Tab(NamedTuple):
-    name: str
-    short: str
-    views: tuple[str, ...]
-
-
-TABS = (
-    Tab("Diagram", "Diagram", ("diagram", "diagram-h-hr", "fit", "error", *DERIVATIVES[1:])),
-    Tab("Curves", "Curves", ("curves", "curves-raw", "curves-difference", "curves-fit", "drift")),
-    Tab(
-        "Profiles",
-        "Profiles",
-        (
-            "profiles",
-            "coercivity",
-            "interaction",
-            "backfield",
-            "reversal",
-            "reversible",
-            "central-ridge",
-        ),
-    ),
-    Tab(
-        "Residuals",
-        "Residuals",
-        (
-            "residuals",
-            "residuals-h",
-            "residuals-hr",
-            "residuals-fit",
-            "residuals-order",
-            "histogram",
-        ),
-    ),
-    Tab("Selection", "nn", ("selection",)),
-    Tab("Statistics", "Stats", ("statistics",)),
-    Tab("Jobs", "Jobs", ("jobs",)),
-    Tab("Surface", "3-D", ("surface", "surface-fit", "surface-input")),
-    Tab("Compare", "Compare", ("comparison", "page")),
-)
-LAB_TABS = (
-    Tab("Maps", "Maps", ()),
-    Tab("r² by nn", "r² by nn", ()),
-    Tab("r² by df1", "r² by df1", ()),
-)
+Hint = tuple[str, str]  # keys, and a word or two for the bottom line
 
 
 class Action(NamedTuple):
     keys: str  # as typed, parted by spaces
-    call: str  # the screen's action
+    call: str  # a part of the screen and its method, as `tuning.smooth`
     title: str
-    hint: str = ""  # for the bottom line, with its keys
+    hint: Hint | None = None
     tabs: tuple[str, ...] = ()  # where it applies; everywhere if empty
+    arguments: tuple[Any, ...] = ()
+
+    def applies_in(self, tab: Tab) -> bool:
+        return not self.tabs or tab.name in self.tabs
+
+
+MOVES = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
+MAPS = ("Diagram", "Residuals", "Surface", "Compare")
+WITH_VIEWS = tuple(tab.name for tab in MAIN_TABS if len(views_in(tab.name)) > 1)
+IN_JOBS = ("Jobs",)
+LEADING = 5  # The hints of so many first actions come before those of the tab.
 
 
 def _arrows(
-    call: str, title: str, hint: str, tabs: tuple[str, ...], only: str = "left right up down"
+    call: str, title: str, hint: Hint | None, tabs: tuple[str, ...], keys: Sequence[str] = (*MOVES,)
 ) -> list[Action]:
-    moves = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
+    return [Action(key, call, f"{title} ({key})", hint, tabs, MOVES[key]) for key in keys]
+
+
+def _digits(tabs: Sequence[Tab]) -> list[Action]:
     return [
-        Action(key, f"{call}{moves[key]}", f"{title} ({key})", hint * (i == 0), tabs)
-        for i, key in enumerate(only.split())
+        Action(str(number), "bench.show_tab", f"Show {tab.name}", arguments=(tab,))
+        for number, tab in enumerate(tabs, 1)
     ]
 
 
-def _tabs(tabs: tuple[Tab, ...]) -> list[Action]:
-    return [Action(str(i + 1), f"tab({i})", f"Show {tab.name}") for i, tab in enumerate(tabs)]
-
-
-MAPS = ("Diagram", "Residuals", "Surface", "Compare")
+# fmt: off
 _TUNING = [
-    Action("[", "smooth(-1)", "Smooth less", "[ ] smooth"),
-    Action("]", "smooth(1)", "Smooth more"),
-    Action("a", "automatic", "Choose the smoothing automatically"),
-    Action("e tab", "edit", "Edit the settings (Esc leaves the form)", "e edit"),
+    Action("[", "tuning.smooth", "Smooth less", ("[ ]", "smooth"), arguments=(-1,)),
+    Action("]", "tuning.smooth", "Smooth more", arguments=(1,)),
+    Action("a", "tuning.automatic", "Choose the smoothing automatically"),
+    Action("e tab", "bench.edit", "Edit the settings (Esc leaves the form)", ("e", "edit")),
 ]
 _GENERAL = [
-    Action("f", "full", "Hide or show the form", "f full"),
-    Action(": ctrl+p", "app.command_palette", "Search all actions"),
-    Action("?", "help", "Help", "? help"),
-    Action("q ctrl+c", "app.quit", "Quit; jobs carry on", "q quit"),
+    Action("f", "bench.toggle_form", "Hide or show the form", ("f", "full")),
+    Action(": ctrl+p", "app.action_command_palette", "Search all actions"),
+    Action("?", "bench.help", "Help", ("?", "help")),
+    Action("q ctrl+c", "app.action_quit", "Quit; jobs carry on", ("q", "quit")),
 ]
 
 MAIN = [
     *_TUNING,
-    Action("s", "save", "Save a run folder, as a job", "s save"),
-    Action("o", "open", "Open a file, config or saved run", "o open"),
-    Action(
-        "v",
-        "variant(1)",
-        "Next view of this tab",
-        "v view",
-        tuple(t.name for t in TABS if len(t.views) > 1),
-    ),
-    Action("V", "variant(-1)", "Previous view of this tab"),
-    Action("+ =", "zoom(0.667)", "Zoom in", "+ - zoom", MAPS),
-    Action("-", "zoom(1.5)", "Zoom out", "", MAPS),
-    Action("z", "zoom_to_signal", "Zoom to the signal", "", MAPS),
-    Action("0", "reset_look", "Reset zoom, cursor and angle"),
-    Action(
-        "c",
-        "cursor",
-        "Show or hide the cursor; profiles go through it",
-        "c cursor",
-        ("Diagram", "Profiles"),
-    ),
-    *_arrows(
-        "move", "Move the cursor, or pan", "", ("Diagram", "Profiles", "Residuals", "Compare")
-    ),
-    Action(", <", "colours(-1)", "Narrow the colour range", "", MAPS),
-    Action(". >", "colours(1)", "Widen the colour range", "", MAPS),
-    Action("m", "mask", "Grey out what is not significant", "m mask", ("Diagram", "Compare")),
-    *_arrows("step", "Step by one curve, or by ten", "←→ step", ("Curves",)),
-    Action("x", "exclude", "Exclude or restore this curve", "x exclude", ("Curves",)),
-    Action("l", "log_axis", "Linear or logarithmic field axis", "l log", ("Profiles",)),
-    *_arrows("turn", "Turn the surface", "←↑→↓ turn", ("Surface",)),
-    *_arrows("scroll", "Scroll", "↑↓ scroll", ("Statistics", "Jobs"), "up down"),
-    Action("enter", "open_job", "Open this job's run", "Enter open", ("Jobs",)),
-    Action("x", "cancel_job", "Cancel this job", "x cancel", ("Jobs",)),
-    Action("r", "retry_job", "Retry this job", "r retry", ("Jobs",)),
-    Action("R", "retry_job(True)", "Retry this job in another folder", "", ("Jobs",)),
-    Action("p", "pin", "Pin this result for comparison", "p pin"),
-    Action("P", "unpin", "Unpin"),
-    Action("S", "save_view", "Save a run with this view as PNG, PDF and SVG"),
-    Action("d", "save(True)", "Save a run into another folder"),
-    Action("b", "batch", "Run a whole folder with these settings"),
-    Action("k", "save_config", "Keep these settings as a config"),
-    Action("C", "command_line", "Show the equivalent command line"),
-    Action("u ctrl+z", "undo", "Undo a change of settings"),
-    Action("U", "reset", "Reset all settings"),
-    Action("w", "follow", "Follow a file that is being written"),
-    Action("ctrl+r", "reload", "Read the file again"),
-    Action("L", "lab", "Open the test lab"),
-    *_tabs(TABS),
+    Action("s", "saving.save", "Save a run folder, as a job", ("s", "save")),
+    Action("o", "files.choose", "Open a file, config or saved run", ("o", "open")),
+    Action("v", "steering.step_view", "Next view of this tab", ("v", "view"), WITH_VIEWS, (1,)),
+    Action("V", "steering.step_view", "Previous view of this tab", arguments=(-1,)),
+    Action("+ =", "steering.zoom", "Zoom in", ("+ -", "zoom"), MAPS, (0.667,)),
+    Action("-", "steering.zoom", "Zoom out", None, MAPS, (1.5,)),
+    Action("z", "steering.zoom_to_signal", "Zoom to the signal", None, MAPS),
+    Action("0", "steering.reset", "Reset zoom, cursor and angle"),
+    Action("c", "steering.toggle_cursor", "Show or hide the cursor; profiles go through it",
+           ("c", "cursor"), ("Diagram", "Profiles")),
+    *_arrows("steering.move", "Move the cursor, or pan", None,
+             ("Diagram", "Profiles", "Residuals", "Compare")),
+    Action(", <", "tuning.colours", "Narrow the colour range", None, MAPS, (-1,)),
+    Action(". >", "tuning.colours", "Widen the colour range", None, MAPS, (1,)),
+    Action("m", "steering.toggle_mask", "Grey out what is not significant", ("m", "mask"),
+           ("Diagram", "Compare")),
+    *_arrows("steering.step_curve", "Step by one curve, or by ten", ("←→", "step"), ("Curves",)),
+    Action("x", "tuning.toggle_curve", "Exclude or restore this curve", ("x", "exclude"),
+           ("Curves",)),
+    Action("l", "tuning.toggle_log_axis", "Linear or logarithmic field axis", ("l", "log"),
+           ("Profiles",)),
+    *_arrows("steering.turn", "Turn the surface", ("←↑→↓", "turn"), ("Surface",)),
+    *_arrows("plot.scroll_text", "Scroll", ("↑↓", "scroll"), ("Statistics",), ("up", "down")),
+    *_arrows("jobs.choose", "Choose a job", ("↑↓", "choose"), IN_JOBS, ("up", "down")),
+    Action("enter", "jobs.open_run", "Open this job's run", ("Enter", "open"), IN_JOBS),
+    Action("x", "jobs.cancel", "Cancel this job", ("x", "cancel"), IN_JOBS),
+    Action("r", "saving.retry", "Retry this job", ("r", "retry"), IN_JOBS),
+    Action("R", "saving.retry", "Retry this job in another folder", None, IN_JOBS, (True,)),
+    Action("p", "steering.pin", "Pin this result for comparison", ("p", "pin")),
+    Action("P", "steering.unpin", "Unpin"),
+    Action("S", "saving.save_view", "Save a run with this view as PNG, PDF and SVG"),
+    Action("d", "saving.save", "Save a run into another folder", arguments=(True,)),
+    Action("b", "saving.batch", "Run a whole folder with these settings"),
+    Action("k", "files.save_config", "Keep these settings as a config"),
+    Action("C", "files.show_command", "Show the equivalent command line"),
+    Action("u ctrl+z", "tuning.undo", "Undo a change of settings"),
+    Action("U", "tuning.reset", "Reset all settings"),
+    Action("w", "previews.toggle_following", "Follow a file that is being written"),
+    Action("ctrl+r", "previews.reload", "Read the file again"),
+    Action("L", "screen.open_lab", "Open the test lab"),
+    *_digits(MAIN_TABS),
     *_GENERAL,
 ]
 
 LAB = [
-    *_TUNING,
-    Action("v", "variant(1)", "Next derivative", "v derivative"),
-    Action("V", "variant(-1)", "Previous derivative"),
-    Action("n", "draw", "New noise", "n new noise"),
-    Action("s", "save", "Save the problem and this view", "s save"),
-    Action("escape L", "app.pop_screen", "Leave the lab", "Esc back"),
-    *_tabs(LAB_TABS),
+    *(action._replace(call=action.call.replace("tuning", "screen")) for action in _TUNING),
+    Action("v", "screen.step_quantity", "Next derivative", ("v", "derivative"), arguments=(1,)),
+    Action("V", "screen.step_quantity", "Previous derivative", arguments=(-1,)),
+    Action("n", "screen.new_noise", "New noise", ("n", "new noise")),
+    Action("s", "screen.save", "Save the problem and this view", ("s", "save")),
+    Action("escape L", "app.action_pop_screen", "Leave the lab", ("Esc", "back")),
+    *_digits(LAB_TABS),
     *_GENERAL,
 ]
+# fmt: on
 
 
-def in_tab(actions: list[Action], tab: str) -> list[Action]:
-    return [action for action in actions if not action.tabs or tab in action.tabs]
+def hints_in(actions: Sequence[Action], tab: Tab) -> list[Hint]:
+    """Most useful first, as those at the end give way on a narrow screen."""
+    here = [action for action in actions if action.applies_in(tab)]
+    ordered = [*here[:LEADING], *(action for action in here if action.tabs), *here[LEADING:]]
+    return list(dict.fromkeys(action.hint for action in ordered if action.hint))
 
 
-def help_rows(actions: list[Action]) -> list[tuple[str, str, str]]:
+def help_rows(actions: Sequence[Action]) -> list[tuple[str, str, str]]:
     """Keys, where they apply, and what they do. The arrow keys of one action share a row."""
     rows: dict[tuple[str, str], list[str]] = {}
     for action in actions:
         title = action.title.removesuffix(f" ({action.keys})")
-        tabs = action.tabs if len(action.tabs) < 5 else ()
-        where = "maps" if tabs == MAPS else ", ".join(tabs)
+        where = {MAPS: "maps", WITH_VIEWS: ""}.get(action.tabs, ", ".join(action.tabs))
         rows.setdefault((title, where), []).append(action.keys)
     return [
         (" ".join(keys).replace("left right up down", "arrows"), where, title)

@@ -15,10 +15,9 @@ from textual.color import Color
 from textual.filter import LineFilter
 from textual.screen import Screen
 
-from tui_forc.app.actions import Action
+from tui_forc.app.keyed_screen import KeyedScreen
 from tui_forc.app.main_screen import MainScreen
 from tui_forc.app.session import Start
-from tui_forc.app.workbench import Workbench
 from tui_forc.errors import explain
 from tui_forc.plots.terminal.style import Terminal, to_ascii
 from tui_forc.text import plain
@@ -44,7 +43,7 @@ class ForcApp(App[None]):
         self.animation_level = "none"
         self.terminal = Terminal.of(self.console, start.force_ascii)
         self._extra_filters = [AsciiFilter()] if self.terminal.ascii else []
-        self.main = MainScreen(start)
+        self.main = MainScreen(start, self.terminal)
 
     def get_default_screen(self) -> Screen[None]:
         return self.main
@@ -53,15 +52,12 @@ class ForcApp(App[None]):
         return [*super().get_line_filters(), *self._extra_filters]
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
-        async def perform(bench: Workbench, action: Action) -> None:
-            if action.tabs and bench.tab.name not in action.tabs:
-                bench.action_tab([tab.name for tab in bench.tab_bar.tabs].index(action.tabs[0]))
-            await bench.perform(action)
-
-        if isinstance(screen, Workbench):
-            for action in screen.actions:
+        if isinstance(screen, KeyedScreen):
+            for index, action in enumerate(screen.bench.actions):
                 key = action.keys.split()[0].replace("[", r"\[")
-                yield SystemCommand(action.title, f"key {key}", partial(perform, screen, action))
+                yield SystemCommand(
+                    action.title, f"key {key}", partial(screen.action_perform, index)
+                )
 
     def _fatal_error(self) -> None:
         """Textual's own would print a traceback, which a closed terminal loses."""
@@ -78,7 +74,7 @@ def launch(start: Start) -> None:
     if sys.platform != "win32":
         _end_on_hang_up(app)
     app.run()
-    app.main.errands.finish(LAST_ERRANDS)
+    app.main.jobs.errands.finish(LAST_ERRANDS)
     sys.stdout.flush()
     # A preview may be deep in compiled code, and nothing of it is worth waiting for.
     os._exit(app.return_code or 0)

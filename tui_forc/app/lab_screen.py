@@ -3,45 +3,65 @@
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import ClassVar
 
-from tui_forc.analysis.lab import PAPER_METHODS, Sweep, smooth_sample, sweep
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import BindingType
+
+from tui_forc.analysis.lab import Sweep, smooth_sample, sweep
 from tui_forc.analysis.result import Result
-from tui_forc.app import steering
-from tui_forc.app.actions import LAB, LAB_TABS
-from tui_forc.app.form import Form
-from tui_forc.app.plot_area import notice
-from tui_forc.app.workbench import Workbench
+from tui_forc.app.actions import LAB
+from tui_forc.app.controls.tuning import with_automatic_smoothing, with_smoothing_stepped
+from tui_forc.app.keyed_screen import KeyedScreen, bindings_of
+from tui_forc.app.messages import PictureChanged, Say
+from tui_forc.app.tabs import LAB_TABS, Tabs
+from tui_forc.app.widgets.form import Form
+from tui_forc.app.widgets.plot_area import PlotArea, notice
+from tui_forc.app.widgets.workbench import Workbench
 from tui_forc.app.worker import Latest
 from tui_forc.plots.description import View
+from tui_forc.plots.terminal.style import Terminal
 from tui_forc.plots.views.lab import problem_view, sweep_plot, symbol
-from tui_forc.plots.views.scene import describe_smoothing
 from tui_forc.results.problems import save_lab_view
 from tui_forc.settings.declared import options_of
 from tui_forc.settings.model import Settings
+from tui_forc.smoothing.methods import PAPER_METHODS
 from tui_forc.synthetic.generate import Sample, generate
 from tui_forc.synthetic.problem import FUNCTIONS, Problem
 
-QUANTITIES = ("fxy", "fit", "fx", "fy", "fxx", "fyy")
+SHOWN = ("fxy", "fit", "fx", "fy", "fxx", "fyy")  # in the order of the key v
 
 
-class LabScreen(Workbench):
-    def __init__(self, settings: Settings) -> None:
+class LabScreen(KeyedScreen):
+    BINDINGS: ClassVar[list[BindingType]] = bindings_of(LAB)
+
+    def __init__(self, settings: Settings, terminal: Terminal) -> None:
+        super().__init__()
         self.problem = Problem(jitter=0.1)
-        method = settings.method if settings.method in PAPER_METHODS else "loess"
-        self.settings = Settings(method=method, kernel=settings.kernel, robust=settings.robust)
-        super().__init__(LAB_TABS, LAB, [Form(self.problem), Form(self.settings, ["Smoothing"])])
+        self.settings = Settings(kernel=settings.kernel, robust=settings.robust)
+        if settings.method in PAPER_METHODS:
+            self.settings = self.settings.changed(method=settings.method)
+        self.forms = Form(self.problem), Form(self.settings, ["Smoothing"])
+        self.plot = PlotArea(terminal)
+        self.bench = Workbench(Tabs(LAB_TABS), LAB, self.forms, self.plot)
+        self.worker = Latest(self, self.bench.show_failure, self.bench.status.show_progress)
+        self._saver = Latest(self, self._complain)
         self.outcome: tuple[Sample, Result, Callable[[], dict[str, Sweep]]] | None = None
         self.quantity = 0
-        self._saver = Latest(self, self.complain)
+
+    def compose(self) -> ComposeResult:
+        yield self.bench
 
     def on_mount(self) -> None:
-        self.show_hints()
         self.redraw()
         self._recompute()
 
     def on_unmount(self) -> None:
         self.worker.cancel()
-        self.plot.worker.cancel()
+
+    def _complain(self, error: Exception) -> None:
+        self.post_message(Say.of(error))
 
     def on_form_edited(self, event: Form.Edited) -> None:
         if isinstance(event.model, Problem):
@@ -71,62 +91,65 @@ class LabScreen(Workbench):
     def _done(self, sample: Sample, result: Result) -> None:
         @cache
         def sweeps() -> dict[str, Sweep]:
-            methods = (steering.automatic(result.settings.changed(method=m)) for m in PAPER_METHODS)
+            methods = (
+                with_automatic_smoothing(result.settings.changed(method=m)) for m in PAPER_METHODS
+            )
             return {each.method: sweep(sample, each) for each in methods}
 
         self.outcome = sample, result, sweeps
-        self.status.set(
+        self.bench.status.set(
             [
-                describe_smoothing(result),
+                result.description.status,
                 f"df1 {result.statistics.df1:.1f}",
                 f"{len(result.run):,} nodes",
             ],
             "",
         )
-        self.say("")
+        self.bench.message.stand("")
         self.redraw()
 
     def _view(self) -> Callable[[], View]:
         if not self.outcome:
             return notice("Making the problem…")
-        (sample, result, sweeps), name = self.outcome, QUANTITIES[self.quantity]
-        if self.tab_bar.current == 0:
+        (sample, result, sweeps), name = self.outcome, SHOWN[self.quantity]
+        if self.bench.tabs.current == LAB_TABS[0]:
             return lambda: problem_view(sample, result, name)
-        against = "nn" if self.tab_bar.current == 1 else "df1"
+        against = "nn" if self.bench.tabs.current == LAB_TABS[1] else "df1"
         note = "◆ the criterion's choice; qshep lies on loess"
         return lambda: View(sample.problem.function, [sweep_plot(sweeps(), name, against)], [note])
 
+    @on(PictureChanged)
     def redraw(self) -> None:
         function = self.problem.function
-        self.title_bar.set(
+        self.bench.title_bar.set(
             ["Test lab", f"{function}: {FUNCTIONS[function].title}"],
-            f"showing {symbol(QUANTITIES[self.quantity])}",
+            f"showing {symbol(SHOWN[self.quantity])}",
         )
         self.plot.show(self._view())
 
-    def action_smooth(self, direction: int) -> None:
-        self.settings = steering.smoothed(
+    def smooth(self, direction: int) -> None:
+        self.settings = with_smoothing_stepped(
             self.settings, self.outcome[1] if self.outcome else None, direction
         )
         self._recompute()
 
-    def action_automatic(self) -> None:
-        self.settings = steering.automatic(self.settings)
+    def automatic(self) -> None:
+        self.settings = with_automatic_smoothing(self.settings)
         self._recompute()
 
-    def action_variant(self, by: int) -> None:
-        self.quantity = (self.quantity + by) % len(QUANTITIES)
+    def step_quantity(self, by: int) -> None:
+        self.quantity = (self.quantity + by) % len(SHOWN)
         self.redraw()
 
-    def action_draw(self) -> None:
+    def new_noise(self) -> None:
         self.problem = self.problem.changed(seed=self.problem.seed + 1)
         self._recompute()
 
-    def action_save(self) -> None:
+    def save(self) -> None:
         if self.outcome and not self._saver.busy:
             sample, view = self.outcome[0], self._view()
-            self.say("Saving…", brief=True)
+            self.bench.message.flash("Saving…")
             self._saver.submit(
                 lambda: save_lab_view(sample, view(), Path.cwd()),
-                lambda folder: self.say(f"Saved {folder}", brief=True),
+                lambda folder: self.bench.message.flash(f"Saved {folder}"),
             )

@@ -1,157 +1,170 @@
-"""The main screen: its start, and the keys that tune the fit and steer the view."""
+"""The main screen: it holds the parts, and shows what their messages tell."""
 
-from dataclasses import replace
+from typing import ClassVar
 
-from tui_forc.analysis.result import Result
-from tui_forc.app import steering
-from tui_forc.app.jobs_screen import JobsScreen
-from tui_forc.app.picker import DEMO
-from tui_forc.app.session import Start
-from tui_forc.errors import ForcError
-from tui_forc.plots.views.scene import Look
+from textual import on
+from textual.app import ComposeResult
+from textual.binding import BindingType
+
+from tui_forc.app import captions
+from tui_forc.app.actions import MAIN
+from tui_forc.app.controls.files import Files
+from tui_forc.app.controls.previews import Previews
+from tui_forc.app.controls.saving import Saving
+from tui_forc.app.controls.steering import Steering
+from tui_forc.app.controls.tuning import Tuning
+from tui_forc.app.keyed_screen import KeyedScreen, bindings_of
+from tui_forc.app.messages import FileOpened, OpenWanted, PictureChanged, SettingsChanged
+from tui_forc.app.session import Session, Start
+from tui_forc.app.tabs import JOBS, MAIN_TABS, Tabs
+from tui_forc.app.widgets.dialogs import attempt
+from tui_forc.app.widgets.form import Form
+from tui_forc.app.widgets.jobs_panel import JobsPanel
+from tui_forc.app.widgets.picker import DEMO
+from tui_forc.app.widgets.plot_area import PlotArea, notice
+from tui_forc.app.widgets.workbench import Workbench
+from tui_forc.errors import explain
+from tui_forc.plots.terminal.style import Terminal
+from tui_forc.plots.views import build
+from tui_forc.plots.views.scene import describe_peak
 from tui_forc.settings.model import Settings
+from tui_forc.settings.views import ViewSpec
 
-IN_HC_HU = ("diagram", "error", "profiles", "surface", "comparison", "page")
+FOLLOW_SECONDS = 1
 
 
-class MainScreen(JobsScreen):
-    def __init__(self, start: Start) -> None:
-        super().__init__(start.config.settings)
-        self.start = start
+class MainScreen(KeyedScreen):
+    BINDINGS: ClassVar[list[BindingType]] = bindings_of(MAIN)
+
+    def __init__(self, start: Start, terminal: Terminal) -> None:
+        super().__init__()
+        self._start, self._terminal = start, terminal
+        self.session = session = Session(start.config.settings, following=start.follow)
+        self.tabs, self.form = Tabs(MAIN_TABS), Form(session.settings)
+        self.plot, self.jobs = PlotArea(terminal), JobsPanel()
+        self.bench = Workbench(self.tabs, MAIN, [self.form], self.plot, self.jobs)
+        self.previews = Previews(self, session, self.bench.status.show_progress)
+        self.tuning = Tuning(self, session)
+        self.steering = Steering(self, session, self.tabs)
+        self.files = Files(self, session)
+        self.saving = Saving(self, session, self.tabs, self.jobs)
+        self._problem = ""  # why there is nothing to show
+        self._jobs_note = ""
+
+    def compose(self) -> ComposeResult:
+        yield self.bench
 
     def on_mount(self) -> None:
-        self.show_hints()
         self.redraw()
         # The first paint comes first.
-        self.call_after_refresh(self.guarded(self._begin), self.start)
-        self.set_interval(1, self.watch_file)
-        self.set_interval(1, self.watch_jobs)
+        self.call_after_refresh(attempt, self, self._begin, self._start)
+        self.set_interval(FOLLOW_SECONDS, self.previews.follow)
 
     def _begin(self, start: Start) -> None:
-        self.session.following = start.follow
-        self.watch_jobs()
         if start.demo:
-            self.open_path(DEMO)
+            self.files.open(DEMO)
         elif start.config.input:
-            self.open_config(start.config, start.opened, start.flags, start.shared_config)
+            self.session.open(start.config, start.opened, start.flags, start.shared_config)
+            self._start_afresh()
         elif not start.lab:
-            self.action_open(start.folder)
+            self.files.choose(start.folder)
         if start.lab:
-            self.action_lab()
+            self.open_lab()
 
-    def _result(self) -> Result:
-        if self.session.result is None:
-            raise ForcError("there is no fit yet")
-        return self.session.result
-
-    def _look(self) -> Look:
-        """In the axes of the view on screen."""
-        result = self._result()
-        return steering.in_axes(
-            self.session.look, result, self.view_name in IN_HC_HU and result.run.is_forc
-        )
-
-    def _see(self, look: Look) -> None:
-        self.session.look = look
-        self.redraw()
-
-    def action_smooth(self, direction: int) -> None:
-        self.apply(steering.smoothed(self.session.settings, self.session.result, direction))
-
-    def action_automatic(self) -> None:
-        self.apply(steering.automatic(self.session.settings))
-
-    def action_undo(self) -> None:
-        if not self.session.undo():
-            raise ForcError("there is nothing to undo")
-        self.recompute()
-
-    def action_reset(self) -> None:
-        self.apply(Settings())
-
-    def action_colours(self, direction: int) -> None:
-        settings = self.session.settings
-        by = steering.stepped(settings.colour_range, steering.COLOUR_STEPS, direction)
-        self.apply(settings.changed(colour_range=by))
-
-    def action_log_axis(self) -> None:
-        settings = self.session.settings
-        self.apply(
-            settings.changed(field_axis="log" if settings.field_axis == "linear" else "linear")
-        )
-
-    def action_tab(self, index: int) -> None:
-        super().action_tab(index)
-        if self.view_name == "jobs":
-            self.watch_jobs()
-
-    def action_variant(self, by: int) -> None:
-        views = self.available_views()
-        place = views.index(self.view_name) + by
-        self.variants[self.tab_bar.current] = self.tab.views.index(views[place % len(views)])
-        self.redraw()
-
-    def action_zoom(self, factor: float) -> None:
-        self._see(steering.zoomed(self._look(), self._result(), factor))
-
-    def action_zoom_to_signal(self) -> None:
-        look = self._look()
-        self._see(replace(look, zoom=self._result().overview(rotated=look.rotated).signal_window()))
-
-    def action_move(self, across: int, up: int) -> None:
-        look = self._look()
-        if self.tab.name == "Profiles" and not look.cursor:
-            look = steering.with_cursor_toggled(look, self._result())
-        self._see(steering.moved(look, self._result(), across, up))
-
-    def action_cursor(self) -> None:
-        self._see(steering.with_cursor_toggled(self._look(), self._result()))
-
-    def action_reset_look(self) -> None:
-        self._see(Look())
-
-    def action_mask(self) -> None:
-        look = self.session.look
-        self._see(replace(look, mask=not look.mask))
-        self.say(
-            "" if look.mask else "Light grey: not significant at a false discovery rate of 0.05",
-            brief=True,
-        )
-
-    def action_turn(self, across: int, up: int) -> None:
-        self._see(steering.turned(self.session.look, across, up))
-
-    def action_step(self, across: int, up: int) -> None:
-        if self.session.prepared:
-            numbers = self.session.prepared.corrected.raw.curve_numbers
-            self._see(steering.stepped_curve(self.session.look, numbers, across - 10 * up))
-
-    def action_exclude(self) -> None:
-        state = self.session
-        if state.prepared:
-            self.apply(
-                steering.with_curve_toggled(
-                    state.settings, state.look.curve, state.prepared.measurement.curves
-                )
-            )
-
-    def action_pin(self) -> None:
-        self.session.pinned = self._result()
-        self.say("Pinned. Change a setting or open another file; 9 compares, P unpins", brief=True)
-        self.redraw()
-
-    def action_unpin(self) -> None:
-        self.session.pinned = None
-        self.redraw()
-
-    def action_follow(self) -> None:
-        self.session.following = not self.session.following
-        self.show_title()
-
-    def action_reload(self) -> None:
-        self.recompute(reread=True)
-
-    def action_lab(self) -> None:
+    def open_lab(self) -> None:
         from tui_forc.app.lab_screen import LabScreen
 
-        self.app.push_screen(LabScreen(self.session.settings))
+        self.app.push_screen(LabScreen(self.session.settings, self._terminal))
+
+    @on(OpenWanted)
+    def _open(self, message: OpenWanted) -> None:
+        attempt(self, self.files.open, message.path)
+
+    @on(FileOpened)
+    def _start_afresh(self) -> None:
+        self._problem = ""
+        self.bench.side.rest("")
+        self.bench.status.set([], "")
+        self.bench.message.stand("")
+        self.bench.message.flash("")
+        if self.tabs.current == JOBS:
+            self.bench.show_tab(MAIN_TABS[0])
+        self._recompute()
+        self.redraw()
+
+    @on(Form.Edited)
+    def _edited(self, message: Form.Edited) -> None:
+        assert isinstance(message.model, Settings)
+        self.tuning.apply(message.model)
+
+    @on(SettingsChanged)
+    def _recompute(self) -> None:
+        self.previews.update()
+        self.form.show(self.session.settings)
+
+    @on(Previews.Loaded)
+    def _loaded(self, message: Previews.Loaded) -> None:
+        self.form.has_curves = bool(message.prepared.corrected.raw.curves)
+        self.form.show(self.session.settings)
+        self.bench.side.rest(captions.health_text(message.prepared, message.health))
+        view = self.tabs.view
+        if not (self.session.result and view and view.needs_fit):
+            self.redraw()
+
+    @on(Previews.Finished)
+    def _finished(self, message: Previews.Finished) -> None:
+        session, result, self._problem = self.session, message.result, ""
+        self.redraw()
+        self.form.blame(None)
+        took = f"{1000 * message.seconds:.0f} ms"
+        self.bench.status.set([result.description.status, describe_peak(result)], took)
+        doubts = session.config.doubts(result.run.sha256) if session.config else []
+        self.bench.message.stand(" · ".join([*doubts, *message.warnings]), "warning")
+        if session.news:
+            self.bench.message.flash(session.news)
+            session.news = ""
+
+    @on(Previews.Failed)
+    def _failed(self, message: Previews.Failed) -> None:
+        self.bench.show_failure(message.error)
+        self._problem, result = explain(message.error), self.session.result
+        self.bench.status.set([])
+        if result:
+            last = f"Last good fit: {result.description.status}"
+            self.bench.status.set([last, describe_peak(result)])
+        if not self.session.prepared:  # The picture says it.
+            self.bench.message.stand("")
+        self.redraw()
+
+    @on(JobsPanel.Counted)
+    def _jobs_counted(self, message: JobsPanel.Counted) -> None:
+        self._jobs_note = message.note
+        self._show_title()
+
+    @on(PictureChanged)
+    def redraw(self) -> None:
+        self._show_title()
+        view = self.tabs.view
+        self.plot.display, self.jobs.display = view is not None, self.tabs.current == JOBS
+        if view:
+            self._draw(view)
+
+    def _show_title(self) -> None:
+        notes = captions.title_notes(self.session, self.tabs, self._jobs_note)
+        self.bench.title_bar.set(captions.title_parts(self.session), notes)
+
+    def _draw(self, view: ViewSpec) -> None:
+        scene = self.session.scene(view.needs_fit)
+        if (
+            scene and view.needs_fit and not scene.result
+        ):  # The curves stand in until there is a fit.
+            self.plot.show(lambda: build("curves", scene))
+        elif scene:
+            self.plot.show(lambda: build(view.name, scene))
+        elif self._problem:
+            advice = "Press o to open another file, or e to change the input settings."
+            self.plot.show(notice(self._problem, " ", advice))
+        elif self.session.path:
+            self.plot.show(notice("Reading…"))
+        else:
+            self.plot.show(notice("Press o to open a file, or L for the test lab."))

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from tui_forc.analysis.prepared import Prepared
-from tui_forc.analysis.result import Result, agree, analyse_prepared, prepare
+from tui_forc.analysis.result import Result
 from tui_forc.app import memory
+from tui_forc.errors import ForcError
+from tui_forc.home import home
 from tui_forc.plots.views.scene import Look, Scene
-from tui_forc.readers import read
 from tui_forc.settings.config import Config
-from tui_forc.settings.declared import options_of
 from tui_forc.settings.model import Settings
 
 
@@ -41,23 +41,25 @@ class Session:
     pinned: Result | None = None
     look: Look = field(default_factory=Look)
     history: list[Settings] = field(default_factory=list)
-    stamp: tuple[int, int] | None = None  # of the file when it was read
+    news: str = ""  # said once, with the next result
     following: bool = False
     destination: Path | None = None  # for run folders, if not beside the input
 
     def open(
         self, config: Config, opened: Path | None, flags: dict[str, Any], shared: Path | None = None
-    ) -> bool:
-        """Returns whether unsaved settings from an earlier start were restored."""
+    ) -> None:
+        """Unsaved settings from an earlier start come back, under the flags."""
         self.close()
-        self.path, self.opened, self.stamp = config.input, opened, None
+        self.path, self.opened = config.input, opened
         self.settings, self.history = config.settings, []
         self.prepared, self.result, self.look = None, None, Look()
         self.config, self.draft = config, memory.draft_path(config.input, opened, shared)
         draft = memory.load_draft(self.draft)
         if draft:
             self.change(draft.changed(**flags))
-        return bool(self.history)
+        self.news = (
+            "Unsaved settings from last time restored; u undoes that" if self.history else ""
+        )
 
     def close(self) -> None:
         """Leaving on purpose gives up the unsaved settings."""
@@ -66,12 +68,11 @@ class Session:
 
     def carried_over(self) -> Settings:
         """The settings for opening another file."""
-        names = (
-            n
-            for n, option in options_of(Settings).items()
-            if option.of_specimen or option.group == "Input"
+        if self.path is None:
+            return self.settings
+        return self.settings.for_another_specimen().changed(
+            **dict.fromkeys(self.settings.of_reading())
         )
-        return self.settings.changed(**dict.fromkeys(names)) if self.path else self.settings
 
     def change(self, settings: Settings) -> None:
         if settings != self.settings:
@@ -91,31 +92,26 @@ class Session:
         if self.draft:
             memory.keep_draft(self.draft, settings)
 
-    def file_stamp(self) -> tuple[int, int] | None:
-        try:
-            status = self.path.stat() if self.path else None
-        except OSError:
-            return None
-        return status and (status.st_size, status.st_mtime_ns)
+    def require_path(self) -> Path:
+        if self.path is None:
+            raise ForcError("open a file first, with o")
+        return self.path
+
+    def require_result(self) -> Result:
+        if self.result is None:
+            raise ForcError("there is no fit yet")
+        return self.result
+
+    def working_folder(self) -> Path:
+        """Where the user is working. The demo lives out of sight, so it does not count."""
+        if self.path is None or home() in self.path.absolute().parents:
+            return Path.cwd()
+        return self.path.absolute().parent
 
     def scene(self, needs_fit: bool) -> Scene | None:
+        """The last good fit if one is needed and there is one; else the newest curves."""
         if needs_fit and self.result:
             return Scene(self.result.prepared, self.result, self.look, self.pinned)
-        return Scene(self.prepared, None, self.look) if self.prepared and not needs_fit else None
-
-
-def load(path: Path, settings: Settings, previous: Prepared | None) -> Prepared:
-    """Read and correct, reusing whatever of `previous` still holds."""
-    same_file = previous and agree(previous.settings, settings, "Input")
-    return prepare(
-        previous.measurement if previous and same_file else read(path, settings), settings, previous
-    )
-
-
-def fit(
-    prepared: Prepared, settings: Settings, previous: Result | None
-) -> tuple[Result, list[str]]:
-    """The result and its warnings, with all that the status line needs computed."""
-    result = analyse_prepared(prepared, settings, previous)
-    _ = result.peak
-    return result, result.warnings
+        if self.prepared:
+            return Scene(self.prepared, None, self.look)
+        return None

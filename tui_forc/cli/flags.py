@@ -66,17 +66,20 @@ def flags_of(
 ) -> Callable[[Any], Any]:
     """Add a flag for each field, or for those of some groups. Unused flags arrive as None."""
 
+    defaults = model()
+
     def decorate(function: Any) -> Any:
         for name, option in reversed(options_of(model).items()):
             if name == skip or (groups and option.group not in groups):
                 continue
-            flag, text = f"--{flag_name(name)}", option.help
-            text += f" One of {', '.join(option.choices)}." * bool(option.choices)
-            text += f"  [default: {model().text(name)}]"
-            declared = f"{flag}/--no-{flag[2:]}" if option.kind is bool else flag
-            metavar = (
-                None if option.kind is bool else "N" if option.kind in (int, float) else "TEXT"
-            )
+            declared, text, metavar = f"--{flag_name(name)}", option.full_help, "TEXT"
+            if option.choices and not option.meanings:
+                text += f" One of {', '.join(option.choices)}."
+            text += f"  [default: {defaults.text(name)}]"
+            if option.kind is bool:
+                declared += f"/--no-{flag_name(name)}"
+            if option.kind in (int, float):
+                metavar = "N"
             function = click.option(
                 declared,
                 name,
@@ -84,7 +87,7 @@ def flags_of(
                 group=option.group,
                 default=None,
                 help=text,
-                metavar=metavar,
+                metavar=None if option.kind is bool else metavar,
             )(function)
             if name == "drift" and model is Settings:
                 raw = "Turn off drift, ends and lower-branch."

@@ -16,9 +16,9 @@ from tui_forc.cli.flags import (
     flags_of,
     json_option,
 )
+from tui_forc.errors import Unavailable
 from tui_forc.progress import watching
-from tui_forc.settings.model import VIEWS, Settings
-from tui_forc.settings.syntax import listed
+from tui_forc.settings.model import Settings
 from tui_forc.text import plain
 
 
@@ -63,12 +63,11 @@ def plot(file: Path, config: Path | None, force_ascii: bool, **flags: Any) -> No
     from rich.console import Console
     from rich.segment import Segment, Segments
 
-    from tui_forc.analysis.distributions import Unavailable
-    from tui_forc.analysis.result import analyse
+    from tui_forc.pipeline import analyse
     from tui_forc.plots.terminal.render import render
     from tui_forc.plots.terminal.style import Terminal, to_ascii
     from tui_forc.plots.views import build
-    from tui_forc.plots.views.scene import Scene, describe_peak, describe_run, describe_smoothing
+    from tui_forc.plots.views.scene import Scene, describe_peak, describe_run
     from tui_forc.readers import read
 
     task = configured(file, config, flags)
@@ -78,15 +77,17 @@ def plot(file: Path, config: Path | None, force_ascii: bool, **flags: Any) -> No
     lines: list[list[Segment]] = []
     with progress_bars() as (watcher, _), watching(watcher):
         result = analyse(read(task.input or file, settings), settings)
-        views = listed(settings.views, VIEWS)
-        for name in ("comparison",) if len(result.series) > 1 and views == ("diagram",) else views:
+        views = settings.parsed("views")
+        if len(result.series) > 1 and views == ("diagram",):
+            views = ("comparison",)
+        for name in views:
             try:
                 view = build(name, Scene(result.prepared, result))
                 lines += render(view, max(size.columns, 40), max(size.lines - 3, 12), terminal)
             except Unavailable as reason:
                 warn(result.run.name, [f"{name} left out: {reason}"])
         head = " · ".join(describe_run(result.prepared))
-        foot = f"{describe_smoothing(result)} · {describe_peak(result)}"
+        foot = f"{result.description.status} · {describe_peak(result)}"
         warnings = [*task.doubts(result.run.sha256), *result.warnings]
     convert = to_ascii if terminal.ascii else str
     click.echo(convert(plain(head)))

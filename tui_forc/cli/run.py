@@ -94,8 +94,7 @@ def run(
 def _run_one(
     task: Config, output: Path | None, many: bool, overwrite: bool
 ) -> tuple[dict[str, Any], list[list[str]]]:
-    from tui_forc.analysis.distributions import DISTRIBUTIONS
-    from tui_forc.analysis.result import analyse
+    from tui_forc.pipeline import analyse
     from tui_forc.readers import read
     from tui_forc.results.folder import save
     from tui_forc.results.staging import check_free
@@ -110,7 +109,10 @@ def _run_one(
     warn(measurement.name, task.doubts(measurement.sha256, points.sha256 if points else None))
     folder = save(result, parent=output) if many else save(result, output, overwrite=overwrite)
     summary = json.loads((folder / "summary.json").read_text("utf-8"))
-    named = {*DISTRIBUTIONS, *(f"{view} figure" for view in task.settings.views.split(","))}
+    named = {
+        *result.kind.distributions,
+        *(f"{view} figure" for view in task.settings.views.split(",")),
+    }
     missing = [
         f"{n} left out: {why}" for n, why in summary.get("left_out", {}).items() if n in named
     ]
@@ -121,13 +123,12 @@ def _run_one(
 
 def _row(result: "Result") -> list[str]:
     from tui_forc.plots.labels import Naming, amount
-    from tui_forc.plots.views.scene import describe_smoothing
 
     naming, peak, bulk = Naming(result.run), result.peak, result.bulk.values
     return [
         result.run.name,
-        describe_smoothing(result),
-        amount(peak.rho, naming.unit(result.fitted.main)),
+        result.description.status,
+        amount(peak.rho, naming.unit(result.kind.main)),
         naming.place(peak.hc, peak.hu),
         amount(bulk.get("remanence"), result.run.units.moment),
         naming.field(bulk.get("coercivity")),

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import psutil
 
-from tui_forc.analysis.result import Result, analyse
+from tui_forc.analysis.result import Result
 from tui_forc.errors import Cancelled, ForcError, explain
 from tui_forc.jobs.inputs import MAIN, Task, drop_copies, load_pinned, load_task
 from tui_forc.jobs.records import Job, editing, load_job
+from tui_forc.pipeline import analyse
 from tui_forc.plots.views.scene import Look
 from tui_forc.progress import stage, watching
 from tui_forc.results.folder import save

@@ -8,7 +8,6 @@ from tui_forc.arrays import Flags, Floats
 from tui_forc.errors import SettingError
 from tui_forc.measurement import units
 from tui_forc.measurement.model import Limits, Measurement
-from tui_forc.settings import syntax
 from tui_forc.settings.model import Settings
 
 
@@ -33,9 +32,9 @@ def convert(run: Measurement, settings: Settings) -> Measurement:
     if (field, moment) == (have.field, have.moment):
         return run
     by_field = units.factor(have.field or field, field, "field_unit")
-    by_second = (
-        by_field if field == have.field else units.factor(have.y or field, field, "field_unit")
-    )
+    by_second, second = 1.0, have.second
+    if field != have.field:
+        by_second, second = units.factor(have.y or field, field, "field_unit"), None
     by_moment = units.factor(have.moment or moment, moment, "moment_unit")
     window = run.window
     if window:
@@ -47,15 +46,15 @@ def convert(run: Measurement, settings: Settings) -> Measurement:
         hr=run.hr * by_second,
         m=run.m * by_moment,
         drift=replace(run.drift, h=run.drift.h * by_field, m=run.drift.m * by_moment),
-        units=units.Units(field, moment, have.second if field == have.field else None),
+        units=units.Units(field, moment, second),
         window=window,
     )
 
 
-def field_value(run: Measurement, name: str, text: str) -> float:
+def field_value(run: Measurement, settings: Settings, name: str) -> float:
     """A setting such as `0.4 mT`, in the run's field unit."""
-    value, unit = syntax.quantity(name, text, syntax.FIELD_UNITS)
-    return value / units.factor(run.units.field, unit or run.units.field, name)
+    value, unit = settings.parsed(name)
+    return float(value) / units.factor(run.units.field, unit or run.units.field, name)
 
 
 def bare_unit_note(run: Measurement) -> str:
@@ -64,10 +63,10 @@ def bare_unit_note(run: Measurement) -> str:
 
 
 def field_limits(
-    run: Measurement, name: str, text: str, axes: tuple[str, str]
+    run: Measurement, settings: Settings, name: str, axes: tuple[str, str]
 ) -> dict[str, Limits]:
     """A crop or window by axis, in the run's field unit. Bare numbers limit `axes`."""
-    limits, unit = syntax.box(name, text)
+    limits, unit = settings.parsed(name)
     by = units.factor(run.units.field, unit or run.units.field, name)
     names = {"0": axes[0], "1": axes[1], "x": "h", "y": "hr"}
     return {names.get(axis, axis): (low / by, high / by) for axis, (low, high) in limits.items()}
@@ -78,6 +77,6 @@ def inside_crop(run: Measurement, settings: Settings, h: Floats, hr: Floats) -> 
     if settings.crop:
         values = dict(zip(("h", "hr", "hc", "hu"), (h, hr, *run.rotate(h, hr)), strict=True))
         slack = 1e-9 * run.steps[0]
-        for axis, (low, high) in field_limits(run, "crop", settings.crop, ("h", "hr")).items():
+        for axis, (low, high) in field_limits(run, settings, "crop", ("h", "hr")).items():
             inside &= (values[axis] >= low - slack) & (values[axis] <= high + slack)
     return inside

@@ -37,7 +37,7 @@ def _own_columns(holder: Any, kinds: Mapping[str, type]) -> None:
 
 @dataclass(frozen=True, eq=False)
 class DriftPoints:
-    """The moment measured again and again at one field."""
+    """The moment measured again and again at one field: flat arrays in the run's units."""
 
     h: Floats
     m: Floats
@@ -67,7 +67,8 @@ def _no_drift() -> DriftPoints:
 class Measurement:
     """Field h, reversal field hr and moment m in `units`, in the file's order.
 
-    For general scattered data (`is_forc` false) these three are x, y and f.
+    These are flat arrays of one length, as are `curve`, `weight` and `time` where they are given.
+    All are copied. For general scattered data (`is_forc` false) the three are x, y and f.
     """
 
     h: Floats

@@ -1,11 +1,13 @@
-"""The files that a run came from."""
+"""The files that a run came from, and the file of its output points."""
 
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
+from tui_forc.arrays import Floats
 from tui_forc.measurement.units import Units
 
 
@@ -21,3 +23,13 @@ class SourceFile:
     @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.data).hexdigest()
+
+
+class PointsFile(NamedTuple):
+    """Output points, in the run's units."""
+
+    path: Path  # absolute
+    sha256: str
+    x: Floats
+    y: Floats
+    warnings: list[str]

@@ -69,6 +69,8 @@ def pretty(unit: str) -> str:
 
 @dataclass(frozen=True)
 class Units:
+    """In ASCII, as `Units("T", "A m^2")`. One that is unknown is the empty string."""
+
     field: str = ""
     moment: str = ""
     second: str | None = None  # of y, for scattered data whose axes differ

@@ -7,7 +7,12 @@ import numpy as np
 
 from tui_forc.arrays import Flags, Floats
 
-GREY = -1  # Colours of lines are numbered from 0; this one is for background detail.
+# Colours of lines, as figures show them. A terminal takes the nearest of its own.
+BLUE, ORANGE, PURPLE, GREEN, RED, DARK = range(6)
+GREY = -1  # for background detail
+
+# From x and y, a row of values for each y, and where they are significant, if that is known.
+Sampling = Callable[[Floats, Floats], tuple[Floats, Flags | None]]
 
 
 @dataclass(frozen=True)
@@ -28,13 +33,18 @@ class Axis:
     ) -> "Axis":
         """An axis that holds all the finite values."""
         every = np.concatenate([np.empty(0), *map(np.ravel, values)])
-        every = every[np.isfinite(every) & ((every > 0) | (not log))]
-        every = np.log10(every) if log else every
-        low, high = (float(every.min()), float(every.max())) if len(every) else (0.0, 1.0)
-        flat = high - low <= 1e-12 * abs(high)
-        pad = (0.05 * abs(high) or 1.0) if flat else margin * (high - low)
-        low, high = low - pad, high + pad
-        return cls(name, unit, (10**low, 10**high) if log else (low, high), log)
+        every = every[np.isfinite(every)]
+        if log:
+            every = np.log10(every[every > 0])
+        low, high = 0.0, 1.0
+        if len(every):
+            low, high = float(every.min()), float(every.max())
+        pad = margin * (high - low)
+        if high - low <= 1e-12 * abs(high):  # All are one value.
+            pad = 0.05 * abs(high) or 1.0
+        if log:
+            return cls(name, unit, (10 ** (low - pad), 10 ** (high + pad)), log)
+        return cls(name, unit, (low - pad, high + pad))
 
     def share(self, values: Floats | Sequence[float] | float) -> Floats:
         """Positions from 0 to 1 along the axis."""
@@ -50,12 +60,9 @@ class Axis:
 
 @dataclass(frozen=True)
 class Heat:
-    """A map that is sampled at whatever resolution it is drawn.
+    """A map that is sampled at whatever resolution it is drawn."""
 
-    `sample(x, y)` gives a row of values for each y, and where they are significant, if known.
-    """
-
-    sample: Callable[[Floats, Floats], tuple[Floats, Flags | None]]
+    sample: Sampling
     scale: Axis  # of the colour bar
     grid: tuple[Floats, Floats]  # the full resolution
     signed: bool = True  # white at zero
@@ -66,8 +73,9 @@ class Heat:
     def shade(self, values: Floats) -> Floats:
         """From −1 to 1 along the palette."""
         low, high = self.scale.limits
-        shade = values / max(high, -low) if self.signed else (values - low) / (high - low)
-        return np.clip(shade, -1 if self.signed else 0, 1)
+        if self.signed:
+            return np.asarray(np.clip(values / max(high, -low), -1, 1))
+        return np.asarray(np.clip((values - low) / (high - low), 0, 1))
 
 
 @dataclass(frozen=True)
@@ -145,11 +153,11 @@ class Relief:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     rows: Sequence[Sequence[str]]  # A row of one cell is a heading, or a paragraph if it is long.
 
 
-Panel = Plot | Relief | Table
+Panel = Plot | Relief | TextTable
 
 
 @dataclass(frozen=True)

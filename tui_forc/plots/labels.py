@@ -1,17 +1,14 @@
 """Round ticks, and numbers and units as they are shown."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.units import pretty
 from tui_forc.plots.description import Axis
-from tui_forc.smoothing.options import DERIVATIVES, POWERS
-
-# Fields are easier to read in these units. Saved tables keep the input's.
-SHOWN_AS = {"T": ("mT", 1e3), "A/m": ("kA/m", 1e-3)}
+from tui_forc.smoothing.derivatives import DERIVATIVES, powers_of
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -26,18 +23,25 @@ def number(value: float | None, digits: int = 3) -> str:
 
 
 def percent(value: float | None) -> str:
-    return "-" if value is None or not math.isfinite(value) else f"{float(f'{value:.2g}'):g}%"
+    if value is None or not math.isfinite(value):
+        return "-"
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:g}%"
 
 
 def amount(value: float | None, unit: str, digits: int = 3) -> str:
     text = number(value, digits)
-    return f"{text} {pretty(unit)}".strip() if text != "-" else text
+    if text == "-":
+        return text
+    return f"{text} {pretty(unit)}".strip()
 
 
 def exponent_of(axis: Axis) -> int:
     """The power of ten that is moved from the ticks into the label."""
     size = max(map(abs, axis.limits))
-    return 0 if axis.log or 0.1 <= size < 1e5 or not size else math.floor(math.log10(size))
+    if axis.log or not size or 0.1 <= size < 1e5:  # Such ticks are short as they are.
+        return 0
+    return math.floor(math.log10(size))
 
 
 def ticks_of(axis: Axis, most: int) -> list[tuple[float, str]]:
@@ -61,43 +65,23 @@ def ticks_of(axis: Axis, most: int) -> list[tuple[float, str]]:
     return [(k * step * unit, f"{k * step + 0.0:.10g}") for k in multiples]
 
 
-@dataclass(frozen=True)
 class Naming:
     """Names and display units for one run."""
 
-    run: Measurement
-
-    @property
-    def factor(self) -> float:
-        """From the run's field unit to the one displayed."""
-        return self._shown[1]
-
-    @property
-    def _shown(self) -> tuple[str, float]:
-        unit = self.run.units.field
-        return SHOWN_AS.get(unit, (unit, 1.0)) if self.run.is_forc else (unit, 1.0)
+    def __init__(self, run: Measurement) -> None:
+        self.run, self.kind = run, kind_of(run)
+        self.factor = self.kind.shown_unit("h")[1]  # from the run's field unit to the one displayed
 
     def name(self, key: str) -> str:
         """The symbol for a coordinate (h, hr, hc, hu) or a quantity (fit, rho, fx, …)."""
-        if not self.run.is_forc:
-            return {"h": "x", "hr": "y", "hc": "x", "hu": "y", "fit": "f"}.get(key, key)
-        field, moment = ("V", "P") if self.run.units.is_electric else ("H", "M")
-        if key in DERIVATIVES[1:]:
-            i, j = POWERS[DERIVATIVES.index(key)]
-            marks = ("", "", "²", "³")
-            below = "".join(f"∂{n}{marks[k]}" for n, k in ((field, i), (field + "r", j)) if k)
-            return f"∂{marks[i + j]}{moment}/{below}"
-        return {"fit": moment, "rho": "rho", "field": f"-{field}r"}.get(key) or field + key[1:]
+        return self.kind.symbol(key)
 
     def unit(self, key: str) -> str:
-        units = self.run.units
         if key == "rho":
-            return pretty(units.rho)
+            return pretty(self.run.units.rho)
         if key in DERIVATIVES:
-            return pretty(units.derivative(*POWERS[DERIVATIVES.index(key)]))
-        return pretty(
-            units.y if key in ("hr", "hu", "y") and not self.run.is_forc else self._shown[0]
-        )
+            return pretty(self.run.units.derivative(*powers_of(key)))
+        return pretty(self.kind.shown_unit(key)[0])
 
     def axis(self, key: str, limits: tuple[float, float]) -> Axis:
         """A field axis, from limits in the run's unit."""

@@ -12,7 +12,7 @@ from tui_forc.measurement.units import Units
 from tui_forc.readers.splitter import split
 from tui_forc.readers.table import Rows, Table
 from tui_forc.readers.titles import ERROR, Title, find, named
-from tui_forc.smoothing.nodes import LARGEST
+from tui_forc.smoothing.data import LARGEST
 from tui_forc.text import counted
 
 OVERFLOW = 1e30  # Instruments write values such as 9.9e37 for a reading out of range.

@@ -2,10 +2,10 @@
 
 import hashlib
 from pathlib import Path
-from typing import NamedTuple
 
 from tui_forc.arrays import Floats
 from tui_forc.errors import ForcError
+from tui_forc.measurement.sources import PointsFile
 from tui_forc.measurement.units import Units, factor
 from tui_forc.readers.columns import find_start
 from tui_forc.readers.source import Source
@@ -13,14 +13,6 @@ from tui_forc.readers.table import Table
 from tui_forc.readers.titles import Title, find
 from tui_forc.settings.model import Settings
 from tui_forc.text import decode, read_bytes
-
-
-class PointsFile(NamedTuple):
-    path: Path  # absolute
-    sha256: str
-    x: Floats
-    y: Floats
-    warnings: list[str]
 
 
 def _open(data: bytes, path: Path, settings: Settings) -> tuple[Table, int, list[Title]]:

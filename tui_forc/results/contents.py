@@ -7,8 +7,6 @@ from pathlib import Path
 
 from tui_forc.errors import ForcError
 from tui_forc.settings.config import load_config
-from tui_forc.settings.model import FIGURE_TYPES, VIEWS
-from tui_forc.settings.syntax import listed
 
 # Each text output's name, and how it starts once its units are left out. A name alone would not
 # do: a measurement may well be called reversal.csv.
@@ -82,10 +80,10 @@ def _other_outputs(folder: Path) -> set[str]:
         settings = load_config(folder).settings
     except ForcError:
         return names
-    views = listed(settings.views, VIEWS)
+    views = settings.parsed("views")
     if any(folder.glob("nn-*")):
         views = ("comparison",)
-    kinds = listed(settings.figures, FIGURE_TYPES)
+    kinds = settings.parsed("figures")
     return names | {f"{view}.{kind}" for view in views for kind in kinds}
 
 

@@ -1,16 +1,17 @@
 """The doFORC paper's experiments, repeated."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from tui_forc.analysis.lab import PAPER_METHODS, Sweep, mean_sweep, scores_of, smooth_sample, sweep
+from tui_forc.analysis.lab import Sweep, mean_sweep, scores_of, smooth_sample, sweep
 from tui_forc.plots.description import Axis, Dots, Plot, View
 from tui_forc.plots.views.lab import problem_plots, sweep_plot, symbol
+from tui_forc.progress import Watcher
 from tui_forc.results.staging import staged
 from tui_forc.settings.model import Settings
+from tui_forc.smoothing.methods import PAPER_METHODS
 from tui_forc.synthetic.generate import generate
 from tui_forc.synthetic.problem import FUNCTIONS, Problem
 
@@ -21,11 +22,10 @@ CHOSEN = ("nn", "r² f", "r² fx", "r² fxy")
 F3 = Problem(function="f3", jitter=0.1, noise=0.025)
 AICC = Settings(criterion="aicc")
 
-Tick = Callable[[str, float], None]
-Rows = list[list[object]]
+Report = list[list[object]]
 
 
-def reproduce(folder: Path, numbered: bool, draws: int, tick: Tick) -> tuple[Path, str]:
+def reproduce(folder: Path, numbered: bool, draws: int, tick: Watcher) -> tuple[Path, str]:
     """Write figures and a report of means over noise draws. Returns the folder and the report."""
     from tui_forc.plots.figure.render import save_figure
 
@@ -41,7 +41,7 @@ def reproduce(folder: Path, numbered: bool, draws: int, tick: Tick) -> tuple[Pat
     return place.final, "\n".join(report)
 
 
-def _markdown(rows: Rows) -> list[str]:
+def _markdown(rows: Report) -> list[str]:
     cells = [
         [f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows
     ]
@@ -51,11 +51,14 @@ def _markdown(rows: Rows) -> list[str]:
 
 
 def _sweeps(
-    problem: Problem, variants: dict[str, Settings], draws: int, tick: Tick
+    problem: Problem, variants: dict[str, Settings], draws: int, tick: Watcher
 ) -> dict[str, Sweep]:
     found: dict[str, list[Sweep]] = {label: [] for label in variants}
+    stage = f"f3, noise {problem.noise:g}"
+    if problem.outliers:
+        stage += ", outliers"
     for seed in range(draws):
-        tick(f"f3, noise {problem.noise:g}{', outliers' * bool(problem.outliers)}", seed / draws)
+        tick(stage, seed / draws)
         sample = generate(problem.changed(seed=seed))
         for label, settings in variants.items():
             found[label].append(sweep(sample, settings, NNS))
@@ -72,10 +75,10 @@ def _chosen(each: Sweep) -> list[object]:
     return [round(each.chosen_nn), *(each.chosen_r2[name] for name in QUANTITIES)]
 
 
-def _noise_levels(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
+def _noise_levels(draws: int, tick: Watcher) -> tuple[str, Report, dict[str, View]]:
     methods = {method: AICC.changed(method=method) for method in PAPER_METHODS}
     sweeps = {noise: _sweeps(F3.changed(noise=noise), methods, draws, tick) for noise in NOISES}
-    rows: Rows = [
+    rows: Report = [
         ["noise", "method", *CHOSEN, "best nn for fxy", "best r² fxy", "fxy's zero at nn"]
     ]
     for noise, found in sweeps.items():
@@ -99,7 +102,7 @@ def _noise_levels(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
     return "f3 at four noise levels", rows, views
 
 
-def _criteria(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
+def _criteria(draws: int, tick: Watcher) -> tuple[str, Report, dict[str, View]]:
     names, chosen = ("aicc", "aicc1", "gcv"), []
     for seed in range(draws):
         tick("f3, three criteria", seed / draws)
@@ -114,22 +117,21 @@ def _criteria(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
     )
 
 
-def _outliers(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
-    variants = {
-        f"{m}{', robust 2' * bool(k)}": AICC.changed(method=m, robust=k)
-        for m in ("loess", "cshep", "tshep")
-        for k in (0, 2)
-    }
+def _outliers(draws: int, tick: Watcher) -> tuple[str, Report, dict[str, View]]:
+    variants = {}
+    for method in ("loess", "cshep", "tshep"):
+        variants[method] = AICC.changed(method=method)
+        variants[f"{method}, robust 2"] = AICC.changed(method=method, robust=2)
     sweeps = _sweeps(F3.changed(outliers=0.2), variants, draws, tick)
-    rows: Rows = [["method", *CHOSEN, "best r² fxy"]]
+    rows: Report = [["method", *CHOSEN, "best r² fxy"]]
     for label, each in sweeps.items():
         rows.append([label, *_chosen(each), float(each.r2["fxy"].max())])
     view = View("f3 with 20% outliers", [sweep_plot(sweeps, name, "nn") for name in QUANTITIES])
     return "f3 with 20% outliers at ten times the noise of 0.025", rows, {"outliers": view}
 
 
-def _other_functions(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]]:
-    functions = [name for name, function in FUNCTIONS.items() if not function.is_forc]
+def _other_functions(draws: int, tick: Watcher) -> tuple[str, Report, dict[str, View]]:
+    functions = [name for name, function in FUNCTIONS.items() if not function.is_preisach]
     r2 = np.zeros((len(functions), len(PAPER_METHODS), len(QUANTITIES)))
     for i, function in enumerate(functions):
         for seed in range(draws):
@@ -137,10 +139,10 @@ def _other_functions(draws: int, tick: Tick) -> tuple[str, Rows, dict[str, View]
             sample = generate(Problem(function=function, random=True, noise=0.025, seed=seed))
             for j, method in enumerate(PAPER_METHODS):
                 scores = scores_of(
-                    smooth_sample(sample, AICC.changed(method=method)).fitted.surface, sample
+                    smooth_sample(sample, AICC.changed(method=method)).fitted, sample
                 )
                 r2[i, j] += [scores[name].r2 / draws for name in QUANTITIES]
-    rows: Rows = [["function", *(f"{method}: f, fx, fxy" for method in PAPER_METHODS)]]
+    rows: Report = [["function", *(f"{method}: f, fx, fxy" for method in PAPER_METHODS)]]
     rows += [
         [name, *(", ".join(f"{v:.2f}" for v in each) for each in r2[i])]
         for i, name in enumerate(functions)
@@ -169,6 +171,6 @@ def _diagrams() -> View:
     results = [smooth_sample(sample, AICC.changed(nn=nn)) for nn in (50, "auto", 350)]
     plots = [problem_plots(sample, results[0], "rho")[0]]
     for each in results:
-        title = f"nn {each.nn}{' (AICc)' * bool(each.selection)}"
+        title = each.description.status.replace("auto", "AICc")
         plots.append(replace(problem_plots(sample, each, "rho")[1], title=title))
     return View("f3, noise 0.025, loess", plots, columns=2)

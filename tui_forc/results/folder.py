@@ -4,9 +4,8 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from tui_forc.analysis.distributions import Unavailable
 from tui_forc.analysis.result import Result
-from tui_forc.errors import ForcError
+from tui_forc.errors import ForcError, Unavailable
 from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import Look, Scene
 from tui_forc.progress import report, stage
@@ -14,29 +13,43 @@ from tui_forc.results.staging import staged
 from tui_forc.results.summary import json_text, summary_of
 from tui_forc.results.tables import fixed_selection, write_selection, write_tables
 from tui_forc.settings.config import Config, config_text
-from tui_forc.settings.model import FIGURE_TYPES, VIEWS, Settings
-from tui_forc.settings.syntax import listed
+from tui_forc.settings.model import Settings
 from tui_forc.version import FORMAT_VERSION, __version__
+
+LONGEST_STEM = 100  # characters, which leaves room within the systems' limits on a name
 
 
 def save(
     result: Result,
     folder: str | PathLike[str] | None = None,
     *,
-    parent: Path | None = None,
+    parent: str | PathLike[str] | None = None,
     overwrite: bool = False,
     look: Look | None = None,
     pinned: Result | None = None,
 ) -> Path:
-    """Write exactly `folder`, or else a new numbered folder in `parent` or beside the input.
+    """Write a run folder: tables, summary, config and figures. It appears whole or not at all.
 
-    `look` and `pinned` make the figures match a screen. Returns the folder.
+    Args:
+        result: From `analyse`.
+        folder: The exact folder. By default a new numbered one, named after the input.
+        parent: Where that numbered folder goes; by default beside the input.
+        overwrite: Replace `folder` if it holds an earlier run and nothing else.
+        look: The zoom, cursor and angle of the figures.
+        pinned: A second result, for the view `comparison`.
+
+    Returns:
+        The folder.
+
+    Raises:
+        ForcError: If it cannot be written, or would replace something unasked.
     """
     run = result.run
     source = run.sources[0].path if run.is_as_read else run.path
-    if folder is None:
-        stem = source.stem[:100] if source else "data"
-        target = (parent or (source.parent if source else Path())) / f"{stem}-forc"
+    if folder is None and source:
+        target = Path(parent or source.parent, f"{source.stem[:LONGEST_STEM]}-forc")
+    elif folder is None:
+        target = Path(parent or "", "data-forc")
     else:
         target = Path(folder)
         inputs = (source, result.points_file and result.points_file.path)
@@ -56,10 +69,10 @@ def save(
 
 
 def _write_run(scene: Scene, folder: Path) -> None:
-    result = scene.result
+    result = scene.require_result()
     profiles = scene.profiles()
     left_out = write_tables(result, profiles, folder)
-    left_out |= _write_figures(scene, folder, listed(result.settings.views, VIEWS))
+    left_out |= _write_figures(scene, folder, result.settings.parsed("views"))
     summary = summary_of(result, profiles, left_out)
     (folder / "methods.txt").write_text(summary["methods"] + "\n", "utf-8")
     (folder / "summary.json").write_text(json_text(summary), "utf-8")
@@ -67,10 +80,10 @@ def _write_run(scene: Scene, folder: Path) -> None:
 
 
 def _write_series(scene: Scene, folder: Path) -> None:
-    first = scene.result
+    first = scene.require_result()
     for each in first.series:
         (folder / f"nn-{each.nn}").mkdir()
-        _write_run(replace(scene, fitted=each), folder / f"nn-{each.nn}")
+        _write_run(replace(scene, result=each), folder / f"nn-{each.nn}")
     write_selection(folder, fixed_selection(first.series))
     _write_figures(scene, folder, ("comparison",))
     summary = {
@@ -85,7 +98,7 @@ def _write_series(scene: Scene, folder: Path) -> None:
 
 
 def _write_config(scene: Scene, settings: Settings, folder: Path) -> None:
-    run, points = scene.result.run, scene.result.points_file
+    run, points = scene.prepared.run, scene.require_result().points_file
     config = Config(settings)
     if points:
         config = Config(settings.changed(points=points.path), points_sha256=points.sha256)
@@ -113,10 +126,12 @@ def _unsaved_choices(scene: Scene) -> str | None:
 
 def _write_figures(scene: Scene, folder: Path, views: tuple[str, ...]) -> dict[str, str]:
     """Returns the views that were left out, with the reasons."""
-    types, left_out = listed(scene.result.settings.figures, FIGURE_TYPES), {}
-    for name in views if types else ():
-        from tui_forc.plots.figure.render import save_figure
+    types, left_out = scene.require_result().settings.parsed("figures"), {}
+    if not types:
+        return {}
+    from tui_forc.plots.figure.render import save_figure
 
+    for name in views:
         with stage(f"Drawing: {name}"):
             try:
                 save_figure(build(name, scene), [folder / f"{name}.{kind}" for kind in types])

@@ -3,14 +3,15 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from typing import Any
 
-from tui_forc.analysis.distributions import Unavailable
 from tui_forc.analysis.methods_sentence import methods_sentence
 from tui_forc.analysis.profiles import Profile
 from tui_forc.analysis.result import Result
+from tui_forc.errors import Unavailable
 from tui_forc.measurement.health import check_health
+from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
 from tui_forc.version import FORMAT_VERSION, __version__
 
@@ -23,8 +24,11 @@ def json_text(value: Any) -> str:
             return {str(key): strict(each) for key, each in item.items()}
         if isinstance(item, list | tuple):
             return [strict(each) for each in item]
-        item = item.item() if hasattr(item, "item") else item
-        return None if isinstance(item, float) and not math.isfinite(item) else item
+        if hasattr(item, "item"):  # a NumPy number
+            item = item.item()
+        if isinstance(item, float) and not math.isfinite(item):
+            return None
+        return item
 
     return json.dumps(strict(value), indent=2) + "\n"
 
@@ -38,7 +42,7 @@ def info_of(run: Measurement) -> dict[str, Any]:
         "drift_points": run.drift_points,
         "field_unit": run.units.field or None,
         "moment_unit": run.units.moment or None,
-        "saturation": ("positive" if run.sign > 0 else "negative") if run.is_forc else None,
+        "saturation": kind_of(run).saturation,
         "health": asdict(check_health(run)),
         "skipped": list(run.skipped),
         "warnings": list(run.warnings),
@@ -48,24 +52,25 @@ def info_of(run: Measurement) -> dict[str, Any]:
 def summary_of(
     result: Result, profiles: Sequence[Profile], left_out: dict[str, str]
 ) -> dict[str, Any]:
-    raw, run, options, peak = result.corrected.raw, result.run, result.options, result.peak
-    window = options.variforc and {
-        n.replace("growth", "lambda"): v for n, v in vars(options.variforc).items()
-    }
-    summary = {
+    raw, run = result.corrected.raw, result.run
+    summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
         "input": {**info_of(raw), "sha256": raw.sha256},
-        "sources": [{"name": file.path.name, "sha256": file.sha256} for file in raw.sources],
-        "method": options.method,
+        "sources": [
+            {"name": file.path.name, "sha256": file.sha256, "read_with": dict(file.read_with)}
+            for file in raw.sources
+        ],
+        "method": result.options.method,
         "nn": result.nn,
-        "variforc": window,
+        "variforc": None,
+        **result.fitted.fit.summary,
         "criterion": result.selection.criterion if result.selection else None,
-        "scale": result.prepared.scale,
+        "scale": result.local.scale,
         "points_used": len(run),
         "widened": result.widened,
         "statistics": result.statistics.as_dict(),
-        "peak": asdict(peak) if run.is_forc else {"x": peak.hc, "y": peak.hu, "fit": peak.rho},
+        "peak": dict(zip(result.kind.peak_keys, astuple(result.peak), strict=True)),
         "units": {
             "field": run.units.field or None,
             "moment": run.units.moment or None,
@@ -77,22 +82,16 @@ def summary_of(
             for p in profiles
         },
     }
-    if run.is_forc:
-        share = None
+    left_out = dict(left_out)
+    if result.kind.has_rho:
+        summary["significance"] = asdict(result.significance)
         try:
-            share = result.ridge_share
+            summary["central_ridge_share"] = result.ridge_share
         except Unavailable as reason:
-            left_out = {**left_out, "central_ridge_share": str(reason)}
-        bulk = {**dict.fromkeys(result.bulk.missing), **result.bulk.values}
-        summary |= {
-            "significance": asdict(result.significance),
-            "central_ridge_share": share,
-            "bulk": bulk,
-        }
-        left_out = {
-            **left_out,
-            **{f"bulk {name}": why for name, why in result.bulk.missing.items()},
-        }
+            summary["central_ridge_share"], left_out["central_ridge_share"] = None, str(reason)
+    if result.kind.has_bulk_values:
+        summary["bulk"] = {**dict.fromkeys(result.bulk.missing), **result.bulk.values}
+        left_out |= {f"bulk {name}": why for name, why in result.bulk.missing.items()}
     return {
         **summary,
         "left_out": left_out,

@@ -6,16 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from tui_forc.analysis.distributions import DISTRIBUTIONS, Unavailable
-from tui_forc.analysis.grids import kind_of
+from tui_forc.analysis.histogram import histogram
 from tui_forc.analysis.profiles import Profile
-from tui_forc.analysis.residuals import histogram
 from tui_forc.analysis.result import Result
+from tui_forc.errors import Unavailable
 from tui_forc.progress import report, stage
 from tui_forc.results.numbers import format_rows
-from tui_forc.smoothing.options import DERIVATIVES, POWERS
-from tui_forc.smoothing.selection import Selection, Trial
-from tui_forc.smoothing.statistics import MEANINGS
+from tui_forc.smoothing.derivatives import DERIVATIVES, POWERS
+from tui_forc.smoothing.selection import DF_CRITERIA, Selection, Trial
 
 ROWS_AT_ONCE = 20_000
 _MOMENTS = ("m", "f", "residual", "residual_smooth", "fit_se", "fit_low", "fit_high")
@@ -25,7 +23,8 @@ def write_csv(
     path: Path, columns: Mapping[str, np.ndarray], units: Mapping[str, str] | None = None
 ) -> None:
     """NaN is written as an empty cell."""
-    titles = [f"{name} [{unit}]" if (unit := (units or {}).get(name)) else name for name in columns]
+    units = units or {}
+    titles = [f"{name} [{units[name]}]" if units.get(name) else name for name in columns]
     with path.open("w", encoding="ascii", errors="replace", newline="") as file:
         csv.writer(file, lineterminator="\n").writerow(titles)
         file.flush()
@@ -42,9 +41,7 @@ def units_of(result: Result) -> dict[str, str]:
     return {
         **dict.fromkeys(("h", "hr", "hc", "hu", "x", "field"), units.field),
         "y": units.y,
-        "radius": ""
-        if result.settings.standardize and not result.options.variforc
-        else units.field,
+        "radius": "" if result.local.standardized else units.field,
         **dict.fromkeys(_MOMENTS, units.moment),
         **dict.fromkeys(("rho", "rho_se"), units.rho),
         **{
@@ -58,7 +55,7 @@ def write_tables(result: Result, profiles: Sequence[Profile], folder: Path) -> d
     """Returns the tables that were left out, with the reasons."""
     units, diagram, points = units_of(result), result.diagram, result.points
     with stage("Writing the diagram"):
-        every_row = kind_of(result.run, result.settings) == "points"
+        every_row = result.output_layout == "points"
         keep = np.isfinite(diagram["fit"]) | every_row
         write_csv(
             folder / "diagram.csv", {name: values[keep] for name, values in diagram.items()}, units
@@ -72,7 +69,7 @@ def write_tables(result: Result, profiles: Sequence[Profile], folder: Path) -> d
     write_csv(folder / "histogram.csv", bins, {"low": moment, "high": moment})
     write_selection(folder, result.selection or fixed_selection([result]))
 
-    main = units[result.fitted.main]
+    main = units[result.kind.main]
     for profile in profiles:
         columns = {profile.along: profile.field, "value": profile.value, "se": profile.se}
         seen = {name: values[np.isfinite(profile.value)] for name, values in columns.items()}
@@ -80,13 +77,13 @@ def write_tables(result: Result, profiles: Sequence[Profile], folder: Path) -> d
             folder / f"profile-{profile.along}.csv", seen, {**units, "value": main, "se": main}
         )
     left_out = {}
-    for name in DISTRIBUTIONS if result.run.is_forc else ():
+    for name in result.kind.distributions:
         try:
             found = result.distribution(name)
         except Unavailable as reason:
             left_out[name] = str(reason)
             continue
-        unit = moment and f"{moment}/decade" if found.log else result.run.units.per_field(1)
+        unit = found.unit(result.run.units)
         columns = {found.axis: found.field, "value": found.value, "se": found.se}
         write_csv(folder / f"{name}.csv", columns, {**units, "value": unit, "se": unit})
     return left_out
@@ -94,25 +91,24 @@ def write_tables(result: Result, profiles: Sequence[Profile], folder: Path) -> d
 
 def fixed_selection(results: list[Result]) -> Selection:
     """Fits that were asked for outright, in the form of a search."""
-    return Selection("none", [Trial(each.options, np.nan, each.statistics) for each in results])
+    trials = [
+        Trial(each.options, np.nan, each.statistics, each.local.surface.neighbourhood)
+        for each in results
+    ]
+    return Selection("none", trials)
 
 
 def write_selection(folder: Path, selection: Selection) -> None:
-    trials = selection.trials
-    windows = [vars(trial.options.variforc) for trial in trials if trial.options.variforc]
-    columns = {
-        n.replace("growth", "lambda"): np.array([w[n] for w in windows], float)
-        for n in (windows or [{}])[0]
-    }
-    columns = columns or {"nn": np.array([trial.options.nn for trial in trials])}
-    name = selection.criterion
-    if name == "curve-cv" or name.startswith("df"):
-        columns[name if name == "curve-cv" else f"{name}_distance"] = np.array(
-            [t.score for t in trials]
-        )
-    statistics = [trial.statistics.as_dict() for trial in trials if trial.statistics]
-    for key in list(MEANINGS)[1:] if statistics else ():
-        columns[key] = np.array([each[key] for each in statistics])
-    if name != "none":
-        columns["chosen"] = np.array([trial is selection.best for trial in trials], int)
+    trials, name = selection.trials, selection.criterion
+    rows = [dict(trial.neighbourhood.amounts) for trial in trials]
+    for row, trial in zip(rows, trials, strict=True):
+        if name == "curve-cv":
+            row[name] = trial.score
+        if name in DF_CRITERIA:
+            row[f"{name}_distance"] = trial.score
+        if trial.statistics:
+            row |= {key: value for key, value in trial.statistics.as_dict().items() if key != "n"}
+        if name != "none":
+            row["chosen"] = int(trial is selection.best)
+    columns = {title: np.array([row[title] for row in rows], float) for title in rows[0]}
     write_csv(folder / "selection.csv", columns)

@@ -130,7 +130,8 @@ def command_line(settings: Settings, path: Path) -> str:
         if not option.applies(settings):
             continue
         if option.kind is bool:
-            words.append(f"--{'' if text == 'on' else 'no-'}{flag_name(key)}")
+            prefix = "--" if text == "on" else "--no-"
+            words.append(prefix + flag_name(key))
         else:
             words += [f"--{flag_name(key)}", text]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

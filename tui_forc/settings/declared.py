@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from enum import IntEnum, auto
+from functools import cache, lru_cache
 from pathlib import PurePath
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
@@ -19,6 +20,15 @@ SWITCHES = {
 }
 
 
+class Stage(IntEnum):
+    """The first step of the work that a setting bears on. Earlier steps can be reused."""
+
+    READING = auto()
+    CORRECTING = auto()
+    SMOOTHING = auto()
+    OUTPUT = auto()
+
+
 @dataclass(frozen=True, eq=False)
 class Option:
     """How a field is shown and typed. Its type, range and default come from the field itself."""
@@ -26,8 +36,11 @@ class Option:
     group: str
     label: str
     help: str
+    stage: Stage = Stage.READING
     blank: str = "auto"  # the word for None
     choices: tuple[str, ...] = ()
+    meanings: Mapping[str, str] = field(default_factory=dict)  # of the choices
+    parse: Callable[[str], Any] | None = None  # for a notation; it raises ValueError with advice
     aliases: Mapping[str, Any] = field(default_factory=dict)
     essential: bool = False
     applies: Callable[[Any], bool] = lambda _: True
@@ -36,6 +49,13 @@ class Option:
     general: tuple[str, ...] = ()  # unless it is one of these.
     kind: type = str
     default: Any = None
+
+    @property
+    def full_help(self) -> str:
+        """With what each choice means."""
+        if not self.meanings:
+            return self.help
+        return f"{self.help} {'; '.join(f'{name} {text}' for name, text in self.meanings.items())}."
 
 
 class Declared(BaseModel):
@@ -55,15 +75,29 @@ class Declared(BaseModel):
         try:
             super().__init__(**cleaned)
         except ValidationError as error:
-            first = error.errors()[0]
-            cause = first.get("ctx", {}).get("error")
-            if isinstance(cause, SettingError):
-                raise cause from None
-            name = str(first["loc"][0])
-            problem = re.sub(r"^Input should|, unable.*|, got a.*", "", first["msg"])
-            raise SettingError(
-                name, str(cause) if cause else f"{first['input']!r} will not do: it must{problem}"
-            ) from None
+            raise _as_setting_error(error) from None
+        for name in cleaned:
+            self.parsed(name)
+
+    def parsed(self, name: str) -> Any:
+        """The meaning of a value that is kept as text, such as a crop. None if it is not set."""
+        value, parse = getattr(self, name), options_of(type(self))[name].parse
+        if value is None or parse is None:
+            return value
+        try:
+            return _parsed(parse, str(value))
+        except SettingError:
+            raise
+        except ValueError as error:
+            raise SettingError(name, str(error)) from None
+
+    def agrees_with(self: D, other: D, up_to: Stage) -> bool:
+        """Whether the work of this stage and of all before it would be the same."""
+        return all(
+            getattr(self, name) == getattr(other, name)
+            for name, option in options_of(type(self)).items()
+            if option.stage <= up_to
+        )
 
     @classmethod
     def expand(cls, values: dict[str, Any]) -> dict[str, Any]:
@@ -82,12 +116,32 @@ class Declared(BaseModel):
             return options_of(type(self))[name].blank
         if isinstance(value, bool):
             return "on" if value else "off"
-        return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+        if isinstance(value, float):
+            return repr(value).removesuffix(".0")
+        return str(value)
 
     def differences(self) -> dict[str, str]:
         """The values that are not the defaults, as text."""
         options = options_of(type(self))
         return {n: self.text(n) for n, value in self if value != options[n].default}
+
+
+@lru_cache(maxsize=256)
+def _parsed(parse: Callable[[str], Any], text: str) -> Any:
+    """Every change of a setting copies all the others, whose text is not parsed again."""
+    return parse(text)
+
+
+def _as_setting_error(error: ValidationError) -> SettingError:
+    first = error.errors()[0]
+    cause = first.get("ctx", {}).get("error")
+    if isinstance(cause, SettingError):
+        return cause
+    name = str(first["loc"][0])
+    if cause:
+        return SettingError(name, str(cause))
+    problem = re.sub(r"^Input should|, unable.*|, got a.*", "", first["msg"])
+    return SettingError(name, f"{first['input']!r} will not do: it must{problem}")
 
 
 def field_name(key: str) -> str:
@@ -118,8 +172,10 @@ def _clean(name: str, value: Any, option: Option) -> Any:
         value = value.tolist()
     if isinstance(value, list | tuple | range):
         value = ",".join(map(str, value))
-    if value is None or (option.kind is bool and isinstance(value, bool)):
-        return option.default if value is None else value
+    if value is None:
+        return option.default
+    if option.kind is bool and isinstance(value, bool):
+        return value
     if isinstance(value, Mapping) or not isinstance(value, str | int | float | PurePath):
         raise SettingError(name, "must be a number, a word or a list")
     text = str(value).strip()
@@ -134,7 +190,9 @@ def _clean(name: str, value: Any, option: Option) -> Any:
         return SWITCHES[word]
     if option.choices:
         return choice(name, text, option.choices)
-    return decimal_point(name, text) if option.kind is float else text
+    if option.kind is float:
+        return decimal_point(name, text)
+    return text
 
 
 def choice(name: str, text: str, choices: tuple[str, ...]) -> str:

@@ -1,5 +1,6 @@
 """The settings of a run."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -7,241 +8,263 @@ from pydantic import AfterValidator, Field
 
 from tui_forc.errors import SettingError
 from tui_forc.settings import syntax
-from tui_forc.settings.declared import SWITCHES, Declared, Option, choice, options_of
-from tui_forc.settings.syntax import checked_by, words
-from tui_forc.smoothing.options import DERIVATIVES, KERNELS, METHODS
-from tui_forc.smoothing.selection import CRITERIA, Range, parse_nn
-from tui_forc.smoothing.variforc import PRESETS, Variforc
+from tui_forc.settings.declared import SWITCHES, Declared, Option, Stage, choice, options_of
+from tui_forc.settings.syntax import listed, with_unit, words
+from tui_forc.settings.views import VIEWS
+from tui_forc.smoothing.derivatives import DERIVATIVES
+from tui_forc.smoothing.kernels import KERNELS, USUAL_CONSTANTS
+from tui_forc.smoothing.methods import METHODS
+from tui_forc.smoothing.methods.variforc import PRESETS, parse_factors
+from tui_forc.smoothing.options import Range, Request, parse_nn
+from tui_forc.smoothing.selection import CRITERIA, DF_CRITERIA
 
 FORMATS = (
     *("micromag", "lakeshore", "quantum-design", "vftb", "magic", "aixacct"),
     *("h_m", "ha_hr_m", "hr_ha_m", "xyf"),
 )
 FIGURE_TYPES = ("png", "pdf", "svg")
-VIEWS = (
-    *("diagram", "diagram-h-hr", "fit", "error", *DERIVATIVES[1:]),
-    *("curves", "curves-raw", "curves-difference", "curves-fit", "drift"),
-    *("profiles", "coercivity", "interaction", "backfield", "reversal", "reversible"),
-    *("central-ridge", "residuals", "residuals-h", "residuals-hr", "residuals-fit"),
-    *("residuals-order", "histogram", "selection", "statistics"),
-    *("surface", "surface-fit", "surface-input", "comparison", "page"),
-)
 RAW = {"drift": "none", "ends": False, "lower_branch": False}
+LEAST_NN = 7  # one more than a quadratic's terms
 
-Input = partial(Option, "Input")
-Correction = partial(Option, "Corrections", blank="none")
-Smoothing = partial(Option, "Smoothing")
-Output = partial(Option, "Output")
+OfInput = partial(Option, "Input", stage=Stage.READING)
+OfCorrections = partial(Option, "Corrections", stage=Stage.CORRECTING, blank="none")
+OfSmoothing = partial(Option, "Smoothing", stage=Stage.SMOOTHING)
+OfOutput = partial(Option, "Output", stage=Stage.OUTPUT)
 
 
-def _nn(value: int | str) -> int | str:
+def _tidy_nn(value: int | str) -> int | str:
     values = parse_nn(str(value))
     if values is None:
         return "auto"
-    if min(values) < 7:
-        raise ValueError(f"{min(values)} is too small: a local fit needs at least 7 neighbours")
+    if min(values) < LEAST_NN:
+        raise ValueError(
+            f"{min(values)} is too small: a local fit needs at least {LEAST_NN} neighbours"
+        )
+    if isinstance(values, Range):
+        return f"{values.low}:{values.high}"
     if len(values) == 1:
         return values[0]
-    return (":" if isinstance(values, Range) else ",").join(map(str, values))
+    return ",".join(map(str, values))
 
 
-def _variforc(text: str) -> str:
-    if text.lower() == "auto":
-        return "auto"
-    window = Variforc.parse(text)
-    return choice("variforc", text, tuple(PRESETS)) if text[0].isalpha() else str(window)
+def _tidy_factors(text: str) -> str:
+    factors = parse_factors(text)
+    if text[0].isalpha():
+        return choice("variforc", text, ("auto", *PRESETS))
+    return str(factors)
 
 
-def _mass(text: str) -> None:
-    if text.lower() != "file" and syntax.quantity("mass", text, syntax.MASS_UNITS).value <= 0:
+def _parse_mass(text: str) -> syntax.Amount | Literal["file"]:
+    if text.lower() == "file":
+        return "file"
+    mass = with_unit("mass", syntax.MASS_UNITS, text)
+    if mass.value <= 0:
         raise ValueError("must be above 0")
+    return mass
 
 
-def _slope(text: str) -> None:
-    if text != "auto":
-        syntax.quantity("slope", text, ())
+def _parse_slope(text: str) -> float | Literal["auto"]:
+    if text == "auto":
+        return "auto"
+    return with_unit("slope", (), text).value
 
 
-def _tolerance(text: str) -> None:
-    if syntax.quantity("merge_tolerance", text, syntax.FIELD_UNITS).value < 0:
+def _parse_tolerance(text: str) -> syntax.Amount:
+    tolerance = with_unit("merge_tolerance", syntax.FIELD_UNITS, text)
+    if tolerance.value < 0:
         raise ValueError("must be 0 or more")
+    return tolerance
 
 
-def _by_neighbours(settings: "Settings") -> bool:
-    return settings.method != "variforc"
+def _heeded(name: str) -> Callable[["Settings"], bool]:
+    """A test of whether the method in force heeds a setting."""
+    return lambda settings: name in METHODS[settings.method].settings
 
 
-def _by_window(settings: "Settings") -> bool:
-    return settings.method == "variforc"
+def _has_constant(settings: "Settings") -> bool:
+    return _heeded("kernel_parameter")(settings) and settings.kernel in USUAL_CONSTANTS
+
+
+def _has_target(settings: "Settings") -> bool:
+    return _heeded("target_df")(settings) and settings.criterion in DF_CRITERIA
 
 
 # fmt: off
 class Settings(Declared):
-    """Every setting. Values may be given as they would be typed; `raw=True` is a shorthand."""
+    """Every setting, as a keyword. docs/settings.md gives each one's meaning, unit and range.
 
-    format: Annotated[str, Input(
+    Values may be given as they would be typed; `raw=True` turns the corrections off. It is
+    immutable: `changed` gives a copy. A bad value raises `SettingError`.
+    """
+
+    format: Annotated[str, OfInput(
         "Format", "The file's layout. auto tells it from the content; xyf is general scattered "
         "data.", choices=("auto", *FORMATS), aliases={"forcinel": "h_m", "qd": "quantum-design"},
     )] = "auto"
-    columns: Annotated[str | None, Input(
+    columns: Annotated[str | None, OfInput(
         "Columns", "Titles or numbers from 1: field,moment or field,reversal field,moment.",
     )] = None
-    weights: Annotated[str | None, Input(
+    weights: Annotated[str | None, OfInput(
         "Weights", "The column of weights, by title or number. A column titled as a standard "
         "error gives 1/error².", blank="none",
     )] = None
-    field_unit: Annotated[str, Input(
+    field_unit: Annotated[str, OfInput(
         "Field unit", "Convert fields to this unit, or declare it if the file states none.",
         choices=("auto", *syntax.FIELD_UNITS),
     )] = "auto"
-    moment_unit: Annotated[str, Input(
+    moment_unit: Annotated[str, OfInput(
         "Moment unit", "Convert moments to this unit, or declare it if the file states none.",
         choices=("auto", *syntax.MOMENT_UNITS),
     )] = "auto"
-    file_field_unit: Annotated[str, Input(
+    file_field_unit: Annotated[str, OfInput(
         "Field in", "The unit of the fields in a file that states none, where field-unit is to "
         "convert them to another.", choices=("auto", *syntax.FIELD_UNITS),
     )] = "auto"
-    file_moment_unit: Annotated[str, Input(
+    file_moment_unit: Annotated[str, OfInput(
         "Moment in", "The unit of the moments in a file that states none, where moment-unit is to "
         "convert them to another.", choices=("auto", *syntax.MOMENT_UNITS),
     )] = "auto"
-    table: Annotated[str | None, Input(
+    table: Annotated[str | None, OfInput(
         "Table", "Which run of a file that holds several: a number from 1, or a specimen's name.",
         of_specimen=True,
     )] = None
-    decimal: Annotated[Literal["auto", "point", "comma"], Input(
+    decimal: Annotated[Literal["auto", "point", "comma"], OfInput(
         "Decimal", "The decimal mark, for a file in which 1,234 could be read two ways.",
         aliases={".": "point", ",": "comma"},
     )] = "auto"
 
-    drift: Annotated[Literal["auto", "ratio", "offset", "none"], Correction(
+    drift: Annotated[Literal["auto", "ratio", "offset", "none"], OfCorrections(
         "Drift", "Divide by the smoothed drift points (ratio) or subtract them (offset). auto "
         "takes the ratio unless their moment is near zero, and aligns ferroelectric curves.",
         curves_only=True,
         aliases={word: "auto" if on else "none" for word, on in SWITCHES.items()},
     )] = "auto"
-    ends: Annotated[bool, Correction(
+    ends: Annotated[bool, OfCorrections(
         "Drop ends", "Drop each curve's first and last point, which paint a false stripe along "
         "Hc = 0.", aliases={"drop": True, "keep": False}, curves_only=True,
     )] = True
-    lower_branch: Annotated[bool, Correction(
+    lower_branch: Annotated[bool, OfCorrections(
         "Subtract L", "Smooth the moment less the loop's lower branch L(H). True rho is "
         "unchanged and edge artefacts shrink.", curves_only=True,
     )] = True
-    slope: Annotated[str | None, checked_by(_slope), Correction(
+    slope: Annotated[str | None, OfCorrections(
         "Slope", "Subtract this slope, in moment per field unit; auto fits it at the highest "
         "fields. Rho is unchanged.", aliases=dict.fromkeys(("auto", "on", "true"), "auto"),
-        curves_only=True, of_specimen=True, general=("auto",),
+        curves_only=True, of_specimen=True, general=("auto",), parse=_parse_slope,
     )] = None
-    mass: Annotated[str | None, checked_by(_mass), Correction(
+    mass: Annotated[str | None, OfCorrections(
         "Mass", "Divide moments by a mass such as 6.7 mg, or by the header's (file). A bare "
         "number is kg, or g with emu.", aliases={"auto": "file"}, curves_only=True,
-        of_specimen=True, general=("file",),
+        of_specimen=True, general=("file",), parse=_parse_mass,
     )] = None
-    exclude_curves: Annotated[str | None, checked_by(syntax.whole_ranges), Correction(
+    exclude_curves: Annotated[str | None, OfCorrections(
         "Exclude", "Curves to leave out, counted from 1 as measured: 3,7,10-12.", curves_only=True,
-        of_specimen=True,
+        of_specimen=True, parse=syntax.whole_ranges,
     )] = None
-    crop: Annotated[str | None, checked_by(partial(syntax.box, "crop")), Correction(
+    crop: Annotated[str | None, OfCorrections(
         "Crop", "Keep only points within limits on h, hr, hc or hu (or x, y), as "
         "hc=0:100,hu=-40:40 mT. Four numbers are limits on H and Hr.", of_specimen=True,
+        parse=partial(syntax.box, "crop"),
     )] = None
-    merge_tolerance: Annotated[str | None, checked_by(_tolerance), Correction(
+    merge_tolerance: Annotated[str | None, OfCorrections(
         "Merge", "Merge points this close into their weighted mean; 0 merges exact duplicates.",
-        of_specimen=True,
+        of_specimen=True, parse=_parse_tolerance,
     )] = None
     scale: Annotated[float | None, Field(ge=1e-30, le=1e30), Option(
         "Corrections", "Scale", "Multiply Hr (or y) by this when measuring distances. auto evens "
-        "out unequal field steps.", applies=_by_neighbours,
+        "out unequal field steps.", stage=Stage.SMOOTHING, applies=_heeded("scale"),
     )] = None
-    standardize: Annotated[bool, Correction(
+    standardize: Annotated[bool, OfCorrections(
         "Standardize", "Divide each axis by its Winsorized standard deviation when measuring "
-        "distances.", applies=_by_neighbours,
+        "distances.", stage=Stage.SMOOTHING, applies=_heeded("standardize"),
     )] = False
 
-    method: Annotated[str, Smoothing(
-        "Method", "loess suits most runs; variforc keeps a central ridge sharp; cshep and "
-        "tshep add third derivatives.", choices=tuple(METHODS), essential=True,
+    method: Annotated[str, OfSmoothing(
+        "Method", "How to smooth.", choices=tuple(METHODS), essential=True,
+        meanings={name: method.purpose for name, method in METHODS.items()},
     )] = "loess"
-    nn: Annotated[int | str, AfterValidator(_nn), Smoothing(
+    nn: Annotated[int | str, AfterValidator(_tidy_nn), OfSmoothing(
         "Neighbours", "Points in each local fit; more is smoother. auto, 60, a list 40,80,160 or "
-        "a range 20:400. 100 is like SF 3.", essential=True, applies=_by_neighbours,
+        "a range 20:400. 100 is like SF 3.", essential=True, applies=_heeded("nn"),
+        parse=parse_nn,
     )] = "auto"
-    variforc: Annotated[str, AfterValidator(_variforc), Smoothing(
+    variforc: Annotated[str, AfterValidator(_tidy_factors), OfSmoothing(
         "Factors", f"auto, a preset ({', '.join(PRESETS)}) or sc0,sc1,sb0,sb1,lambda. Giving "
         "factors selects the method variforc.",
-        essential=True, applies=_by_window,
+        essential=True, applies=_heeded("variforc"), parse=parse_factors,
     )] = "auto"
-    criterion: Annotated[str, Smoothing(
+    criterion: Annotated[str, OfSmoothing(
         "Criterion", "What chooses the smoothing. auto is curve-cv for curves, else aicc. none "
         "fits each nn of a list.", choices=("auto", *CRITERIA, "none"), essential=True,
     )] = "auto"
-    target_df: Annotated[float | None, Field(gt=0), Smoothing(
+    target_df: Annotated[float | None, Field(gt=0), OfSmoothing(
         "Target df", "The degrees of freedom that the criteria df1, df2 and df3 aim at.",
-        blank="none", essential=True, applies=lambda s: s.criterion.startswith("df"),
+        blank="none", essential=True, applies=_has_target,
     )] = None
-    robust: Annotated[int, Field(ge=0, le=20), Smoothing(
+    robust: Annotated[int, Field(ge=0, le=20), OfSmoothing(
         "Robust", "Reweightings that play down outliers; 2 is usual for a spiky run.",
         essential=True,
     )] = 0
-    kernel: Annotated[str, Smoothing(
+    kernel: Annotated[str, OfSmoothing(
         "Kernel", "How a neighbour's weight falls with distance.", choices=tuple(KERNELS),
-        applies=_by_neighbours,
+        applies=_heeded("kernel"),
     )] = "tricube"
-    kernel_parameter: Annotated[float | None, Field(ge=1e-6, le=1e6), Smoothing(
+    kernel_parameter: Annotated[float | None, Field(ge=1e-6, le=1e6), OfSmoothing(
         "Constant", "The kernel's constant: 0.4 for gaussian, 3 for exponential, 0.1 for mclain "
-        "and franke-nielson.", applies=lambda s: _by_neighbours(s) and bool(KERNELS[s.kernel]),
+        "and franke-nielson.", applies=_has_constant,
     )] = None
-    nw: Annotated[int | None, Field(ge=1), Smoothing(
+    nw: Annotated[int | None, Field(ge=1), OfSmoothing(
         "Blend nw", "Nodes that each Shepard model reaches: 19, 30 and 32 for qshep, cshep and "
-        "tshep.", applies=lambda s: bool(METHODS[s.method].blend_power),
+        "tshep.", applies=_heeded("nw"),
     )] = None
-    ridge_offset: Annotated[str, checked_by(
-        lambda text: syntax.quantity("ridge_offset", text, syntax.FIELD_UNITS)), Smoothing(
+    ridge_offset: Annotated[str, OfSmoothing(
         "Ridge at", "Hu of the central ridge, as 0.4 mT. Its share is measured there, and "
         "VARIFORC's window is thinnest there.", of_specimen=True,
+        parse=partial(with_unit, "ridge_offset", syntax.FIELD_UNITS),
     )] = "0"
 
-    at: Annotated[Literal["auto", "hc-hu", "h-hr", "rect", "input", "points"], Output(
+    at: Annotated[Literal["auto", "hc-hu", "h-hr", "rect", "input", "points"], OfOutput(
         "Output at", "Where the saved table is evaluated. auto is hc-hu for FORCs, rect for xyf, "
         "and points if a file of them is given.",
     )] = "auto"
-    points: Annotated[str | None, Output(
+    points: Annotated[str | None, OfOutput(
         "Points", "A file of output points, in columns x, y or H, Hr.", blank="none",
         applies=lambda s: s.at in ("auto", "points"), of_specimen=True,
     )] = None
-    grid: Annotated[str | None, checked_by(syntax.grid_size), Output(
+    grid: Annotated[str | None, OfOutput(
         "Grid", "Grid points, as 200 or 300x200. auto is half the field step, at most 600 a side.",
+        parse=syntax.grid_size,
     )] = None
-    window: Annotated[str | None, checked_by(partial(syntax.box, "window")), Output(
+    window: Annotated[str | None, OfOutput(
         "Window", "The grid's limits, as hc=0:100,hu=-40:40 mT or four numbers. auto is the "
         "header's window, else the measured region.", of_specimen=True,
+        parse=partial(syntax.box, "window"),
     )] = None
-    derivatives: Annotated[str, words("derivatives", DERIVATIVES[1:]), Output(
+    derivatives: Annotated[str, words("derivatives", DERIVATIVES[1:]), OfOutput(
         "Derivatives", "Extra columns: fx,fy,fxx,fxy,fyy, the third ones of cshep and tshep, or "
-        "all.",
+        "all.", parse=partial(listed, DERIVATIVES[1:]),
     )] = "none"
-    statistics: Annotated[Literal["basic", "full"], Output(
+    statistics: Annotated[Literal["basic", "full"], OfOutput(
         "Statistics", "full adds delta2, lookup_df and aicc1, and is slower.",
     )] = "basic"
-    confidence: Annotated[float, Field(gt=0, lt=1), Output(
+    confidence: Annotated[float, Field(gt=0, lt=1), OfOutput(
         "Confidence", "The level of intervals and bands.",
     )] = 0.95
-    figures: Annotated[str, words("figures", FIGURE_TYPES), Output(
-        "Figures", "File types to draw: png,pdf,svg or none.",
+    figures: Annotated[str, words("figures", FIGURE_TYPES), OfOutput(
+        "Figures", "File types to draw: png,pdf,svg or none.", parse=partial(listed, FIGURE_TYPES),
     )] = "png"
-    views: Annotated[str, words("views", VIEWS), Output(
+    views: Annotated[str, words("views", tuple(VIEWS)), OfOutput(
         "Views", "Which figures to draw, as diagram,curves,page, or all.",
+        parse=partial(listed, tuple(VIEWS)),
     )] = "diagram"
-    colour_range: Annotated[float, Field(ge=1e-3, le=1e3), Output(
+    colour_range: Annotated[float, Field(ge=1e-3, le=1e3), OfOutput(
         "Colours", "The end of the colour scale, as a multiple of the peak.",
     )] = 1.0
-    significance: Annotated[bool, Output(
+    significance: Annotated[bool, OfOutput(
         "Significant", "Outline in figures where rho differs from 0, at a false discovery rate "
         "of 0.05.",
     )] = True
-    field_axis: Annotated[Literal["linear", "log"], Output(
+    field_axis: Annotated[Literal["linear", "log"], OfOutput(
         "Field axis", "The axis on which coercivity distributions are drawn.", curves_only=True,
     )] = "linear"
     # fmt: on
@@ -252,9 +275,34 @@ class Settings(Declared):
         raw = SWITCHES.get(str(values.pop("raw", False)).lower())
         if raw is None:
             raise SettingError("raw", "must be on or off")
-        if str(values.get("variforc") or "auto").lower() != "auto":
-            values.setdefault("method", "variforc")
-        return {**RAW, **values} if raw else values
+        for method in METHODS.values():
+            if method.chosen_by and _is_given(method.chosen_by, values):
+                values.setdefault("method", method.name)
+        if raw:
+            return {**RAW, **values}
+        return values
+
+    def as_request(self) -> Request:
+        """The smoothing asked for. `criterion` and `ridge_offset` still wait for the data."""
+        return Request(
+            method=self.method,
+            nn=self.parsed("nn"),
+            variforc=self.parsed("variforc"),
+            criterion=self.criterion,
+            target_df=self.target_df,
+            robust=self.robust,
+            kernel=self.kernel,
+            kernel_parameter=self.kernel_parameter,
+            nw=self.nw,
+            scale=self.scale,
+            standardize=self.standardize,
+        )
+
+    def of_reading(self) -> dict[str, str]:
+        """The settings that say how a file is read, where they are set, by name and as text."""
+        options = options_of(Settings)
+        changed = self.differences()
+        return {name: changed[name] for name in changed if options[name].stage is Stage.READING}
 
     def of_specimen(self) -> dict[str, str]:
         """The settings that describe one specimen, such as its mass, by name and as text."""
@@ -268,3 +316,9 @@ class Settings(Declared):
     def for_another_specimen(self) -> "Settings":
         """A copy with the settings that describe one specimen back at their defaults."""
         return self.changed(**dict.fromkeys(self.of_specimen()))
+
+
+def _is_given(name: str, values: dict[str, Any]) -> bool:
+    """Whether values as they were typed set a setting to other than its default."""
+    typed = str(values.get(name) or "").lower().removesuffix(".0")
+    return typed not in ("", str(options_of(Settings)[name].default).removesuffix(".0"))

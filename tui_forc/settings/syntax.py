@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic import AfterValidator
 
@@ -18,7 +17,7 @@ MOST_OUTPUT_POINTS = 25_000_000
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
-class Quantity(NamedTuple):
+class Amount(NamedTuple):
     value: float
     unit: str | None
 
@@ -30,23 +29,12 @@ class Box(NamedTuple):
     unit: str | None
 
 
-def checked_by(parse: Callable[[str], Any]) -> AfterValidator:
-    """Keep a setting as the text that was typed, once `parse` has accepted it."""
-
-    def check(text: str | None) -> str | None:
-        if text is not None:
-            parse(text)
-        return text
-
-    return AfterValidator(check)
-
-
-def quantity(name: str, text: str, units: tuple[str, ...]) -> Quantity:
+def with_unit(name: str, units: tuple[str, ...], text: str) -> Amount:
     """A number with an optional unit, as `0.4` or `0.4 mT`."""
     match = re.fullmatch(rf"({_NUMBER})\s*([A-Za-z]\S*)?", decimal_point(name, text))
     if not match or not math.isfinite(float(match[1])):
         raise ValueError(f"'{text}' is not a number")
-    return Quantity(float(match[1]), choice(name, match[2], units) if match[2] else None)
+    return Amount(float(match[1]), choice(name, match[2], units) if match[2] else None)
 
 
 def box(name: str, text: str) -> Box:
@@ -109,6 +97,10 @@ def words(name: str, known: tuple[str, ...]) -> AfterValidator:
     return AfterValidator(check)
 
 
-def listed(text: str, everything: tuple[str, ...]) -> tuple[str, ...]:
+def listed(everything: tuple[str, ...], text: str) -> tuple[str, ...]:
     """The words of a setting that `words` has checked."""
-    return everything if text == "all" else () if text == "none" else tuple(text.split(","))
+    if text == "all":
+        return everything
+    if text == "none":
+        return ()
+    return tuple(text.split(","))

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,47 +10,46 @@ from numpy.typing import ArrayLike
 from tui_forc.arrays import Flags, Floats
 from tui_forc.errors import ForcError, SettingError
 from tui_forc.progress import Watcher, watching
-from tui_forc.smoothing.frame import Frame
-from tui_forc.smoothing.nodes import LARGEST, Nodes, checked
-from tui_forc.smoothing.options import Options
-from tui_forc.smoothing.selection import Selection, choose, parse_nn
+from tui_forc.smoothing.data import LARGEST, checked
+from tui_forc.smoothing.estimator import Estimator
+from tui_forc.smoothing.method import Fit
+from tui_forc.smoothing.methods import method_named
+from tui_forc.smoothing.methods.variforc import parse_factors
+from tui_forc.smoothing.options import Request, parse_nn
 from tui_forc.smoothing.statistics import Statistics
-from tui_forc.smoothing.surface import Surface
 from tui_forc.smoothing.threads import using_threads
-from tui_forc.smoothing.variforc import Variforc
 
 
 class Smoothed:
-    """Arrays with the shape of the output points, in the data's units.
+    """What `smooth` gives. Arrays have the output points' shape, with NaN where one is not finite.
 
-    A point that is not finite gives NaN. Third derivatives are None for the quadratic methods.
+    Attributes:
+        fit, fx, fy, fxx, fxy, fyy: The value and derivatives, in f's unit over those of x and y.
+        fxxx, fxxy, fxyy, fyyy: Likewise; None for the quadratic methods.
+        values: The same arrays by name.
+        radius: Each fit's bandwidth.
+        nn: The neighbours used, or 0 for a method that counts none.
+        selection: The search that chose the smoothing, or None.
+        widened: How many singular neighbourhoods were widened.
     """
 
-    def __init__(
-        self,
-        surface: Surface,
-        selection: Selection | None,
-        at: tuple[Floats, Floats] | None,
-        finite: Flags,
-    ) -> None:
-        self.surface, self.selection, self._finite = surface, selection, finite
-        self.nn = surface.options.nn
-        nodes = surface.nodes
+    def __init__(self, outcome: Fit, at: tuple[Floats, Floats] | None, finite: Flags) -> None:
+        local = outcome.local
+        self._outcome, self._finite = outcome, finite
+        self.surface, self.selection, self.nn = local.surface, local.selection, local.options.nn
         if at is None:
-            local = surface.engine.fit(surface.engine.node_place)
-            names = surface.options.derivatives
-            values = {n: surface.derivative(n, local, nodes.x, nodes.y)[nodes.rank] for n in names}
-            radius, self.widened = local.radius[nodes.rank], int(np.count_nonzero(local.widened))
+            self._at, estimate = (local.data.x.copy(), local.data.y.copy()), local.at_input()
         else:
-            estimate = surface.evaluate(*at)
-            values, radius, self.widened = estimate.values, estimate.radius, estimate.widened
-        self._at = at
+            self._at, estimate = at, local.evaluate(*at, local.derivatives)
+        values = estimate.values
+        if outcome.mixed is not local:
+            values |= outcome.mixed.evaluate(*self._at, ["fxy"]).values
         self.values = {name: self._spread(array) for name, array in values.items()}
-        self.radius = self._spread(radius)
-        self.fit, self.fx, self.fy, self.fxx, self.fxy, self.fyy = list(self.values.values())[:6]
-        self.fxxx, self.fxxy, self.fxyy, self.fyyy = map(
-            self.values.get, ("fxxx", "fxxy", "fxyy", "fyyy")
-        )
+        self.radius, self.widened = self._spread(estimate.radius), estimate.widened
+        self.fit, self.fx, self.fy = self.values["fit"], self.values["fx"], self.values["fy"]
+        self.fxx, self.fxy, self.fyy = self.values["fxx"], self.values["fxy"], self.values["fyy"]
+        self.fxxx, self.fxxy = self.values.get("fxxx"), self.values.get("fxxy")
+        self.fxyy, self.fyyy = self.values.get("fxyy"), self.values.get("fyyy")
 
     def _spread(self, values: Floats) -> Floats:
         if self._finite.all():
@@ -62,21 +60,24 @@ class Smoothed:
 
     @property
     def statistics(self) -> Statistics:
-        return self.surface.statistics
+        """Degrees of freedom and goodness of fit."""
+        return self._outcome.local.statistics()
 
     @property
     def full_statistics(self) -> Statistics:
         """With delta2, lookup_df and aicc1, which cost a sparse matrix product."""
-        return self.surface.full_statistics
+        return self._outcome.local.statistics(full=True)
 
     def se(self, name: str = "fit") -> Floats:
-        """The standard error of `fit` or of a derivative."""
-        nodes = self.surface.nodes
-        x, y = self._at or (nodes.x[nodes.rank], nodes.y[nodes.rank])
-        return self._spread(self.surface.evaluate(x, y, [name], name).norm * self.statistics.rse)
+        """The standard error of `fit` or of a derivative such as `fxy`, in its unit and shape."""
+        estimator: Estimator = self._outcome.local
+        if name == "fxy":
+            estimator = self._outcome.mixed
+        return self._spread(estimator.evaluate(*self._at, [name], name).norm * estimator.noise)
 
     @cached_property
     def fit_se(self) -> Floats:
+        """The standard error of `fit`."""
         return self.se("fit")
 
 
@@ -104,50 +105,66 @@ def smooth(
     threads: int | None = None,
     progress: Watcher | None = None,
 ) -> Smoothed:
-    """Smooth f(x, y) by local regression.
+    """Smooth f(x, y), as in Cimpoesu, Dumitru and Stancu, doFORC, arXiv:1811.00096.
 
-    `at` is a pair of arrays, as (x, y) or [x, y], or an (m, 2) array; by default it is the input
-    points. Rows that are not finite take no part. `curves` numbers each point's curve, which makes
-    `curve-cv` the default criterion instead of `aicc`. `variforc` needs the field `step`,
-    in the units of x. `progress(stage, share)` may raise `Cancelled`. The other arguments
-    are the settings of the same names.
+    Args:
+        x, y, f: Arrays of one size, in any units. Rows that are not finite take no part.
+        nn: Neighbours in each local fit: a number, a list or "20:400" to choose from, or "auto".
+        method: A name that the setting `method` takes.
+        at: The output points, as (xs, ys), [xs, ys] or an (m, 2) array. By default the input's.
+        kernel: How a neighbour's weight falls with distance.
+        kernel_parameter: The constant of a kernel that has one.
+        weights: One for each point, in proportion to 1/variance.
+        robust: How many times outliers are weighted down.
+        nw: The nodes that each model of a Shepard method reaches.
+        scale: Multiplies y when distances are measured.
+        standardize: Divide each axis by its Winsorized deviation first.
+        curves: The number of each point's curve.
+        criterion: What chooses the smoothing; by default "curve-cv" with `curves`, else "aicc".
+        target_df: What the criteria df1, df2 and df3 aim at.
+        variforc: That method's factors: "auto", a preset or "sc0,sc1,sb0,sb1,lambda".
+        step: The field step in the unit of x, which that method needs.
+        ridge_offset: Hu of the central ridge, in the unit of x.
+        threads: By default all cores. It changes no result.
+        progress: Called with a stage's name and its share done. It may raise `Cancelled`.
+
+    Raises:
+        ForcError: For data or settings that cannot be used.
     """
-    options = Options(method, 0, kernel, kernel_parameter, robust, nw)
-    xs, ys, fs, given, finite = checked(x, y, f, weights)
-    if method != "variforc":
-        frame = Frame.scaled(xs, ys, scale, standardize)
-    elif step and step > 0:
-        frame = Frame.rotated(step, ridge_offset)
-    else:
-        raise SettingError("step", "variforc needs the field step, above 0")
-    if curves is not None and np.size(curves) != len(finite):
-        raise ForcError(f"curves has {np.size(curves)} values and x has {len(finite)}")
-    curve = None if curves is None else np.unique(np.ravel(curves)[finite], return_inverse=True)[1]
-    nodes = Nodes(xs, ys, fs, given, curve, frame)
-    text = nn if isinstance(nn, str) else ",".join(f"{value:.15g}" for value in np.ravel(nn))
-    criterion = criterion or ("aicc" if curve is None else "curve-cv")
+    chosen = method_named(method)
+    if not isinstance(nn, str):
+        nn = ",".join(f"{value:.15g}" for value in np.ravel(nn))
+    if not criterion:
+        criterion = "aicc" if curves is None else "curve-cv"
+    request = Request(
+        method=method,
+        nn=parse_nn(nn) if "nn" in chosen.settings else None,
+        variforc=parse_factors(variforc) if "variforc" in chosen.settings else None,
+        criterion=criterion,
+        target_df=target_df,
+        robust=robust,
+        kernel=kernel,
+        kernel_parameter=kernel_parameter,
+        nw=nw,
+        scale=scale,
+        standardize=standardize,
+        ridge_offset=ridge_offset,
+    )
+    data, finite = checked(x, y, f, weights)
+    if step and step > 0:
+        data.steps = step, step
+    if curves is not None:
+        if np.size(curves) != len(finite):
+            raise ForcError(f"curves has {np.size(curves)} values and x has {len(finite)}")
+        data.curve = np.unique(np.ravel(curves)[finite], return_inverse=True)[1]
 
     with using_threads(threads), watching(progress):
-        surface, selection = settle(nodes, options, text, variforc, criterion, target_df)
+        outcome = chosen.fit(data, request)
         if at is None:
-            return Smoothed(surface, selection, None, finite.reshape(np.shape(x)))
+            return Smoothed(outcome, None, finite.reshape(np.shape(x)))
         px, py = _output_points(at)
         finite = np.asarray((abs(px) < LARGEST) & (abs(py) < LARGEST))
-        return Smoothed(surface, selection, (px[finite], py[finite]), finite)
-
-
-def settle(
-    nodes: Nodes, options: Options, nn: str, variforc: str, criterion: str, target_df: float | None
-) -> tuple[Surface, Selection | None]:
-    """The surface for the smoothing asked for, with the search that chose it, if any."""
-    if options.method == "variforc":
-        if variforc != "auto":
-            return Surface(nodes, replace(options, variforc=Variforc.parse(variforc))), None
-        return choose(nodes, options, None, criterion, target_df)
-    values = parse_nn(nn)
-    if isinstance(values, list) and len(values) == 1:
-        return Surface(nodes, replace(options, nn=values[0])), None
-    return choose(nodes, options, values, criterion, target_df)
+        return Smoothed(outcome, (px[finite], py[finite]), finite)
 
 
 def _output_points(at: ArrayLike | tuple[ArrayLike, ArrayLike]) -> tuple[Floats, Floats]:

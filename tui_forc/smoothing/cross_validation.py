@@ -7,8 +7,10 @@ from tui_forc.errors import SettingError
 from tui_forc.smoothing.nodes import Nodes
 from tui_forc.smoothing.surface import Surface
 
-MOST_SCORED = 12_000
-CAPPED_SHARE = 0.005
+LEAST_CURVES = 5  # A quadratic needs three once one is left out, and the outer ones extrapolate.
+MOST_SCORED = 12_000  # points; more change no choice
+CAPPED_SHARE = 0.005  # of the squared errors, so that a few spikes do not choose
+GOLDEN_TURN = 0.618034  # Multiples of it spread most evenly.
 REMOTE = 3.0  # times the usual distance between curves
 
 
@@ -28,14 +30,16 @@ class CurveCv:
         if nodes.curve is None:
             raise SettingError("criterion", "curve-cv needs curves; use aicc for scattered points")
         _, curve = np.unique(nodes.curve, return_inverse=True)
-        if curve.max() < 4:
-            raise SettingError("criterion", "curve-cv needs at least 5 curves; use aicc or set nn")
+        if curve.max() + 1 < LEAST_CURVES:
+            raise SettingError(
+                "criterion", f"curve-cv needs at least {LEAST_CURVES} curves; use aicc or set nn"
+            )
         # Each curve gives every stride-th point, staggered, so no ridge falls between samples.
         order = np.lexsort((nodes.x, curve))
         along = np.empty(len(nodes), np.int64)
         along[order] = np.arange(len(nodes)) - np.searchsorted(curve[order], curve[order])
         stride = -(-len(nodes) // MOST_SCORED)
-        turn = (curve * 0.618034 % 1 * stride).astype(np.int64)
+        turn = (curve * GOLDEN_TURN % 1 * stride).astype(np.int64)
         usable = (nodes.weight > 0) & ~_remote(curve, nodes.y)[curve]
         self.scored = np.flatnonzero(((along + turn) % stride == 0) & usable)
         self.curve, self.skip = curve[self.scored], nodes.curve[self.scored]

@@ -7,7 +7,7 @@ import numpy as np
 
 from tui_forc.arrays import Floats
 from tui_forc.errors import SettingError
-from tui_forc.smoothing.options import DERIVATIVES, POWERS
+from tui_forc.smoothing.derivatives import POWERS, powers_of
 
 WINSOR_SHARE = 0.05
 
@@ -47,7 +47,7 @@ class Frame:
 
     def mix(self, name: str) -> Mix:
         """The chain rule for a model that is a polynomial in this frame."""
-        i, j = POWERS[DERIVATIVES.index(name)]
+        i, j = powers_of(name)
         mix: Mix = {}
         for a in range(i + 1):
             for b in range(j + 1):
@@ -61,7 +61,7 @@ class Frame:
 
 def cosine_mix(name: str, angles: tuple[Floats, Floats], rates: tuple[float, float]) -> Mix:
     """The chain rule for a cubic in (cos p, cos q), where dp/dx and dq/dy are `rates`."""
-    orders = POWERS[DERIVATIVES.index(name)]
+    orders = powers_of(name)
     in_x, in_y = (_through_cosine(*axis) for axis in zip(orders, angles, rates, strict=True))
     return {POWERS.index((a, b)): p * q for a, p in in_x.items() for b, q in in_y.items()}
 

@@ -4,15 +4,16 @@ from copy import copy
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from tui_forc.arrays import Flags, Floats, Ints
-from tui_forc.errors import ForcError, SettingError
+from tui_forc.arrays import Floats, Ints
+from tui_forc.errors import ForcError
+from tui_forc.smoothing.derivatives import POWERS, QUADRATIC
 from tui_forc.smoothing.frame import Frame, Mix, cosine_mix
 from tui_forc.smoothing.index import build_index
-from tui_forc.smoothing.options import POWERS, Options
+from tui_forc.smoothing.local_model import LocalModel
 
-LARGEST, SMALLEST = 1e60, 1e-60  # Third derivatives and their squares must fit in a double.
+RANK_SAMPLE = 200  # So many points nearly always show that a polynomial can be fitted.
+RANK_TOLERANCE = 1e-7  # of the points' extent; less is rounding in the file's digits
 
 
 class Nodes:
@@ -53,8 +54,9 @@ class Nodes:
     def place(self, x: Floats, y: Floats, cosine: bool) -> Floats:
         """Rows of the frame's coordinates and the model's."""
         across, up = self.frame.apply(x, y)
-        u, v = np.cos(self._angles(x, y)) if cosine else (across, up)
-        return np.column_stack([across, up, u, v])
+        if cosine:
+            return np.column_stack([across, up, *np.cos(self._angles(x, y))])
+        return np.column_stack([across, up, across, up])
 
     def mix(self, name: str, x: Floats, y: Floats, cosine: bool) -> Mix:
         """How the model's derivatives combine into the derivative `name` at (x, y)."""
@@ -70,58 +72,28 @@ class Nodes:
             np.pi * (up - self.corner[1]) / self.extent[1],
         )
 
-    def require(self, options: Options) -> None:
+    def require(self, model: LocalModel) -> None:
         """Refuse points that no neighbourhood, however wide, could fit."""
-        terms = options.model.terms
+        terms = model.terms
         if terms <= self._supported:
             return
         used = np.flatnonzero(self.weight > 0)
         if len(used) <= terms:
             raise ForcError(
-                f"{options.method} needs at least {terms + 1} points with a weight above 0, "
+                f"{model.name} needs at least {terms + 1} points with a weight above 0, "
                 f"and there are {len(used)}"
             )
-        # A sample nearly always settles it.
-        for sample in (used[:: len(used) // 200 + 1], used):
+        for sample in (used[:: len(used) // RANK_SAMPLE + 1], used):
             x, y = self.index.x[sample], self.index.y[sample]
             u, v = ((t - t.mean()) / (np.ptp(t) or 1.0) for t in (x, y))
             basis = np.column_stack([u**i * v**j for i, j in POWERS[:terms]])
-            if np.linalg.matrix_rank(basis, tol=1e-7 * np.sqrt(len(u))) == terms:
+            if np.linalg.matrix_rank(basis, tol=RANK_TOLERANCE * np.sqrt(len(u))) == terms:
                 self._supported = terms
                 return
-        if np.linalg.matrix_rank(basis[:, :3], tol=1e-7 * np.sqrt(len(u))) < 3:
+        if np.linalg.matrix_rank(basis[:, :3], tol=RANK_TOLERANCE * np.sqrt(len(u))) < 3:
             raise ForcError("the points are collinear: they lie on one line, so span no surface")
-        need = 3 if terms == 6 else 4
+        need = 3 if terms == QUADRATIC else 4
         raise ForcError(
-            f"the points lie on too few curves or lines: {options.method} needs at least "
+            f"the points lie on too few curves or lines: {model.name} needs at least "
             f"{need} curves of {need} points"
         )
-
-
-def checked(
-    x: ArrayLike, y: ArrayLike, f: ArrayLike, weights: ArrayLike | None
-) -> tuple[Floats, Floats, Floats, Floats, Flags]:
-    """The rows that hold numbers throughout, and which rows those are."""
-    given = {"x": x, "y": y, "f": f, "weights": np.ones(np.size(x)) if weights is None else weights}
-    try:
-        columns = [np.asarray(values, dtype=float).ravel() for values in given.values()]
-    except (TypeError, ValueError):
-        raise ForcError("x, y, f and weights must be arrays of numbers") from None
-    for name, column in zip(given, columns, strict=True):
-        if len(column) != len(columns[0]):
-            raise ForcError(f"{name} has {len(column)} values and x has {len(columns[0])}")
-    finite: Flags = np.logical_and.reduce([np.isfinite(column) for column in columns])
-    if not finite.any():
-        raise ForcError("there are no points: no row has finite x, y and f")
-    if (columns[3] < 0).any():
-        row = int(np.argmax(columns[3] < 0))
-        raise SettingError(
-            "weights", f"point {row + 1} has the negative weight {columns[3][row]:g}"
-        )
-    if not finite.all():
-        columns = [column[finite] for column in columns]
-    for name, column in zip(given, columns, strict=True):
-        size = max(column.max(), -column.min())
-        if size > LARGEST or 0 < size < SMALLEST:
-            raise ForcError(f"{name} reaches {size:.3g}; rescale it to lie between 1e-60 and 1e60")
-    return columns[0], columns[1], columns[2], columns[3], finite

@@ -1,69 +1,69 @@
-"""The methods, kernels and derivatives on offer, and one choice among them."""
+"""The smoothing that was asked for, and the smoothing that was used."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tui_forc.errors import SettingError, suggest
-from tui_forc.smoothing.variforc import Variforc
+from tui_forc.smoothing.kernels import KERNELS
+from tui_forc.smoothing.neighbourhood import Neighbourhood
 
 
-class Method(NamedTuple):
-    terms: int  # 6 for a quadratic, 10 for a cubic
-    blend_power: int = 0  # 0 where the model is fitted at each output point
-    nw: int = 0
-    cosine: bool = False
+class Range(NamedTuple):
+    low: int
+    high: int
 
 
-METHODS = {
-    "loess": Method(6),
-    "qshep": Method(6, blend_power=2, nw=19),
-    "cshep": Method(10, blend_power=3, nw=30),
-    "tshep": Method(10, blend_power=3, nw=32, cosine=True),
-    "variforc": Method(6),
-}
-
-# Each kernel with its constant, if it has one. The compiled code knows them by this order.
-KERNELS: dict[str, float | None] = {
-    "uniform": None,
-    "triangular": None,
-    "epanechnikov": None,
-    "quartic": None,
-    "triweight": None,
-    "tricube": None,
-    "raised-cosine": None,
-    "cosine": None,
-    "gaussian": 0.4,
-    "exponential": 3.0,
-    "inverse-distance": None,
-    "cauchy": None,
-    "parzen": None,
-    "mclain": 0.1,
-    "franke-nielson": 0.1,
-}
-
-DERIVATIVES = ("fit", "fx", "fy", "fxx", "fxy", "fyy", "fxxx", "fxxy", "fxyy", "fyyy")
-POWERS = tuple((name.count("x"), name.count("y")) for name in DERIVATIVES)
+def parse_nn(text: str) -> Range | list[int] | None:
+    """None for `auto`, a Range for `20:400`, a list for `60` or `40,80,160`."""
+    if text.strip().lower() == "auto":
+        return None
+    try:
+        values = [int(part) for part in text.replace(":", " ").replace(",", " ").split()]
+    except ValueError:
+        values = []
+    if not values or (":" in text and len(values) != 2):
+        raise SettingError("nn", f"'{text}' is none of auto, 60, 40,80,160 or 20:400")
+    if ":" not in text:
+        return list(dict.fromkeys(values))
+    if values[0] >= values[1]:
+        raise SettingError("nn", f"the range {text} must rise")
+    return Range(*values)
 
 
 @dataclass(frozen=True)
 class Options:
-    """How to smooth. `variforc` stands in for `nn` and the kernel in that method."""
+    """The smoothing of one local fit, as results report it."""
 
     method: str = "loess"
-    nn: int = 0
+    nn: int = 0  # 0 for a method that counts no neighbours
     kernel: str = "tricube"
     kernel_parameter: float | None = None
     robust: int = 0
     nw: int | None = None
-    variforc: Variforc | None = None
+    variforc: Any = None  # that method's factors: sc0, sc1, sb0, sb1 and growth
+
+
+@dataclass(frozen=True)
+class Request:
+    """The smoothing settings, parsed. None means automatic, and each method heeds its own."""
+
+    method: str = "loess"
+    nn: Range | list[int] | None = None
+    variforc: Neighbourhood | None = None
+    criterion: str = "aicc"
+    target_df: float | None = None
+    robust: int = 0
+    kernel: str = "tricube"
+    kernel_parameter: float | None = None
+    nw: int | None = None
+    scale: float | None = None
+    standardize: bool = False
+    ridge_offset: float = 0.0  # in the unit of x
 
     def __post_init__(self) -> None:
-        for name, value, known in (
-            ("method", self.method, METHODS),
-            ("kernel", self.kernel, KERNELS),
-        ):
-            if value not in known:
-                raise SettingError(name, f"'{value}' is unknown; {suggest(value, known)}")
+        if self.kernel not in KERNELS:
+            hint = suggest(self.kernel, KERNELS)
+            raise SettingError("kernel", f"'{self.kernel}' is unknown; {hint}")
         if self.kernel_parameter is not None and not self.kernel_parameter > 0:
             raise SettingError("kernel_parameter", "must be above 0")
         if self.robust < 0:
@@ -72,19 +72,19 @@ class Options:
             raise SettingError("nw", "must be 1 or more")
 
     @property
-    def model(self) -> Method:
-        return METHODS[self.method]
+    def fixed_nn(self) -> int | None:
+        """The nn, if it is given as one value."""
+        if isinstance(self.nn, list) and len(self.nn) == 1:
+            return self.nn[0]
+        return None
 
-    @property
-    def derivatives(self) -> tuple[str, ...]:
-        return DERIVATIVES[: self.model.terms]
-
-    @property
-    def least_nn(self) -> int:
-        """One more than the model's terms, as most kernels give the last neighbour no weight."""
-        return self.model.terms + 1
-
-    @property
-    def label(self) -> str:
-        """The amount of smoothing, for status lines and captions."""
-        return f"VARIFORC {self.variforc}" if self.variforc else f"nn {self.nn}"
+    def options_with(self, neighbourhood: Neighbourhood) -> Options:
+        """The record of a fit that was made for this request."""
+        return Options(
+            method=self.method,
+            kernel=self.kernel,
+            kernel_parameter=self.kernel_parameter,
+            robust=self.robust,
+            nw=self.nw,
+            **neighbourhood.as_options(),
+        )

@@ -1,7 +1,7 @@
 """A smoothed surface, which gives values, derivatives and standard errors anywhere."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,54 +9,50 @@ import numpy as np
 
 from tui_forc.arrays import Floats, Ints
 from tui_forc.errors import SettingError
+from tui_forc.smoothing.estimator import Estimate, Sum
 from tui_forc.smoothing.index import strip_order
+from tui_forc.smoothing.local_model import LocalModel
+from tui_forc.smoothing.neighbourhood import Neighbourhood
 from tui_forc.smoothing.nodes import Nodes
-from tui_forc.smoothing.options import Options
 from tui_forc.smoothing.statistics import Statistics, delta2
 from tui_forc.smoothing.threads import in_parallel
 
 if TYPE_CHECKING:
-    from tui_forc.smoothing.engine import Engine, Local
+    from tui_forc.smoothing.engine import Engine, LocalModels
 
-BISQUARE_WIDTH = 6.0
+BISQUARE_WIDTH = 6.0  # median residuals; Cleveland's choice
 EXACT = 1e-10  # Residuals below this share of the range are rounding, not noise.
 BATCH = 250_000  # Points evaluated at once, which bounds the memory used.
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """Derivatives by name, in the data's units, at some points."""
-
-    values: dict[str, Floats]
-    radius: Floats  # the bandwidth, in the frame's units
-    widened: int  # singular neighbourhoods that had to be widened
-    norm: Floats  # ‖l‖ of the derivative asked for; times rse it is the standard error
-
-
 class Surface:
-    """The fit of `nodes` with `options`. Arrays over the nodes are in the index's order."""
+    """A local regression. Arrays over the nodes are in the index's order.
 
-    def __init__(self, nodes: Nodes, options: Options) -> None:
-        nodes.require(options)
-        if not options.variforc and not options.least_nn <= options.nn <= len(nodes):
-            raise SettingError(
-                "nn",
-                f"{options.nn} is too small: {options.method} needs at least {options.least_nn}"
-                if options.nn < options.least_nn
-                else f"{options.nn} is more than the {len(nodes)} points",
-            )
-        self.nodes, self.options = nodes, options
+    `robust` is the number of reweightings (Cleveland, J. Am. Stat. Assoc. 74, 829, 1979).
+    """
+
+    def __init__(
+        self, nodes: Nodes, model: LocalModel, neighbourhood: Neighbourhood, robust: int = 0
+    ) -> None:
+        nodes.require(model)
+        neighbourhood.check(model, len(nodes))
+        self.nodes, self.model = nodes, model
+        self.neighbourhood, self.robust = neighbourhood, robust
+
+    def of_values(self, f: Floats, weight: Floats) -> "Surface":
+        """The plain fit of other values with other weights, at the same nodes."""
+        return Surface(self.nodes.with_values(f, weight), self.model, self.neighbourhood)
 
     def _engine(self, weight: Floats) -> "Engine":
         from tui_forc.smoothing.engine import Engine
 
-        return Engine(self.nodes, self.options, weight)
+        return Engine(self.nodes, self.model, self.neighbourhood, weight)
 
     @cached_property
     def weight(self) -> Floats:
         """The user's weights times the robustness weights."""
         given = weight = self.nodes.weight
-        for _ in range(self.options.robust):
+        for _ in range(self.robust):
             engine = self._engine(weight)
             residual = self.nodes.f - engine.fit(engine.node_place).derivatives[:, 0]
             size = abs(residual) * np.sqrt(given)
@@ -89,7 +85,7 @@ class Surface:
         if width is not None:
             slope = (1 - 5 * (size / width) ** 2) * np.sqrt(robustness)  # of bisquare's ψ
             values = values + robustness * self.residual / slope[given > 0].mean()
-        return Surface(self.nodes.with_values(values, given), replace(self.options, robust=0))
+        return self.of_values(values, given)
 
     @property
     def linear(self) -> "Surface":
@@ -104,7 +100,7 @@ class Surface:
         return self._engine(self.weight)
 
     @cached_property
-    def at_nodes(self) -> "Local":
+    def at_nodes(self) -> "LocalModels":
         """The fit at every node, with the rows of the hat matrix summed up."""
         nodes = self.nodes
         return self.engine.fit(self.engine.node_place, self._mix("fit", nodes.x, nodes.y))
@@ -141,17 +137,18 @@ class Surface:
         return replace(self.statistics, delta2=value)
 
     def evaluate(
-        self, x: Floats, y: Floats, names: Sequence[str] = (), error_of: str | None = None
+        self, x: Floats, y: Floats, names: Sequence[str], error_of: str | None = None
     ) -> Estimate:
-        """The derivatives `names` (by default all) at finite points."""
-        names = names or self.options.derivatives
+        """See `Estimator.evaluate`. The norm is ‖l‖ of the operator row l."""
         values: dict[str, Floats] = {name: np.empty(len(x)) for name in names}
         radius, norm, widened = np.empty(len(x)), np.empty(len(x)), 0
-        order = strip_order(*self.nodes.frame.apply(x, y))[0] if len(x) else np.empty(0, int)
+        if not len(x):
+            return Estimate(values, radius, widened, norm)
+        order = strip_order(*self.nodes.frame.apply(x, y))[0]
         for start in range(0, len(x), BATCH):
             part = order[start : start + BATCH]
             px, py = x[part], y[part]
-            place = self.nodes.place(px, py, self.options.model.cosine)
+            place = self.nodes.place(px, py, self.model.cosine)
             if error_of is None:
                 local = erring = self.engine.evaluate(place)
             else:
@@ -164,10 +161,10 @@ class Surface:
             widened += int(np.count_nonzero(local.widened))
         return Estimate(values, radius, widened, norm)
 
-    def derivative(self, name: str, local: "Local", x: Floats, y: Floats) -> Floats:
+    def derivative(self, name: str, local: "LocalModels", x: Floats, y: Floats) -> Floats:
         """One derivative, in the data's units, from the models at (x, y)."""
         self.require(name)
-        mix = self.nodes.mix(name, x, y, self.options.model.cosine)
+        mix = self.nodes.mix(name, x, y, self.model.cosine)
         total, *others = (local.derivatives[:, term] * by for term, by in mix.items())
         for other in others:
             total += other
@@ -178,18 +175,15 @@ class Surface:
     def rows(self, name: str, x: Floats, y: Floats, factor: Floats) -> tuple[Ints, Ints, Floats]:
         """The operator rows of factor·derivative at a few points: row ends, nodes and values."""
         self.linear.engine.prepare(rows=True)
-        place = self.nodes.place(x, y, self.options.model.cosine)
+        place = self.nodes.place(x, y, self.model.cosine)
         return self.linear.engine.rows(place, self._mix(name, x, y) * factor[:, None])
 
-    def sum_norms(self, name: str, sums: Sequence[tuple[Floats, Floats, Floats]]) -> Floats:
-        """‖l‖ of each sum Σ c·derivative(x, y), given as (x, y, c).
-
-        Neighbouring estimates share their data, so their errors do not add in squares.
-        """
+    def sum_norms(self, name: str, sums: Sequence[Sum]) -> Floats:
+        """‖l‖ of each sum's operator row."""
         self.linear.engine.prepare(rows=True)
         inverse = 1 / np.where(self.nodes.weight > 0, self.nodes.weight, np.inf)
 
-        def norm(terms: tuple[Floats, Floats, Floats]) -> float:
+        def norm(terms: Sum) -> float:
             x, y, factor = terms
             if not len(x):
                 return np.nan
@@ -201,16 +195,16 @@ class Surface:
 
     def _mix(self, name: str, x: Floats, y: Floats) -> Floats:
         self.require(name)
-        mix = np.zeros((len(x), self.options.model.terms))
-        for term, factor in self.nodes.mix(name, x, y, self.options.model.cosine).items():
+        mix = np.zeros((len(x), self.model.terms))
+        for term, factor in self.nodes.mix(name, x, y, self.model.cosine).items():
             mix[:, term] = factor
         return mix
 
     def require(self, name: str) -> None:
         """Refuse a derivative that the method does not have."""
-        if name not in self.options.derivatives:
+        if name not in self.model.derivatives:
             raise SettingError(
                 "derivatives",
-                f"{self.options.method} gives {', '.join(self.options.derivatives[1:])}, not "
+                f"{self.model.name} gives {', '.join(self.model.derivatives[1:])}, not "
                 f"{name}; third derivatives need cshep or tshep",
             )

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from tui_forc.arrays import Floats
-from tui_forc.smoothing.options import DERIVATIVES
+from tui_forc.smoothing.derivatives import DERIVATIVES
 from tui_forc.synthetic.jet import Jet, cos, exp, normal_cdf, sin, sinc_of_root, tanh
 from tui_forc.synthetic.preisach import Preisach
 from tui_forc.synthetic.problem import FUNCTIONS, Problem
@@ -51,7 +51,7 @@ CENTRED: dict[str, Callable[[Jet, Jet], Jet]] = {
 def truth(problem: Problem, x: Floats, y: Floats) -> dict[str, Floats]:
     """`fit` (the function itself) and its derivatives up to the second; NaN at a cusp."""
     name, p = problem.function, problem.parameters
-    if FUNCTIONS[name].is_forc:
+    if FUNCTIONS[name].is_preisach:
         return dict(zip(DERIVATIVES, preisach_of(problem).derivatives(x, y), strict=False))
     u, v = Jet.variables(x, y)
     if name in CENTRED:

@@ -43,7 +43,9 @@ def generate(problem: Problem, as_curves: bool = False) -> Sample:
     noise = problem.noise * span
     if as_curves:
         top = np.array([problem.limits[0][1] * 1.1 - problem.limits[0][0] * 0.1])
-        level = truth(problem, top, top)["fit"][0] if FUNCTIONS[problem.function].is_forc else span
+        level = (
+            truth(problem, top, top)["fit"][0] if FUNCTIONS[problem.function].is_preisach else span
+        )
         faults = Faults(noise, problem.correlation, problem.offsets * span, problem.drift)
         data = faults.added_to(data, (float(top[0]), level), rng)
     else:

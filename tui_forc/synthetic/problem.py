@@ -13,7 +13,7 @@ class Function(NamedTuple):
     title: str
     defaults: dict[str, float]
     half_side: float = 10.0
-    is_forc: bool = False
+    is_preisach: bool = False
 
 
 _NORMAL = {"mu1": 0.0, "mu2": 0.0, "sigma1": 2.0, "sigma2": 4.0, "rho": 0.2}
@@ -24,21 +24,21 @@ _CENTRE = {"xc": 0.0, "yc": 0.0}
 FUNCTIONS = {
     "f1": Function("normal density", _NORMAL),
     "f2": Function("normal distribution function", _NORMAL),
-    "f3": Function("FORCs of a normal density", _FORC, is_forc=True),
+    "f3": Function("FORCs of a normal density", _FORC, is_preisach=True),
     "f4": Function(
         "FORCs of a generalised normal density",
         {**_FORC, "sigma1": 1.6, "sigma2": 3.0, "beta": 3.0},
-        is_forc=True,
+        is_preisach=True,
     ),
     "f5": Function(
         "FORCs of a skew normal density",
         {**_FORC, "sigma1": 1.6, "sigma2": 2.5, **_SKEW},
-        is_forc=True,
+        is_preisach=True,
     ),
     "f6": Function(
         "FORCs of a sinh-normal density",
         {**_FORC, "sigma2": 1.4, "alpha1": 4.0, "alpha2": 4.0},
-        is_forc=True,
+        is_preisach=True,
     ),
     "f7": Function("tanh x tanh y", _CENTRE),
     "f8": Function("sin x sin y", _CENTRE),
@@ -51,9 +51,9 @@ FUNCTIONS = {
     "f15": Function("peaks and hollows", _CENTRE, 3.0),
 }
 
-Nodes = partial(Option, "Nodes")
-Noise = partial(Option, "Noise")
-Fault = partial(Option, "Instrument", applies=lambda p: FUNCTIONS[p.function].is_forc)
+OfNodes = partial(Option, "Nodes")
+OfNoise = partial(Option, "Noise")
+OfInstrument = partial(Option, "Instrument", applies=lambda p: FUNCTIONS[p.function].is_preisach)
 Bounded = Annotated[float | None, Field(ge=-1e6, le=1e6)]
 
 
@@ -72,39 +72,39 @@ class Problem(Declared):
         "Problem", "Function", "f3 to f6 are FORCs of Preisach densities; the others are general "
         "surfaces.", choices=tuple(FUNCTIONS), essential=True,
     )] = "f3"
-    grid: Annotated[int, Field(ge=4, le=2000), Nodes(
+    grid: Annotated[int, Field(ge=4, le=2000), OfNodes(
         "Grid", "Nodes along each side.", essential=True,
     )] = 41
-    jitter: Annotated[float, Field(ge=0, le=1e6), Nodes(
+    jitter: Annotated[float, Field(ge=0, le=1e6), OfNodes(
         "Jitter", "Move each node by up to this much, in the axes' units.", essential=True,
         applies=lambda p: not p.random,
     )] = 0.0
-    random: Annotated[bool, Nodes("Random", "Place the nodes fully at random.")] = False
-    half_plane: Annotated[bool, Nodes(
+    random: Annotated[bool, OfNodes("Random", "Place the nodes fully at random.")] = False
+    half_plane: Annotated[bool, OfNodes(
         "Half-plane", "Keep only x ≥ y, as f3 to f6 always do.",
-        applies=lambda p: not FUNCTIONS[p.function].is_forc,
+        applies=lambda p: not FUNCTIONS[p.function].is_preisach,
     )] = False
-    domain: Annotated[str | None, syntax.checked_by(partial(syntax.box, "domain")), Nodes(
-        "Domain", "Four numbers: the limits of x, then of y.",
+    domain: Annotated[str | None, OfNodes(
+        "Domain", "Four numbers: the limits of x, then of y.", parse=partial(syntax.box, "domain"),
     )] = None
-    noise: Annotated[float, Field(ge=0, le=100), Noise(
+    noise: Annotated[float, Field(ge=0, le=100), OfNoise(
         "Noise", "The Gaussian noise's deviation, as a share of the function's range.",
         essential=True,
     )] = 0.025
-    outliers: Annotated[float, Field(ge=0, le=1), Noise(
+    outliers: Annotated[float, Field(ge=0, le=1), OfNoise(
         "Outliers", "The share of nodes that get uniform noise as well.",
     )] = 0.0
-    outlier_amplitude: Annotated[float, Field(ge=0, le=1e6), Noise(
+    outlier_amplitude: Annotated[float, Field(ge=0, le=1e6), OfNoise(
         "Amplitude", "The outliers' greatest size, in deviations of the noise.",
     )] = 10.0
-    seed: Annotated[int, Field(ge=0), Noise("Seed", "The same seed gives the same problem.")] = 0
-    drift: Annotated[float, Field(ge=-0.9, le=0.9), Fault(
+    seed: Annotated[int, Field(ge=0), OfNoise("Seed", "The same seed gives the same problem.")] = 0
+    drift: Annotated[float, Field(ge=-0.9, le=0.9), OfInstrument(
         "Drift", "The share by which the moment has drifted at the end of the run.",
     )] = 0.0
-    offsets: Annotated[float, Field(ge=0, le=100), Fault(
+    offsets: Annotated[float, Field(ge=0, le=100), OfInstrument(
         "Offsets", "The deviation of each curve's own offset, as a share of the range.",
     )] = 0.0
-    correlation: Annotated[float, Field(gt=-1, lt=1), Fault(
+    correlation: Annotated[float, Field(gt=-1, lt=1), OfInstrument(
         "Correlated", "The correlation of the noise from one point of a curve to the next.",
     )] = 0.0
 
@@ -144,11 +144,11 @@ class Problem(Declared):
 
     @property
     def on_half_plane(self) -> bool:
-        return self.half_plane or FUNCTIONS[self.function].is_forc
+        return self.half_plane or FUNCTIONS[self.function].is_preisach
 
     @property
     def limits(self) -> tuple[tuple[float, float], tuple[float, float]]:
         side = FUNCTIONS[self.function].half_side
-        given = syntax.box("domain", self.domain).limits if self.domain else {}
+        given = self.parsed("domain").limits if self.domain else {}
         x, y = (given.get(a) or given.get(b) or (-side, side) for a, b in ("0x", "1y"))
         return x, y

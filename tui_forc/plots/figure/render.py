@@ -11,7 +11,7 @@ from typing import Any
 from matplotlib import style
 from matplotlib.figure import Figure
 
-from tui_forc.plots.description import Plot, Relief, Table, View
+from tui_forc.plots.description import Plot, Relief, TextTable, View
 from tui_forc.plots.figure.plot import draw_plot, shape_of
 from tui_forc.plots.figure.relief import draw_relief
 from tui_forc.plots.figure.style import literal
@@ -82,8 +82,8 @@ def _figure(view: View) -> Figure:
     return figure
 
 
-def _lone_size(panel: Plot | Relief | Table) -> tuple[float, float]:
-    if isinstance(panel, Table):
+def _lone_size(panel: Plot | Relief | TextTable) -> tuple[float, float]:
+    if isinstance(panel, TextTable):
         return 7.0, 0.155 * len(table_lines(panel)) + 0.2
     if isinstance(panel, Relief):
         return 5.5, 4.4

@@ -4,11 +4,11 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from tui_forc.plots.description import Table
+from tui_forc.plots.description import TextTable
 from tui_forc.plots.figure.style import literal
 
 
-def table_lines(table: Table) -> list[Sequence[str]]:
+def table_lines(table: TextTable) -> list[Sequence[str]]:
     return [
         (*(row[:-1] if i == 0 else [""] * (len(row) - 1)), line)
         for row in table.rows
@@ -16,7 +16,7 @@ def table_lines(table: Table) -> list[Sequence[str]]:
     ]
 
 
-def draw_table(axes: Any, table: Table) -> None:
+def draw_table(axes: Any, table: TextTable) -> None:
     axes.set_axis_off()
     lines = table_lines(table)
     for i, row in enumerate(lines):

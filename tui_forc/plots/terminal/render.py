@@ -5,7 +5,7 @@ import textwrap
 
 from rich.segment import Segment
 
-from tui_forc.plots.description import Plot, Relief, Table, View
+from tui_forc.plots.description import Plot, Relief, TextTable, View
 from tui_forc.plots.terminal.canvas import Canvas
 from tui_forc.plots.terminal.heat import bar_width
 from tui_forc.plots.terminal.plot import draw_plot
@@ -17,7 +17,7 @@ PARAGRAPH = 45  # A lone cell that is longer than this is text, not a heading.
 
 def render(view: View, width: int, height: int, terminal: Terminal) -> list[list[Segment]]:
     """Exactly `height` lines, except for a lone table, which takes as many as it needs."""
-    if len(view.panels) == 1 and isinstance(view.panels[0], Table):
+    if len(view.panels) == 1 and isinstance(view.panels[0], TextTable):
         height = max(height, len(_table_lines(view.panels[0], width)))
     canvas = Canvas.blank(terminal, width, height)
     notes = [line for note in view.notes for line in textwrap.wrap(note, max(width - 1, 1))]
@@ -60,7 +60,7 @@ def _draw_panels(canvas: Canvas, view: View) -> None:
                 part.write(1, row, text, "bold" if heading else "")
 
 
-def _table_lines(table: Table, width: int) -> list[tuple[str, bool]]:
+def _table_lines(table: TextTable, width: int) -> list[tuple[str, bool]]:
     """Aligned columns. The last cell of a row wraps under itself."""
     sizes: dict[tuple[int, int], int] = {}
     for row in table.rows:

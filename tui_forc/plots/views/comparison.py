@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tui_forc.analysis.distributions import Unavailable
 from tui_forc.analysis.result import Result
+from tui_forc.errors import Unavailable
 from tui_forc.plots.description import Axis, Plot, View
 from tui_forc.plots.labels import number
-from tui_forc.plots.views.maps import map_plot
-from tui_forc.plots.views.scene import Scene, describe_smoothing
+from tui_forc.plots.views.maps import value_map
+from tui_forc.plots.views.scene import Scene
+from tui_forc.settings.views import ViewSpec
 
 
 def on_one_scale(plots: Sequence[Plot]) -> list[Plot]:
@@ -21,26 +22,33 @@ def on_one_scale(plots: Sequence[Plot]) -> list[Plot]:
     return [replace(plot, heat=replace(plot.heat, scale=shared)) for plot in plots if plot.heat]
 
 
-def comparison_view(scene: Scene) -> View:
-    result, pinned = scene.result, scene.pinned
-    results: list[Result] = [pinned, result] if pinned else result.series
-    if len(results) < 2:
+def side_by_side(scene: Scene, spec: ViewSpec) -> View:
+    now = scene.require_result()
+    titled = [(each.description.label, each) for each in now.series]
+    if scene.pinned:
+        titled = [("pinned", scene.pinned), ("now", now)]
+    if len(titled) < 2:
         raise Unavailable(
             "pin a result and change a setting, or give a list of nn with criterion none"
         )
     plots, notes = [], []
-    for each in results:
-        same_field = each.run.units.field == result.run.units.field
-        look = replace(scene.look, cursor=None, zoom=scene.look.zoom if same_field else None)
-        title = ("pinned" if each is results[0] else "now") if pinned else each.options.label
-        plots.append(replace(map_plot(each, look, each.fitted.main, each.run.is_forc), title=title))
-        s, name = each.statistics, f"{each.run.name}, " * (each.run.path != result.run.path)
-        label = (
-            f"{title}: {name}{describe_smoothing(each).removesuffix(' (auto)')}"
-            if pinned
-            else title
-        )
+    for title, each in titled:
+        look = replace(scene.look, cursor=None)
+        if each.run.units.field != now.run.units.field:
+            look = replace(look, zoom=None)
+        plots.append(replace(value_map(each, look, each.kind.main, each.kind.rotated), title=title))
+        label = title
+        if scene.pinned:
+            label += f": {_difference(each, now)}"
+        fit = each.statistics
         notes.append(
-            f"{label}, peak {number(each.peak.rho)}, df1 {s.df1:.0f}, rse {number(s.rse, 2)}"
+            f"{label}, peak {number(each.peak.rho)}, df1 {fit.df1:.0f}, rse {number(fit.rse, 2)}"
         )
     return View("", on_one_scale(plots), notes)
+
+
+def _difference(result: Result, now: Result) -> str:
+    smoothing = result.description.status.removesuffix(" (auto)")
+    if result.run.path != now.run.path:
+        return f"{result.run.name}, {smoothing}"
+    return smoothing

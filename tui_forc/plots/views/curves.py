@@ -1,80 +1,127 @@
 """The measured curves and the drift points. Only the fit's overlay needs a fit."""
 
+from collections.abc import Collection
+
 import numpy as np
 
-from tui_forc.analysis.distributions import Unavailable
-from tui_forc.analysis.residuals import residuals_of
+from tui_forc.arrays import Floats
+from tui_forc.errors import Unavailable
 from tui_forc.measurement.lower_branch import fit_lower_branch
-from tui_forc.plots.description import GREY, Axis, Dots, Family, Layer, Line, Plot, View
+from tui_forc.measurement.model import Measurement
+from tui_forc.plots.description import (
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    Axis,
+    Dots,
+    Family,
+    Layer,
+    Line,
+    Plot,
+    View,
+)
 from tui_forc.plots.labels import percent
 from tui_forc.plots.views.scene import Scene
+from tui_forc.settings.views import ViewSpec
+
+WITH_FIT = 6  # curves; more would hide each other's points
+JUNK = 10  # times the usual scatter. A drift point that far off must not flatten the rest.
 
 
-def curves_plot(scene: Scene, kind: str) -> Plot:
-    """`kind` is raw, corrected, difference (less the lower branch) or fit."""
-    corrected, naming, picked = scene.prepared.corrected, scene.naming, scene.look.curve
-    run = {"raw": corrected.raw, "corrected": corrected.whole}.get(kind, corrected.used)
-    h, m = run.h * naming.factor, run.m
-    y = naming.around("fit", m)
-    if not run.curves:
-        return Plot(naming.around("h", h), y, [Dots(h, m, 0)], title="input points")
-    if kind == "difference":
-        m = m - (corrected.lower_branch or fit_lower_branch(run))(run.h)
+def corrected(scene: Scene, spec: ViewSpec) -> View:
+    return _with_note(scene, corrected_plot(scene))
+
+
+def corrected_plot(scene: Scene) -> Plot:
+    run = scene.prepared.corrected.whole
+    y = scene.naming.around("fit", run.m)
+    return _family(scene, run, run.m, y, scene.prepared.run.curve_numbers)
+
+
+def raw(scene: Scene, spec: ViewSpec) -> View:
+    run = scene.prepared.corrected.raw
+    y = scene.naming.around("fit", run.m)
+    return _with_note(scene, _family(scene, run, run.m, y, run.curve_numbers))
+
+
+def less_lower_branch(scene: Scene, spec: ViewSpec) -> View:
+    run, m = scene.prepared.run, scene.prepared.run.m
+    y = scene.naming.around("fit", m)
+    if run.curves:
+        m = m - (scene.prepared.corrected.lower_branch or fit_lower_branch(run))(run.h)
         y = Axis.around(f"{y.name} - L", y.unit, m)
-    rows = dict(zip(run.curve_numbers, run.curve_rows, strict=True))
-    shown = set(rows if kind == "raw" else corrected.used.curve_numbers)
-    if kind == "fit":
-        fit = m - residuals_of(scene.result.fitted)
-        some = (
-            [rows[picked]]
-            if picked in rows
-            else run.curve_rows[len(rows) // 12 :: len(rows) // 6 + 1]
-        )
-        every = np.concatenate(some)
-        layers: list[Layer] = [Dots(h[every], m[every], GREY if picked is None else 1, "measured")]
-        layers += [Line(h[r], fit[r], 0, "fit" * (r is some[0])) for r in some]
-        return Plot(
-            naming.around("h", h[every]), naming.around("fit", m[every], fit[every]), layers
-        )
-    layers = [
-        Family([(h[r], m[r]) for n, r in rows.items() if n in shown], 0 if picked is None else GREY)
+    return _with_note(scene, _family(scene, run, m, y, run.curve_numbers))
+
+
+def with_fit(scene: Scene, spec: ViewSpec) -> View:
+    run, naming, picked = scene.prepared.run, scene.naming, scene.look.curve
+    if not run.curves:
+        return View("", [_family(scene, run, run.m, naming.around("fit", run.m), ())])
+    h, fit = run.h * naming.factor, run.m - scene.require_result().local.residual
+    some = run.curve_rows[run.curves // (2 * WITH_FIT) :: run.curves // WITH_FIT + 1]
+    if picked in run.curve_numbers:
+        some = [run.curve_rows[run.curve_numbers.index(picked)]]
+    every = np.concatenate(some)
+    layers: list[Layer] = [
+        Dots(h[every], run.m[every], GREY if picked is None else ORANGE, "measured"),
+        Line(h[some[0]], fit[some[0]], BLUE, "fit"),
+        *(Line(h[rows], fit[rows], BLUE) for rows in some[1:]),
     ]
-    if picked in rows:
-        r = rows[picked]
-        layers.append(
-            Line(h[r], m[r], 1 if picked in shown else 4) if len(r) > 1 else Dots(h[r], m[r], 1)
-        )
-    return Plot(naming.around("h", h), y, layers)
+    x, y = naming.around("h", h[every]), naming.around("fit", run.m[every], fit[every])
+    return _with_note(scene, Plot(x, y, layers))
 
 
-def curves_view(scene: Scene, kind: str) -> View:
-    raw, picked, notes = scene.prepared.corrected.raw, scene.look.curve, []
-    if picked in raw.curve_numbers:
-        rows = raw.curve_rows[raw.curve_numbers.index(picked)]
-        state = "" if picked in scene.prepared.run.curve_numbers else ", left out"
-        reversal = f"{scene.naming.name('hr')} {scene.naming.field(raw.hr[rows[0]])}"
-        notes.append(f"curve {picked} of {raw.curves}: {reversal}, {len(rows)} points{state}")
-    return View("", [curves_plot(scene, kind)], notes)
+def _family(scene: Scene, run: Measurement, m: Floats, y: Axis, shown: Collection[int]) -> Plot:
+    """The curves numbered `shown`, and the one that is picked out."""
+    h, picked = run.h * scene.naming.factor, scene.look.curve
+    x = scene.naming.around("h", h)
+    if not run.curves:
+        return Plot(x, y, [Dots(h, m, BLUE)], title="input points")
+    rows = dict(zip(run.curve_numbers, run.curve_rows, strict=True))
+    curves = [(h[rows[number]], m[rows[number]]) for number in shown]
+    layers: list[Layer] = [Family(curves, BLUE if picked is None else GREY)]
+    if picked in rows and len(rows[picked]) > 1:
+        layers.append(Line(h[rows[picked]], m[rows[picked]], ORANGE if picked in shown else RED))
+    elif picked in rows:
+        layers.append(Dots(h[rows[picked]], m[rows[picked]], ORANGE))
+    return Plot(x, y, layers)
 
 
-def drift_view(scene: Scene) -> View:
-    corrected, naming = scene.prepared.corrected, scene.naming
-    drift, points = corrected.drift, corrected.raw.drift
-    if drift is None:
-        raise Unavailable(
-            "the file has no drift points" if not len(points) else "there are too few drift points"
-        )
-    start = drift.at_drift_points[0]
-    by, unit = (1.0, naming.unit("fit")) if drift.near_zero else (100 / abs(start), "%")
+def _with_note(scene: Scene, plot: Plot) -> View:
+    """With a line about the curve that is picked out."""
+    run, picked, naming = scene.prepared.corrected.raw, scene.look.curve, scene.naming
+    if picked not in run.curve_numbers:
+        return View("", [plot])
+    rows = run.curve_rows[run.curve_numbers.index(picked)]
+    reversal = f"{naming.name('hr')} {naming.field(run.hr[rows[0]])}"
+    note = f"curve {picked} of {run.curves}: {reversal}, {len(rows)} points"
+    if picked not in scene.prepared.run.curve_numbers:
+        note += ", left out"
+    return View("", [plot], [note])
+
+
+def drift(scene: Scene, spec: ViewSpec) -> View:
+    found, points = scene.prepared.corrected.drift, scene.prepared.corrected.raw.drift
+    if not len(points):
+        raise Unavailable("the file has no drift points")
+    if found is None:
+        raise Unavailable("there are too few drift points")
+    start = found.at_drift_points[0]
+    by, unit = 1.0, scene.naming.unit("fit")
+    if not found.near_zero:
+        by, unit = 100 / abs(start), "%"
     count = np.arange(1.0, len(points) + 1)
-    measured, smooth = (points.m - start) * by, (drift.at_drift_points - start) * by
-    # A junk point must not flatten the rest.
-    seen = abs(measured - smooth) <= 10 * np.quantile(abs(measured - smooth), 0.9) + np.ptp(smooth)
+    measured, smooth = (points.m - start) * by, (found.at_drift_points - start) * by
+    scatter = abs(measured - smooth)
+    seen = scatter <= JUNK * np.quantile(scatter, 0.9) + np.ptp(smooth)
     plot = Plot(
         Axis.around("curve", "", count),
         Axis.around("drift", unit, measured[seen], smooth),
-        [Dots(count, measured, 1, "drift points"), Line(count, smooth, 0, "correction")],
+        [Dots(count, measured, ORANGE, "drift points"), Line(count, smooth, BLUE, "correction")],
     )
-    done = next((step.text for step in corrected.steps if step.name == "drift"), None)
-    note = done or f"drift of {percent(drift.percent)}, not corrected"
-    return View("", [plot], [note + (f"; {(~seen).sum()} off the scale" if not seen.all() else "")])
+    done = (step.text for step in scene.prepared.corrected.steps if step.name == "drift")
+    note = next(done, f"drift of {percent(found.percent)}, not corrected")
+    if not seen.all():
+        note += f"; {(~seen).sum()} off the scale"
+    return View("", [plot], [note])

@@ -28,7 +28,7 @@ def problem_plots(sample: Sample, result: Result, name: str) -> list[Plot]:
         key = x.tobytes() + y.tobytes()
         if key not in known:
             h, hr = plane.fields(x, y)
-            estimate = result.fitted.sample(h, hr, [name]).values[name]
+            estimate = result.sampler.sample(h, hr, name).values[name]
             true, inside = np.full(h.shape, np.nan), np.isfinite(estimate)
             true[inside] = factor * truth(sample.problem, h[inside], hr[inside])[term]
             known[key] = true, estimate
@@ -50,7 +50,7 @@ def problem_plots(sample: Sample, result: Result, name: str) -> list[Plot]:
 
 
 def problem_view(sample: Sample, result: Result, name: str) -> View:
-    scores = scores_of(result.fitted.surface, sample)
+    scores = scores_of(result.fitted, sample)
     shown = dict.fromkeys(("fit", "fx", "fxy", name))
     note = "r²: " + ", ".join(f"{symbol(n)} {scores[n].r2:.3f}" for n in shown)
     return View(

@@ -1,91 +1,69 @@
-"""Profiles, distributions, and the one-page figure."""
-
-from dataclasses import replace
+"""Profiles and distributions."""
 
 import numpy as np
 
-from tui_forc.analysis.distributions import Unavailable
-from tui_forc.analysis.methods_sentence import methods_sentence
+from tui_forc.analysis.drawable import Drawable
 from tui_forc.analysis.profiles import Profile
+from tui_forc.errors import Unavailable
 from tui_forc.measurement.units import pretty
-from tui_forc.plots.description import Axis, Line, Mark, Plot, View
-from tui_forc.plots.labels import percent
-from tui_forc.plots.views.curves import curves_plot
-from tui_forc.plots.views.maps import map_view
+from tui_forc.plots.description import BLUE, Axis, Line, Plot, View
+from tui_forc.plots.labels import Naming, percent
 from tui_forc.plots.views.scene import Scene
+from tui_forc.settings.views import ViewSpec
 
-OTHER = {"hc": "hu", "hu": "hc", "x": "hr", "y": "h"}
+OTHER_AXIS = {"hc": "hu", "hu": "hc", "x": "hr", "y": "h"}
+# The band flares at the edges, and an edge spike is no reason to flatten a plot. So the axis
+# holds only this many times the usual band, and this many times the diagram's own range.
+WIDEST_BAND, HIGHEST = 3, 1.5
 
 
-def _profile_plot(scene: Scene, profile: Profile) -> Plot:
-    naming, result = scene.naming, scene.result
-    field, spread = profile.field * naming.factor, result.quantile * profile.se
-    other = OTHER[profile.along]
-    seen = np.isfinite(profile.value)
-    # The band flares at the edges, and an edge spike is no reason to flatten the profile.
-    low, high = result.overview().limits
-    band = np.minimum(spread, 3 * np.median(spread[seen]) if seen.any() else 0)
-    bounds = 1.5 * min(low, -0.2 * high), 1.5 * abs(high)
+def through_point(scene: Scene, spec: ViewSpec) -> View:
+    result, profiles = scene.require_result(), scene.profiles()
+    plots = [profile_plot(result, profile) for profile in profiles]
+    return View("", plots, [profile_note(scene.naming, profile) for profile in profiles])
+
+
+def profile_plot(drawable: Drawable, profile: Profile) -> Plot:
+    naming, other = Naming(drawable.run), OTHER_AXIS[profile.along]
+    field, spread = profile.field * naming.factor, drawable.quantile * profile.se
+    seen, band = np.isfinite(profile.value), spread
+    if seen.any():
+        band = np.minimum(spread, WIDEST_BAND * np.median(spread[seen]))
+    low, high = drawable.overview().limits
+    bounds = HIGHEST * min(low, -0.2 * high), HIGHEST * abs(high)
     heights = [np.clip(profile.value + side * band, *bounds) for side in (-1, 1)]
+    if drawable.kind.has_rho:
+        heights.append(np.zeros(1))
     return Plot(
         naming.around(profile.along, field, margin=0),
-        naming.around(result.fitted.main, *heights, np.zeros(int(result.run.is_forc))),
-        [Line(field, profile.value, 0, spread=spread)],
+        naming.around(drawable.kind.main, *heights),
+        [Line(field, profile.value, BLUE, spread=spread)],
         title=f"{naming.name(other)} {naming.field(profile.through, other)}",
     )
 
 
-def profiles_view(scene: Scene) -> View:
-    profiles, naming = scene.profiles(), scene.naming
-    notes = [
-        f"{naming.name(p.along)}: peak at {naming.field(p.peak, p.along)}, "
-        + (
-            f"FWHM {naming.field(p.fwhm, p.along)}"
-            if np.isfinite(p.fwhm)
-            else "no FWHM in the window"
-        )
-        for p in profiles
-    ]
-    return View("", [_profile_plot(scene, profile) for profile in profiles], notes)
+def profile_note(naming: Naming, profile: Profile) -> str:
+    along, width = profile.along, "no FWHM in the window"
+    if np.isfinite(profile.fwhm):
+        width = f"FWHM {naming.field(profile.fwhm, along)}"
+    return f"{naming.name(along)}: peak at {naming.field(profile.peak, along)}, {width}"
 
 
-def distribution_view(scene: Scene, name: str) -> View:
-    result, naming = scene.result, scene.naming
-    found = result.distribution(name)
+def distribution(scene: Scene, spec: ViewSpec) -> View:
+    result, naming = scene.require_result(), scene.naming
+    found = result.distribution(spec.of)
     field, spread = found.field * naming.factor, result.quantile * found.se
-    units = result.run.units
-    unit = units.moment and f"{units.moment}/decade" if found.log else units.per_field(1)
-    band = np.minimum(spread, 3 * np.median(spread))
+    band = np.minimum(spread, WIDEST_BAND * np.median(spread))
     x = Axis.around(
         naming.name(found.axis), naming.unit(found.axis), field, margin=0, log=found.log
     )
-    y = Axis.around(
-        name.replace("-", " "), pretty(unit), found.value - band, found.value + band, [0.0]
-    )
+    unit = pretty(found.unit(result.run.units))
+    y = Axis.around(spec.of.replace("-", " "), unit, found.value - band, found.value + band, [0.0])
     peak = naming.field(found.field[found.value.argmax()])
     note = f"peak at {peak}, {100 * result.settings.confidence:g}% band"
-    if name == "central-ridge":
+    if spec.of == "central-ridge":
         try:
             note += f"; the ridge is {percent(100 * result.ridge_share)} of the total"
         except Unavailable as reason:
             note += f"; no share, as {reason}"
-    return View("", [Plot(x, y, [Line(field, found.value, 0, spread=spread)])], [note])
-
-
-def page_view(scene: Scene) -> View:
-    """Curves, diagram and both profiles, with the methods sentence."""
-    result, profiles = scene.result, profiles_view(scene)
-    diagram = map_view(scene).panels[0]
-    assert isinstance(diagram, Plot)
-    peak = [Mark(result.peak.hc * scene.naming.factor, result.peak.hu * scene.naming.factor)]
-    panels = [
-        curves_plot(scene, "corrected"),
-        replace(diagram, layers=diagram.layers or peak),
-        *profiles.panels,
-    ]
-    lettered = [
-        replace(p, title=f"({c}) {p.title}".strip())
-        for c, p in zip("abcd", panels, strict=True)
-        if isinstance(p, Plot)
-    ]
-    return View("", lettered, ["; ".join(profiles.notes)], methods_sentence(result), columns=2)
+    return View("", [Plot(x, y, [Line(field, found.value, BLUE, spread=spread)])], [note])

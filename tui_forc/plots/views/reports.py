@@ -2,49 +2,46 @@
 
 import numpy as np
 
-from tui_forc.analysis.distributions import Unavailable
 from tui_forc.analysis.methods_sentence import methods_sentence
+from tui_forc.analysis.result import Result
+from tui_forc.errors import Unavailable
 from tui_forc.measurement.health import check_health
 from tui_forc.measurement.model import Measurement
-from tui_forc.plots.description import Axis, Dots, Layer, Line, Mark, Plot, Table, View
+from tui_forc.plots.description import BLUE, ORANGE, Axis, Dots, Line, Mark, Plot, TextTable, View
 from tui_forc.plots.labels import Naming, amount, number, percent
 from tui_forc.plots.views.scene import Scene
+from tui_forc.settings.views import ViewSpec
+from tui_forc.smoothing.selection import DF_CRITERIA
 from tui_forc.smoothing.statistics import MEANINGS
 
 
-def selection_view(scene: Scene) -> View:
-    result = scene.result
+def trials(scene: Scene, spec: ViewSpec) -> View:
+    """The criterion against the amount of smoothing, or by trial if that takes several numbers."""
+    result = scene.require_result()
     selection = result.selection
     if selection is None:
-        raise Unavailable(
-            f"nothing was searched, as {result.options.label} is fixed; set it to auto"
-        )
-    trials, best = selection.trials, selection.best
-    by_nn = not best.options.variforc
-    x = (
-        np.array([trial.options.nn for trial in trials], float)
-        if by_nn
-        else np.arange(1.0, len(trials) + 1)
-    )
-    y = np.array([trial.score for trial in trials])
+        raise Unavailable(f"nothing was searched, as {result.local.label} is fixed; set it to auto")
+    tried, best = selection.trials, selection.best
+    x = np.arange(1.0, len(tried) + 1)
+    across = Axis.around("trial", "", x)
+    if len(best.neighbourhood.amounts) == 1:
+        (amount_name,) = best.neighbourhood.amounts
+        x = np.array([trial.neighbourhood.amounts[amount_name] for trial in tried], float)
+        across = Axis.around(amount_name, "", x, log=True)
+    y = np.array([trial.score for trial in tried])
     name, unit = selection.criterion, ""
     if name in ("curve-cv", "gcv") and 0 < best.score < np.inf:
         y, unit = 100 * (y / best.score - 1), "% above least"
-    name = f"|{name} - target|" if name.startswith("df") else name
-    chosen = trials.index(best)
-    layers: list[Layer] = [
-        Line(x, y, 0),
-        Dots(x, y, 0),
-        Mark(x[chosen], y[chosen], 1, best.options.label),
-    ]
+    if name in DF_CRITERIA:
+        name = f"|{name} - target|"
+    chosen = tried.index(best)
+    mark = Mark(x[chosen], y[chosen], ORANGE, best.neighbourhood.label)
     # Far-off trials would flatten the minimum.
     near = np.sort(y)[: max(len(y) * 3 // 4, 5)]
-    plot = Plot(
-        Axis.around("nn" if by_nn else "trial", "", x, log=by_nn),
-        Axis.around(name, unit, near, margin=0.08),
-        layers,
+    up = Axis.around(name, unit, near, margin=0.08)
+    return View(
+        "", [Plot(across, up, [Line(x, y, BLUE), Dots(x, y, BLUE), mark])], selection.warnings
     )
-    return View("", [plot], selection.warnings)
 
 
 def health_rows(run: Measurement) -> list[tuple[str, str]]:
@@ -63,33 +60,46 @@ def health_rows(run: Measurement) -> list[tuple[str, str]]:
     ]
 
 
-def statistics_view(scene: Scene) -> View:
-    result, naming = scene.result, scene.naming
-    raw, values = result.corrected.raw, result.statistics.as_dict()
-    rows: list[tuple[str, ...]] = [("Fit",)]
+def statistics(scene: Scene, spec: ViewSpec) -> View:
+    result = scene.require_result()
+    rows = [("Fit",), *_fit_rows(result), ("Run",), *_run_rows(result)]
+    if result.kind.has_bulk_values:
+        rows += [("Bulk values",), *_bulk_rows(result)]
+    return View("", [TextTable([*rows, ("Methods",), (methods_sentence(result),)])])
+
+
+def _fit_rows(result: Result) -> list[tuple[str, ...]]:
+    values = result.statistics.as_dict()
+    rows: list[tuple[str, ...]] = []
     for name, meaning in MEANINGS.items():
         if np.isfinite(values[name]) or name not in ("delta2", "lookup_df", "aicc1"):
-            rows.append(
-                (name, number(values[name], 6 if name in ("n", "aicc", "aicc1") else 4), meaning)
-            )
-    rows += [("delta2", "-", "needs statistics = full")] * bool(np.isnan(values["delta2"]))
-    rows += [("Run",), *health_rows(raw), ("points used", f"{len(result.run):,} of {len(raw):,}")]
-    rows += [
-        (step.name, f"removed {step.removed:,} points")
-        for step in result.corrected.steps
-        if step.removed
-    ]
-    if result.widened_at_input:
-        rows.append(("widened", f"{result.widened_at_input:,} input points' neighbourhoods"))
+            digits = 6 if name in ("n", "aicc", "aicc1") else 4
+            rows.append((name, number(values[name], digits), meaning))
+    if np.isnan(values["delta2"]):
+        rows.append(("delta2", "-", "needs statistics = full"))
+    return rows
+
+
+def _run_rows(result: Result) -> list[tuple[str, str]]:
+    raw, widened = result.corrected.raw, result.local.widened_at_input
+    rows = [*health_rows(raw), ("points used", f"{len(result.run):,} of {len(raw):,}")]
+    for step in result.corrected.steps:
+        if step.removed:
+            rows.append((step.name, f"removed {step.removed:,} points"))
+    if widened:
+        rows.append(("widened", f"{widened:,} input points' neighbourhoods"))
     rows += [("warning", text) for text in result.warnings]
-    rows += [("skipped", text) for text in raw.skipped]
-    if raw.is_forc:
-        bulk = result.bulk
-        short = {"coercivity_of_remanence": "Hcr"}
-        rows += [("Bulk values",)]
-        rows += [
-            (short.get(n, n), amount(v, raw.units.moment) if n == "remanence" else naming.field(v))
-            for n, v in bulk.values.items()
-        ]
-        rows += [(short.get(name, name), f"none: {why}") for name, why in bulk.missing.items()]
-    return View("", [Table([*rows, ("Methods",), (methods_sentence(result),)])])
+    return rows + [("skipped", text) for text in raw.skipped]
+
+
+def _bulk_rows(result: Result) -> list[tuple[str, str]]:
+    naming, short = Naming(result.run), {"coercivity_of_remanence": "Hcr"}
+    rows = []
+    for name, value in result.bulk.values.items():
+        if name == "remanence":
+            rows.append((name, amount(value, result.run.units.moment)))
+        else:
+            rows.append((short.get(name, name), naming.field(value)))
+    for name, why in result.bulk.missing.items():
+        rows.append((short.get(name, name), f"none: {why}"))
+    return rows

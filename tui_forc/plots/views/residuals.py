@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from tui_forc.analysis.residuals import histogram, residuals_of
+from tui_forc.analysis.histogram import histogram
 from tui_forc.arrays import Floats
 from tui_forc.measurement.health import MAD_TO_DEVIATION
-from tui_forc.plots.description import GREY, Axis, Bars, Dots, Heat, Layer, Line, Plot, View
+from tui_forc.plots.description import GREY, ORANGE, Axis, Bars, Dots, Heat, Layer, Line, Plot, View
 from tui_forc.plots.labels import amount
 from tui_forc.plots.views.maps import plane_in_view, plot_on
 from tui_forc.plots.views.scene import Scene
+from tui_forc.settings.views import ViewSpec
 from tui_forc.smoothing.line import trend
 
 
@@ -17,22 +18,19 @@ def _scale(scene: Scene, residual: Floats, share: float) -> Axis:
     return Axis("residual", scene.naming.unit("fit"), (-reach, reach))
 
 
-def residual_map_view(scene: Scene) -> View:
+def as_map(scene: Scene, spec: ViewSpec) -> View:
     """Each pixel shows its nearest point, so a bad curve stands out as a line."""
     from scipy.spatial import cKDTree
 
-    result, factor = scene.result, scene.naming.factor
-    run, residual = result.run, residuals_of(result.fitted)
+    result, factor = scene.require_result(), scene.naming.factor
+    run, residual = result.run, result.local.residual
     plane = plane_in_view(result, scene.look, rotated=False)
-    frame = result.fitted.surface.nodes.frame
-    tree = cKDTree(np.column_stack(frame.apply(run.h, run.hr)), balanced_tree=False)
+    tree = cKDTree(result.local.places(run.h, run.hr), balanced_tree=False)
 
     def sample(x: Floats, y: Floats) -> tuple[Floats, None]:
         h, hr = plane.fields(x / factor, y / factor)
-        inside, values = result.prepared.region(h, hr), np.full(h.shape, np.nan)
-        values[inside] = residual[
-            tree.query(np.column_stack(frame.apply(h[inside], hr[inside])))[1]
-        ]
+        inside, values = result.sampler.region(h, hr), np.full(h.shape, np.nan)
+        values[inside] = residual[tree.query(result.local.places(h[inside], hr[inside]))[1]]
         return values, None
 
     across, up = (factor * np.linspace(*ends, 600) for ends in plane.window)
@@ -40,20 +38,26 @@ def residual_map_view(scene: Scene) -> View:
     return View("", [plot_on(plane, heat)])
 
 
-def residuals_view(scene: Scene, against: str) -> View:
-    run, naming, residual = scene.result.run, scene.naming, residuals_of(scene.result.fitted)
-    if against == "order":
+def scatter(scene: Scene, spec: ViewSpec) -> View:
+    """Against h, hr, fit or order."""
+    result, naming = scene.require_result(), scene.naming
+    run, residual = result.run, result.local.residual
+    if spec.of == "order":
         values = np.arange(1.0, len(run) + 1)
         x = Axis.around("point", "", values, margin=0.01)
     else:
-        values = run.m - residual if against == "fit" else getattr(run, against) * naming.factor
-        x = naming.around(against, values, margin=0.01)
-    layers: list[Layer] = [Dots(values, residual, GREY), Line(*trend(values, residual), 1, "trend")]
+        shown = {"h": run.h * naming.factor, "hr": run.hr * naming.factor, "fit": run.m - residual}
+        values = shown[spec.of]
+        x = naming.around(spec.of, values, margin=0.01)
+    layers: list[Layer] = [
+        Dots(values, residual, GREY),
+        Line(*trend(values, residual), ORANGE, "trend"),
+    ]
     return View("", [Plot(x, _scale(scene, 1.2 * residual, 0.995), layers)])
 
 
-def histogram_view(scene: Scene) -> View:
-    residual, unit = residuals_of(scene.result.fitted), scene.naming.unit("fit")
+def as_histogram(scene: Scene, spec: ViewSpec) -> View:
+    residual, unit = scene.require_result().local.residual, scene.naming.unit("fit")
     edges, counts = histogram(residual)
     width = edges[2] - edges[1]
     edges = edges[1] + width * np.arange(-1, len(counts))
@@ -68,6 +72,6 @@ def histogram_view(scene: Scene) -> View:
     plot = Plot(
         Axis("residual", unit, (edges[0], edges[-1])),
         Axis("points", "", (0, 1.1 * float(counts.max()))),
-        [Bars(edges, counts.astype(float)), Line(x, normal, 1, "normal")],
+        [Bars(edges, counts.astype(float)), Line(x, normal, ORANGE, "normal")],
     )
     return View("", [plot], [f"robust deviation {amount(deviation, unit, 2)}"])

@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass, field
 
-from tui_forc.analysis.distributions import Unavailable
+from tui_forc.analysis.drawable import Drawable
 from tui_forc.analysis.grids import Window
 from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.profiles import Profile
 from tui_forc.analysis.result import Result
+from tui_forc.errors import Unavailable
 from tui_forc.plots.labels import Naming, amount
 from tui_forc.text import counted
 
 
 @dataclass(frozen=True)
 class Look:
-    """Choices that change the picture but not the result. Fields are in the run's unit."""
+    """Choices that change the picture but not the result.
+
+    Fields are in the run's unit, and angles in degrees. A zoom is two pairs of limits.
+    """
 
     zoom: Window | None = None
     cursor: tuple[float, float] | None = None
@@ -27,15 +31,14 @@ class Look:
 @dataclass(frozen=True)
 class Scene:
     prepared: Prepared
-    fitted: Result | None = None
+    result: Result | None = None
     look: Look = field(default_factory=Look)
     pinned: Result | None = None
 
-    @property
-    def result(self) -> Result:
-        if self.fitted is None:
+    def require_result(self) -> Result:
+        if self.result is None:
             raise Unavailable("there is no fit yet")
-        return self.fitted
+        return self.result
 
     @property
     def naming(self) -> Naming:
@@ -43,41 +46,26 @@ class Scene:
 
     def profiles(self) -> tuple[Profile, Profile]:
         """Through the cursor if it is in the diagram's axes, else through the peak."""
-        in_axes = self.look.rotated == self.result.run.is_forc
-        return self.result.profiles(self.look.cursor if in_axes else None)
+        result = self.require_result()
+        if self.look.rotated == result.kind.rotated:
+            return result.profiles(self.look.cursor)
+        return result.profiles()
 
 
 def describe_run(prepared: Prepared) -> list[str]:
     raw = prepared.corrected.raw
-    counts = [counted(raw.curves, "curve")] * bool(raw.curves) + [counted(len(raw), "point")]
-    return [raw.name, raw.format, *counts]
+    parts = [raw.name, raw.format]
+    if raw.curves:
+        parts.append(counted(raw.curves, "curve"))
+    return [*parts, counted(len(raw), "point")]
 
 
-def describe_smoothing(result: Result) -> str:
-    options = result.options
-    text = (
-        options.label
-        if options.method in ("loess", "variforc")
-        else f"{options.method} {options.label}"
-    )
-    return f"{text} (auto)" if result.selection else text
-
-
-def describe_peak(result: Result) -> str:
-    naming, peak = Naming(result.run), result.peak
-    height = amount(peak.rho, naming.unit(result.fitted.main), 2)
+def describe_peak(drawable: Drawable) -> str:
+    naming, peak = Naming(drawable.run), drawable.peak
+    height = amount(peak.rho, naming.unit(drawable.kind.main), 2)
     return f"peak {height} at {naming.place(peak.hc, peak.hu)}"
 
 
 def caption_of(result: Result) -> str:
     """The settings used, in brief."""
-    options, selection = result.options, result.selection
-    smoothing = options.label + (f" ({selection.criterion})" if selection else "")
-    parts = [smoothing if options.variforc else f"{options.method}, {options.kernel}, {smoothing}"]
-    if options.robust:
-        parts.append(f"robust {options.robust}")
-    if result.prepared.scale != 1 and not options.variforc:
-        parts.append(f"scale {result.prepared.scale:.3g}")
-    if result.settings.standardize and not options.variforc:
-        parts.append("standardized")
-    return "; ".join([*parts, *(step.text for step in result.corrected.steps)])
+    return "; ".join([*result.description.caption, *(s.text for s in result.corrected.steps)])

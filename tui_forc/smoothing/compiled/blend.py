@@ -7,18 +7,19 @@ import numpy as np
 
 from tui_forc.arrays import Floats, Ints
 from tui_forc.smoothing.compiled import entry, inner
-from tui_forc.smoothing.compiled.local_fit import (
+from tui_forc.smoothing.compiled.fit import (
     RADIUS,
     Output,
     Points,
-    Problem,
+    Setup,
     finish_row,
     load,
 )
-from tui_forc.smoothing.compiled.scratch import LANES, Rows, Scratch
+from tui_forc.smoothing.compiled.scratch import LANES, OperatorRows, Scratch
 from tui_forc.smoothing.compiled.search import find_spans, gather, padded
 from tui_forc.smoothing.compiled.solve import add_row, set_units, substitute
 from tui_forc.smoothing.compiled.weights import weigh_disc
+from tui_forc.smoothing.derivatives import CUBIC
 from tui_forc.smoothing.index import Index
 
 
@@ -56,7 +57,7 @@ def link(
 
 
 @entry
-def blend_values(p: Problem, at: Points, links: Links, models: Output, out: Output) -> None:
+def blend_values(p: Setup, at: Points, links: Links, models: Output, out: Output) -> None:
     """Blend the models' own derivatives; the blend itself is never differentiated."""
     d = models.derivatives
     for q in range(len(at.place)):
@@ -68,7 +69,7 @@ def blend_values(p: Problem, at: Points, links: Links, models: Output, out: Outp
             uu, uv, vv = d[k, 3], d[k, 4], d[k, 5]
             du, dv = d[k, 1] + uu * u + uv * v, d[k, 2] + uv * u + vv * v
             value = d[k, 0] + 0.5 * (u * (d[k, 1] + du) + v * (d[k, 2] + dv))
-            if p.terms == 10:
+            if p.terms == CUBIC:
                 a, b, c = d[k, 6] * u + d[k, 7] * v, d[k, 7] * u + d[k, 8] * v, d[k, 8] * u
                 c += d[k, 9] * v
                 more_u, more_v = 0.5 * (a * u + b * v), 0.5 * (b * u + c * v)
@@ -94,7 +95,7 @@ def _shift_mix(terms: int, mix: Floats, u: float, v: float, z: Floats) -> None:
     z[3] = u * (0.5 * m0 * u + m1) + m3
     z[4] = m0 * u * v + m1 * v + m2 * u + m4
     z[5] = v * (0.5 * m0 * v + m2) + m5
-    if terms == 10:
+    if terms == CUBIC:
         z[6] = u * (u * (m0 * u / 6 + 0.5 * m1) + m3) + mix[6]
         z[7] = v * z[3] + u * (0.5 * m2 * u + m4) + mix[7]
         z[8] = u * z[5] + v * (0.5 * m1 * v + m4) + mix[8]
@@ -103,7 +104,7 @@ def _shift_mix(terms: int, mix: Floats, u: float, v: float, z: Floats) -> None:
 
 @entry
 def blend_rows(
-    p: Problem, at: Points, links: Links, models: Output, out: Output, rows: Rows, s: Scratch
+    p: Setup, at: Points, links: Links, models: Output, out: Output, rows: OperatorRows, s: Scratch
 ) -> bool:
     """Each point's operator row, over the union of its models' neighbourhoods."""
     index = p.grid

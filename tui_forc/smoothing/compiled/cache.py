@@ -22,7 +22,7 @@ from platformdirs import user_cache_path
 
 HERE = Path(__file__).parent
 # The modules outside this folder whose constants and tuples are compiled in.
-OTHER_SOURCES = ("index.py", "options.py")
+OTHER_SOURCES = ("derivatives.py", "index.py", "kernels.py")
 CHECKSUM_BYTES = 32
 
 

@@ -29,7 +29,7 @@ class Scratch(NamedTuple):
     unit: Floats  # turns a coefficient into a derivative
 
 
-class Rows(NamedTuple):
+class OperatorRows(NamedTuple):
     """Operator rows in compressed sparse form. An empty `ends` means that none are wanted."""
 
     ends: Ints
@@ -48,5 +48,7 @@ def scratch_for(index: Index) -> Scratch:
     )
 
 
-def rows_for(points: int, capacity: int) -> Rows:
-    return Rows(np.zeros(points, np.int64), np.empty(capacity, np.int64), np.empty(capacity))
+def rows_for(points: int, capacity: int) -> OperatorRows:
+    return OperatorRows(
+        np.zeros(points, np.int64), np.empty(capacity, np.int64), np.empty(capacity)
+    )

@@ -10,6 +10,11 @@ from tui_forc.smoothing.compiled.scratch import LANES, Scratch
 from tui_forc.smoothing.index import Index
 
 CROWDED = 16  # A cell with more points than this is searched by bisection.
+# A search gives up candidates beyond this many times nn, plus a few, and tries a smaller radius,
+TOO_MANY, SPARE_CANDIDATES = 6, 128
+MOST_SHRINKS = 24  # but only so often, as ties can defeat any radius.
+INTERPOLATIONS = 6  # guesses of the bandwidth, before bisection takes over
+MOST_GUESSES = 4000  # Bisection of a double ends well within this.
 _FAR = np.iinfo(np.int64).max
 
 
@@ -82,7 +87,7 @@ def _select(bits: Ints, count: int, rank: int, r2: float) -> float:
         bits[np.uint64(count + k)] = _FAR
     low, high, under, upto = 0.0, r2, 0, count
     guess = r2 * (rank + 0.5) / (count + 1)
-    for attempt in range(4000):
+    for attempt in range(MOST_GUESSES):
         limit = np.float64(guess).view(np.int64)
         inside, below, above = 0, 0, _FAR
         for k in range(padded(count)):
@@ -101,7 +106,7 @@ def _select(bits: Ints, count: int, rank: int, r2: float) -> float:
         if low >= high:
             break
         # Bisection takes over where the distances are too uneven to interpolate.
-        share = (rank - under - 0.5) / (upto - under - 1) if attempt < 6 else 0.5
+        share = (rank - under - 0.5) / (upto - under - 1) if attempt < INTERPOLATIONS else 0.5
         guess = low + (high - low) * share
         if guess >= high:
             guess = low
@@ -114,11 +119,11 @@ def nearest(
 ) -> tuple[int, float]:
     """Gather at least the nn nearest nodes and their ties. Returns the count and the bandwidth."""
     radius, too_small, too_large = guess, 0.0, math.inf
-    shrinks = 0
+    shrinks, most = 0, TOO_MANY * nn + SPARE_CANDIDATES
     while True:
         used, total = find_spans(index, x, y, radius, radius, True, s.spans)
         # Beside a dense cluster a good guess can still take in far too many nodes.
-        if total > 6 * nn + 128 and shrinks < 24 and radius > 1.002 * too_small:
+        if total > most and shrinks < MOST_SHRINKS and radius > 1.002 * too_small:
             shrinks += 1
             too_large = radius
             radius = 0.5 * (too_small + radius) if too_small else radius * 0.4
@@ -128,9 +133,9 @@ def nearest(
             h = math.sqrt(_select(s.bits, count, nn, radius * radius))
             if h * 1.000001 <= radius:
                 return count, h
-            radius, shrinks = h * 1.00001, 24  # ties may lie just outside
+            radius, shrinks = h * 1.00001, MOST_SHRINKS  # ties may lie just outside
             continue
         too_small = radius
         radius *= min(max(math.sqrt(1.2 * nn / (count + 1)), 1.1), 2.0)
-        if too_small < too_large < radius and shrinks < 24:
+        if too_small < too_large < radius and shrinks < MOST_SHRINKS:
             radius = max(0.5 * (too_small + too_large), 1.001 * too_small)

@@ -7,7 +7,7 @@ import numpy as np
 from tui_forc.arrays import Floats
 from tui_forc.smoothing.compiled import apart, inner
 from tui_forc.smoothing.compiled.scratch import Scratch
-from tui_forc.smoothing.options import POWERS
+from tui_forc.smoothing.derivatives import CUBIC, POWERS
 
 # The sum of w·uⁱ·vʲ is kept at (i + j)(i + j + 1)/2 + j, and those with f start at _WITH_F.
 _WITH_F = 28
@@ -107,7 +107,7 @@ def substitute(terms: int, factor: Floats, z: Floats) -> None:
 def solve(terms: int, size: int, tolerance: float, s: Scratch) -> bool:
     """Fit the model and leave its coefficients in z. False if the neighbourhood is singular."""
     _quadratic_moments(size, s)
-    if terms == 10:
+    if terms == CUBIC:
         _cubic_moments(size, s)
     # Pivots are judged against the weighted spread, which a sharp kernel's centre cannot swamp.
     if not _cholesky(terms, tolerance * (s.moments[3] + s.moments[5]), s.moments, s.factor):
@@ -130,7 +130,9 @@ def set_units(scale_u: float, scale_v: float, s: Scratch) -> None:
 def add_row(terms: int, size: int, u0: float, v0: float, a: float, b: float, s: Scratch) -> None:
     """Add w times the polynomial z, in ((u − u0)·a, (v − v0)·b), to the operator row."""
     z0, z1, z2, z3, z4, z5 = s.z[0], s.z[1], s.z[2], s.z[3], s.z[4], s.z[5]
-    z6, z7, z8, z9 = (s.z[6], s.z[7], s.z[8], s.z[9]) if terms == 10 else (0.0, 0.0, 0.0, 0.0)
+    z6 = z7 = z8 = z9 = 0.0
+    if terms == CUBIC:
+        z6, z7, z8, z9 = s.z[6], s.z[7], s.z[8], s.z[9]
     for k in range(size):
         u, v = (s.u[k] - u0) * a, (s.v[k] - v0) * b
         in_u = u * (z1 + v * (z4 + v * z8) + u * (z3 + v * z7 + u * z6))

@@ -1,17 +1,45 @@
 """Small modal screens: a page of text, and a question."""
 
-from typing import ClassVar
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, ClassVar, TypeVar
 
 from rich.table import Table
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
-from textual.screen import ModalScreen
+from textual.screen import ModalScreen, Screen
 from textual.widgets import Input, Static
 
 from tui_forc.app.actions import Action, help_rows
+from tui_forc.app.messages import Say
 from tui_forc.text import plain
+
+T = TypeVar("T")
+
+
+def attempt(screen: Screen[Any], call: Callable[[T], object], value: T) -> None:
+    """Make a call whose errors become messages."""
+    try:
+        call(value)
+    except Exception as error:
+        screen.post_message(Say.of(error))
+
+
+def ask(screen: Screen[Any], dialog: ModalScreen[T | None], then: Callable[[T], object]) -> None:
+    """Show a dialog, and go on with its answer unless it is cancelled."""
+
+    def answered(answer: T | None) -> None:
+        if answer:
+            attempt(screen, then, answer)
+
+    screen.app.push_screen(dialog, answered)
+
+
+def typed_path(text: str) -> Path:
+    return Path(os.path.expanduser(text)).absolute()
 
 
 class Page(ModalScreen[None]):
@@ -29,7 +57,7 @@ class Page(ModalScreen[None]):
             yield Static(self._content)
 
 
-def help_page(actions: list[Action]) -> Page:
+def help_page(actions: Sequence[Action]) -> Page:
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold cyan", justify="right", no_wrap=True)
     table.add_column()

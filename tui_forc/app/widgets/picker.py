@@ -75,10 +75,7 @@ class Picker(ModalScreen[Path | None]):
             found, where = [], f" ({error.strerror})"
         if "demo".startswith(typed.lower()) and self._first_look:
             entries.append((DEMO, "Demo", "a simulated run"))
-        entries += [
-            (path, path.name + os.sep * os.path.isdir(path), _note(path))
-            for path in found[:MOST_LISTED]
-        ]
+        entries += [(path, _name(path), _note(path)) for path in found[:MOST_LISTED]]
         if part in ("", ".", ".."):
             entries.insert(
                 0 if part == ".." else len(entries), (folder / "..", f"..{os.sep}", "up")
@@ -87,9 +84,9 @@ class Picker(ModalScreen[Path | None]):
         listing = self.query_one(OptionList)
         listing.set_options(map(self._line, range(len(entries))))
         listing.highlighted = 0 if entries else None
-        self.query_one("#where", Static).update(
-            plain(f"{folder}{where or ' (no match)' * (not entries)}")
-        )
+        if not where and not entries:
+            where = " (no match)"
+        self.query_one("#where", Static).update(plain(f"{folder}{where}"))
 
     def _line(self, index: int) -> Text:
         _, name, note = self._entries[index]
@@ -101,8 +98,9 @@ class Picker(ModalScreen[Path | None]):
         """The highlight alone would not show without colour."""
         listing = self.query_one(OptionList)
         before, self._marked = self._marked, listing.highlighted or 0
-        for index in (before, self._marked) if self._entries else ():
-            listing.replace_option_prompt_at_index(index, self._line(index))
+        if self._entries:
+            for index in (before, self._marked):
+                listing.replace_option_prompt_at_index(index, self._line(index))
 
     @on(Input.Submitted)
     @on(OptionList.OptionSelected)
@@ -117,6 +115,10 @@ class Picker(ModalScreen[Path | None]):
             self._list("")
         else:
             self.dismiss(path)
+
+
+def _name(path: Path) -> str:
+    return path.name + os.sep if os.path.isdir(path) else path.name
 
 
 def _note(path: Path) -> str:

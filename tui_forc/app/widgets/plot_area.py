@@ -1,33 +1,32 @@
 """The widget that shows a view."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, cast
 
 from rich.segment import Segment
 from textual import events
 from textual.strip import Strip
 from textual.widget import Widget
 
-from tui_forc.analysis.distributions import Unavailable
 from tui_forc.app.worker import Latest
-from tui_forc.errors import explain
+from tui_forc.errors import Unavailable, explain
 from tui_forc.plots.description import View
+from tui_forc.plots.terminal.style import Terminal
 
-if TYPE_CHECKING:
-    from tui_forc.app.application import ForcApp
+SCROLL_LINES = 3
 
 
 def notice(*lines: str) -> Callable[[], View]:
     return lambda: View("", [], lines)
 
 
-class PlotArea(Widget, can_focus=True):
+class PlotArea(Widget):
     """Views are built and drawn on a thread; until one is ready, the last stays up."""
 
     ALLOW_SELECT = False
 
-    def __init__(self) -> None:
+    def __init__(self, terminal: Terminal) -> None:
         super().__init__()
+        self._terminal = terminal
         self._build = notice()
         self._strips: list[Strip] = []
         self._top = 0
@@ -36,7 +35,6 @@ class PlotArea(Widget, can_focus=True):
     def show(self, build: Callable[[], View]) -> None:
         self._build = build
         width, height = self.size
-        terminal = cast("ForcApp", self.app).terminal
 
         def draw() -> list[list[Segment]]:
             from tui_forc.plots.terminal.render import render
@@ -45,7 +43,7 @@ class PlotArea(Widget, can_focus=True):
                 view = build()
             except Unavailable as reason:
                 view = notice(f"Nothing to show: {reason}.")()
-            return render(view, width, height, terminal)
+            return render(view, width, height, self._terminal)
 
         if width > 0 and height > 0:
             self.worker.submit(draw, self._drawn)
@@ -54,11 +52,15 @@ class PlotArea(Widget, can_focus=True):
         strips = [Strip(line) for line in lines]
         if strips != self._strips:
             self._strips = strips
-            self.scroll_lines(0)
+            self.scroll_text(0, 0)
 
-    def scroll_lines(self, by: int) -> None:
-        self._top = max(min(self._top + by, len(self._strips) - self.size.height), 0)
+    def scroll_text(self, _: int, up: int) -> None:
+        """For a table that is longer than the screen."""
+        self._top = max(min(self._top - SCROLL_LINES * up, len(self._strips) - self.size.height), 0)
         self.refresh()
+
+    def on_unmount(self) -> None:
+        self.worker.cancel()
 
     def on_resize(self, _: events.Resize) -> None:
         self.show(self._build)

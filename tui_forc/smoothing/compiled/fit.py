@@ -7,26 +7,29 @@ import numpy as np
 
 from tui_forc.arrays import Floats, Ints
 from tui_forc.smoothing.compiled import entry, inner
-from tui_forc.smoothing.compiled.scratch import LANES, Rows, Scratch
+from tui_forc.smoothing.compiled.scratch import LANES, OperatorRows, Scratch
 from tui_forc.smoothing.compiled.search import find_spans, gather, nearest, padded
 from tui_forc.smoothing.compiled.solve import add_row, set_units, solve, substitute
 from tui_forc.smoothing.compiled.weights import TIE, kernel_value, weigh_box, weigh_disc
+from tui_forc.smoothing.derivatives import QUADRATIC
 from tui_forc.smoothing.index import Index
 
 # Least pivot of a sound quadratic and cubic fit, and of any fit once no wider one exists.
 QUADRATIC_PIVOT, CUBIC_PIVOT, LAST_PIVOT = 2e-5, 2e-8, 1e-13
 # A window does not adapt to the spacing, so it is widened sooner where the grid is coarse.
 WINDOW_PIVOT = 2e-3
-GROWTH = 1.25
+GROWTH = 1.25  # of a singular neighbourhood at each try
+NEXT_GUESS = 1.08  # times the last bandwidth, which nearly always holds the next point's neighbours
 
 
-class Problem(NamedTuple):
+class Setup(NamedTuple):
     grid: Index
     data: Floats  # model coordinates u and v, f and the given weight of each node
     group: Ints  # each node's curve
     terms: int
-    nn: int  # 0 where the points bring their own boxes
-    kernel: int
+    boxed: bool  # whether the points bring their own boxes, in place of nn and a kernel
+    nn: int
+    kernel: int  # a Kernel's value
     constant: float
     width: float  # of the nodes' bounding box
     height: float
@@ -62,7 +65,7 @@ def _axis_scale(h: float, extent: float, centre: float, cosine: bool) -> float:
 
 @inner
 def load(
-    p: Problem, count: int, r2: float, u0: float, v0: float, a: float, b: float, s: Scratch
+    p: Setup, count: int, r2: float, u0: float, v0: float, a: float, b: float, s: Scratch
 ) -> int:
     """Keep the gathered nodes within r2 and fetch their data. Returns how many."""
     kept = np.uint64(0)
@@ -79,7 +82,7 @@ def load(
 
 
 @inner
-def finish_row(count: int, q: int, notes: Floats, rows: Rows, s: Scratch) -> bool:
+def finish_row(count: int, q: int, notes: Floats, rows: OperatorRows, s: Scratch) -> bool:
     """Note the row's norm, and store it if rows are wanted. False if there is no room."""
     variance = 0.0
     for k in range(padded(count)):
@@ -97,16 +100,20 @@ def finish_row(count: int, q: int, notes: Floats, rows: Rows, s: Scratch) -> boo
 
 
 @entry
-def fit_points(p: Problem, at: Points, out: Output, rows: Rows, s: Scratch) -> bool:
+def fit_points(p: Setup, at: Points, out: Output, rows: OperatorRows, s: Scratch) -> bool:
     """Fit at each point, widening singular neighbourhoods. False if `rows` ran out of room."""
-    n, terms, boxed = len(p.data), p.terms, p.nn == 0
+    n, terms, boxed = len(p.data), p.terms, p.boxed
     diagonal = math.sqrt(p.width * p.width + p.height * p.height)
     guess = diagonal * math.sqrt((p.nn + 1) / n) * 0.4
-    peak = 1.0 if boxed else kernel_value(p.kernel, p.constant, 0.0)
+    peak, usual_pivot = kernel_value(p.kernel, p.constant, 0.0), CUBIC_PIVOT
+    if boxed:
+        peak, usual_pivot = 1.0, WINDOW_PIVOT
+    elif terms == QUADRATIC:
+        usual_pivot = QUADRATIC_PIVOT
     for q in range(len(at.place)):
         x, y, u0, v0 = at.place[q, 0], at.place[q, 1], at.place[q, 2], at.place[q, 3]
         nn, stretch, tries, sound = p.nn, 1.0, 0, False
-        tolerance = WINDOW_PIVOT if boxed else QUADRATIC_PIVOT if terms == 6 else CUBIC_PIVOT
+        tolerance = usual_pivot
         h = half_u = half_v = scale_u = scale_v = 1.0
         count = 0
         while not sound and tolerance > 0:
@@ -118,7 +125,7 @@ def fit_points(p: Problem, at: Points, out: Output, rows: Rows, s: Scratch) -> b
             else:
                 count, h = nearest(p.grid, x, y, nn, guess, s)
                 if h > 0:
-                    guess = 1.08 * h
+                    guess = NEXT_GUESS * h
                 h *= stretch
                 r2 = h * h * TIE
                 scale_u = _axis_scale(h, p.width, u0, p.cosine)
@@ -138,8 +145,10 @@ def fit_points(p: Problem, at: Points, out: Output, rows: Rows, s: Scratch) -> b
                     nn = min(max(int(nn * GROWTH), count + 1), n)
                 elif stretch < 2 or (boxed and min(half_u, half_v) < 2 * diagonal):
                     stretch *= GROWTH
+                elif tolerance > LAST_PIVOT:
+                    tolerance = LAST_PIVOT
                 else:
-                    tolerance = LAST_PIVOT if tolerance > LAST_PIVOT else 0.0
+                    tolerance = 0.0
 
         set_units(scale_u, scale_v, s)
         for i in range(terms):

@@ -9,7 +9,6 @@ import math
 
 import numpy as np
 
-from tui_forc.analysis.overview import Overview
 from tui_forc.arrays import Floats, Ints
 from tui_forc.smoothing.surface import Surface
 
@@ -17,35 +16,37 @@ LAGS = np.array([1, 2, 3, 4, 6, 8, 12])  # in points along a curve, at which res
 MEMORY = 48  # the lag beyond which no model is correlated
 PROBES = 16  # operator rows that stand for all
 MOST_RESIDUALS = 100_000
+LEAST_LAGS, LEAST_PAIRS = 3, 50  # Fewer cannot tell one model from another.
 CAP = 20  # times the median square, so that spikes and a misfit at the peak count little
 
 _SPAN = np.arange(-MEMORY, MEMORY + 1)
 _SHARE, _DECAY = (a.ravel() for a in np.meshgrid(np.linspace(0, 1, 11), np.linspace(0.1, 0.9, 17)))
 
 
-def error_inflation(overview: Overview) -> float:
-    """The standard error under the best noise model, over the usual one; at least 1."""
-    fitted = overview.fitted
-    surface, nodes = fitted.surface.linear, fitted.surface.nodes
+def error_inflation(surface: Surface, rows: Ints, name: str, x: Floats, y: Floats) -> float:
+    """A derivative's standard error under the best noise model, over the usual one; at least 1.
+
+    `rows` are the input's, curve by curve as measured. The factor is a mean over the points x, y.
+    """
+    nodes = surface.nodes
     if nodes.curve is None or not surface.statistics.rse > 0:
         return 1.0
     # Numbering the nodes along their curves, with a long gap between curves, gives every lag.
-    order = nodes.rank[np.concatenate(fitted.run.curve_rows)]
+    order = nodes.rank[rows]
     position = np.empty(len(nodes), np.int64)
     position[order] = np.arange(len(nodes))
     position += MEMORY * np.cumsum(np.append(1, np.diff(nodes.curve[order]) != 0))[position]
     measured = _variogram(surface, order, position)
     usable = measured > 0
-    if usable.sum() < 3:
+    if usable.sum() < LEAST_LAGS:
         return 1.0
 
     covariance = _covariance(np.append(0, LAGS[usable]), _residual_pattern(surface, position))
     misfit = np.log(measured[usable] / (covariance[:, :1] - covariance[:, 1:]).clip(1e-12))
     best = misfit.var(axis=1).argmin()
 
-    places = _spread(np.flatnonzero(overview.trusted))
-    name, h, hr = fitted.term(overview.name)[0], overview.h.flat[places], overview.hr.flat[places]
-    pattern = _pattern(*surface.rows(name, h, hr, np.ones(PROBES)), position)
+    places = _spread(np.arange(len(x)))
+    pattern = _pattern(*surface.rows(name, x[places], y[places], np.ones(PROBES)), position)
     variance = math.exp(misfit[best].mean()) * _covariance(np.zeros(1, int), pattern)[best, 0]
     return math.sqrt(max(variance / (pattern[MEMORY] * surface.statistics.rse**2), 1.0))
 
@@ -57,7 +58,7 @@ def _variogram(surface: Surface, order: Ints, position: Ints) -> Floats:
     variogram = np.zeros(len(LAGS))
     for i, lag in enumerate(LAGS):
         squares = (residual[lag:] - residual[:-lag])[along[lag:] - along[:-lag] == lag] ** 2
-        if len(squares) > 50:
+        if len(squares) > LEAST_PAIRS:
             variogram[i] = np.minimum(squares, CAP * np.median(squares[::3])).mean() / 2
     return variogram
 

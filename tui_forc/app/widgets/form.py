@@ -1,6 +1,7 @@
 """A form that is built from a declared model, and gives one back."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import ClassVar
 
 from textual import events, on
@@ -11,6 +12,7 @@ from textual.message import Message
 from textual.timer import Timer
 from textual.widgets import Input, Static
 
+from tui_forc.app.messages import Say
 from tui_forc.errors import SettingError
 from tui_forc.settings.declared import Declared, Option, options_of
 from tui_forc.text import plain
@@ -52,7 +54,12 @@ class Field(Input):
 
     @property
     def help(self) -> str:
-        return self.option.help + " Left and right choose." * bool(self.choices)
+        text = self.option.help
+        if self.value in self.option.meanings:
+            text = f"{self.value} {self.option.meanings[self.value]}."
+        if self.choices:
+            text += " Left and right choose."
+        return text
 
 
 class Heading(Static, can_focus=True):
@@ -76,20 +83,23 @@ class Heading(Static, can_focus=True):
 class Form(VerticalGroup):
     """Essential fields first. The others are made when their group is first unfolded."""
 
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("up,shift+tab", "previous", show=False),
+        Binding("down,tab", "next", show=False),
+        Binding("escape", "leave", show=False),
+    ]
+
+    @dataclass
     class Edited(Message):
-        def __init__(self, model: Declared) -> None:
-            super().__init__()
-            self.model = model
+        model: Declared
 
+    @dataclass
     class Advice(Message):
-        def __init__(self, text: str, bad: bool = False) -> None:
-            super().__init__()
-            self.text, self.bad = text, bad
+        text: str
+        bad: bool = False
 
-    class Refused(Message):
-        def __init__(self, text: str) -> None:
-            super().__init__()
-            self.text = text
+    class Left(Message):
+        """The user is done with the form."""
 
     def __init__(self, model: Declared, groups: Collection[str] = ()) -> None:
         super().__init__()
@@ -109,6 +119,15 @@ class Form(VerticalGroup):
 
     def on_mount(self) -> None:
         self.show(self.model)
+
+    def action_previous(self) -> None:
+        self.screen.focus_previous("Field, Heading")
+
+    def action_next(self) -> None:
+        self.screen.focus_next("Field, Heading")
+
+    def action_leave(self) -> None:
+        self.post_message(self.Left())
 
     def _row(self, name: str) -> Horizontal:
         field = Field(name, self.options[name], plain(self.model.text(name)))
@@ -183,7 +202,7 @@ class Form(VerticalGroup):
             elif final:  # The form must not show a value that is not in force.
                 field.display_value(field.shown)
                 self._errors.pop(field.key, None)
-                self.post_message(self.Refused(str(error)))
+                self.post_message(Say(f"Not changed. {error}", "bad"))
             return
         # What is still being typed stays as it is.
         field.shown = plain(model.text(field.key))

@@ -1,0 +1,56 @@
+"""Anything that can be sampled, with what a view needs of it."""
+
+from functools import cached_property
+
+from tui_forc.analysis.grids import Plane, plane_of
+from tui_forc.analysis.overview import Overview, Peak
+from tui_forc.analysis.profiles import Profile, profiles_through
+from tui_forc.analysis.sampler import Sampler
+from tui_forc.analysis.significance import Significance, significance_of
+from tui_forc.settings.model import Settings
+
+
+class Drawable:
+    """A sampler seen through the output settings. Fields and values are in the units of `run`."""
+
+    def __init__(self, sampler: Sampler, settings: Settings) -> None:
+        self.sampler, self.settings = sampler, settings
+        self.run, self.kind = sampler.run, sampler.kind
+        self._planes: dict[bool, Plane] = {}
+        self._overviews: dict[tuple[str, bool], Overview] = {}
+
+    def plane(self, rotated: bool | None = None) -> Plane:
+        """The window in Hc–Hu or in H–Hr; by default in the diagram's own axes."""
+        if rotated is None:
+            rotated = self.kind.rotated
+        if rotated not in self._planes:
+            self._planes[rotated] = plane_of(self.sampler, self.settings, rotated)
+        return self._planes[rotated]
+
+    def overview(self, name: str | None = None, rotated: bool | None = None) -> Overview:
+        """A coarse map of a quantity, by default the main one, over `plane(rotated)`."""
+        name, plane = name or self.kind.main, self.plane(rotated)
+        if (name, plane.rotated) not in self._overviews:
+            self._overviews[name, plane.rotated] = Overview(self.sampler, plane, name)
+        return self._overviews[name, plane.rotated]
+
+    @property
+    def peak(self) -> Peak:
+        """The greatest value in the window, away from the edges of the data."""
+        return self.overview().peak
+
+    @cached_property
+    def significance(self) -> Significance:
+        """Where the diagram differs from zero, at a false discovery rate of 0.05."""
+        return significance_of(self.overview())
+
+    @cached_property
+    def quantile(self) -> float:
+        """Standard errors in half a confidence interval."""
+        from scipy.special import ndtri
+
+        return float(ndtri(0.5 + self.settings.confidence / 2))
+
+    def profiles(self, through: tuple[float, float] | None = None) -> tuple[Profile, Profile]:
+        """Along Hc and along Hu, through the point (Hc, Hu) or else through the peak."""
+        return profiles_through(self.sampler, self.plane(), through or (self.peak.hc, self.peak.hu))

@@ -1,0 +1,80 @@
+"""Opening data, and keeping settings."""
+
+from pathlib import Path
+
+from rich.text import Text
+from textual.screen import Screen
+
+from tui_forc.app.messages import FileOpened, Say, SettingsChanged
+from tui_forc.app.session import Session
+from tui_forc.app.widgets.dialogs import Page, Question, ask, typed_path
+from tui_forc.app.widgets.picker import DEMO, Picker
+from tui_forc.home import home
+from tui_forc.results.contents import is_config
+from tui_forc.results.disk import write_whole
+from tui_forc.results.staging import workspace
+from tui_forc.settings.config import Config, command_line, config_text, load_config
+from tui_forc.settings.declared import flag_name
+from tui_forc.text import plain
+
+
+class Files:
+    def __init__(self, screen: Screen[None], session: Session) -> None:
+        self._screen, self._session = screen, session
+
+    def choose(self, folder: Path | None = None) -> None:
+        ask(self._screen, Picker(folder or self._session.working_folder()), self.open)
+
+    def open(self, path: Path) -> None:
+        """A data file, a config, a saved run or DEMO."""
+        session = self._session
+        if path == DEMO:
+            path = _demo_file()
+        config = load_config(path) if is_config(path) else Config(session.carried_over(), path)
+        if config.input:
+            session.open(config, path, {})
+            self._screen.post_message(FileOpened())
+            return
+        session.news = ", but ".join([f"Settings from {path.name} applied", *config.doubts("")])
+        session.change(config.settings)
+        self._screen.post_message(SettingsChanged())
+
+    def save_config(self) -> None:
+        usual = self._session.working_folder() / "settings.toml"
+        ask(self._screen, Question("Save the settings as:", str(usual)), self._save_config_as)
+
+    def _save_config_as(self, text: str) -> None:
+        path = typed_path(text if text.lower().endswith(".toml") else f"{text}.toml")
+
+        def confirmed(word: str) -> None:
+            if word.lower() in ("y", "yes"):
+                self._write_config(path)
+
+        if path.exists():
+            ask(self._screen, Question(f"{path} exists. Type yes to replace it:"), confirmed)
+        else:
+            self._write_config(path)
+
+    def _write_config(self, path: Path) -> None:
+        settings = self._session.settings
+        write_whole(path, config_text(Config(settings), path.parent))
+        text = f"Settings saved as {path}"
+        if own := settings.of_specimen():
+            text += f", with this specimen's {', '.join(map(flag_name, own))}"
+        self._screen.post_message(Say(text))
+
+    def show_command(self) -> None:
+        line = plain(command_line(self._session.settings, self._session.require_path()))
+        self._screen.app.copy_to_clipboard(line)
+        self._screen.app.push_screen(Page("The same run as a command", Text(line)))
+
+
+def _demo_file() -> Path:
+    """Made on first use, so that it needs no checkout."""
+    path = home() / "demo" / "interacting-grains.frc"
+    if not path.exists():
+        from tui_forc.synthetic.export import write_sample
+
+        with workspace(path.parent) as work:
+            write_sample(path.name, work).replace(path)
+    return path

@@ -1,0 +1,112 @@
+"""Keeping the session's result in step with its file and its settings."""
+
+import time
+from dataclasses import dataclass
+
+from textual.message import Message
+from textual.message_pump import MessagePump
+
+from tui_forc.analysis.prepared import Prepared
+from tui_forc.analysis.result import Result
+from tui_forc.app import memory
+from tui_forc.app.messages import PictureChanged
+from tui_forc.app.session import Session
+from tui_forc.app.worker import Latest
+from tui_forc.errors import Unreadable
+from tui_forc.measurement.health import Health, check_health
+from tui_forc.pipeline import prepared_for, result_for
+from tui_forc.progress import Watcher
+from tui_forc.settings.model import Settings
+
+
+class Previews:
+    """Reads and corrects, tells of the curves, then fits; each step only as far as it is needed."""
+
+    @dataclass
+    class Loaded(Message):
+        """There are new curves."""
+
+        prepared: Prepared
+        health: Health
+
+    @dataclass
+    class Finished(Message):
+        result: Result
+        warnings: list[str]
+        seconds: float
+
+    @dataclass
+    class Failed(Message):
+        error: Exception
+
+    def __init__(self, owner: MessagePump, session: Session, progress: Watcher) -> None:
+        self._owner, self._session = owner, session
+        self.worker = Latest(owner, self._failed, progress)
+        self._health: Health | None = None  # of the session's prepared run
+        self._stamp: tuple[int, int] | None = None  # of the file when it was read
+        self._must_read = False
+
+    def update(self) -> None:
+        session, started = self._session, time.perf_counter()
+        if session.path is None:
+            return
+        if not session.prepared:
+            self._stamp = self._file_stamp()
+        path, settings, health = session.path, session.settings, self._health
+        previous = None if self._must_read else session.prepared
+
+        def load() -> tuple[Prepared, Health]:
+            prepared = prepared_for(path, settings, previous)
+            if previous and health and previous.measurement is prepared.measurement:
+                return prepared, health
+            return prepared, check_health(prepared.measurement)
+
+        self.worker.submit(load, lambda found: self._loaded(*found, settings, started))
+
+    def _loaded(
+        self, prepared: Prepared, health: Health, settings: Settings, started: float
+    ) -> None:
+        session, last = self._session, self._session.result
+        if not session.prepared and session.opened:
+            memory.remember(session.opened)
+        if prepared is not session.prepared:
+            self._owner.post_message(self.Loaded(prepared, health))
+        session.prepared, self._health, self._must_read = prepared, health, False
+
+        def fit() -> tuple[Result, list[str]]:
+            result = result_for(prepared, settings, last)
+            _ = result.peak  # The status line must not compute it on the UI thread.
+            return result, result.warnings
+
+        def finished(found: tuple[Result, list[str]]) -> None:
+            session.result = found[0]
+            self._owner.post_message(self.Finished(*found, time.perf_counter() - started))
+
+        self.worker.submit(fit, finished)
+
+    def _failed(self, error: Exception) -> None:
+        if isinstance(error, Unreadable):  # Following tries again, even if the file stays as it is.
+            self._stamp = None
+        self._owner.post_message(self.Failed(error))
+
+    def reload(self) -> None:
+        self._stamp, self._must_read = self._file_stamp(), True
+        self.update()
+
+    def toggle_following(self) -> None:
+        self._session.following = not self._session.following
+        self._owner.post_message(PictureChanged())
+
+    def follow(self) -> None:
+        """Read the file again if it is followed and has changed."""
+        if self._session.following and not self.worker.busy and self._file_stamp() != self._stamp:
+            self.reload()
+
+    def _file_stamp(self) -> tuple[int, int] | None:
+        if self._session.path is None:
+            return None
+        try:
+            status = self._session.path.stat()
+        except OSError:
+            return None
+        return status.st_size, status.st_mtime_ns

@@ -1,0 +1,81 @@
+"""The keys that change settings."""
+
+from textual.message_pump import MessagePump
+
+from tui_forc.analysis.result import Result
+from tui_forc.app.messages import SettingsChanged
+from tui_forc.app.session import Session
+from tui_forc.errors import ForcError
+from tui_forc.settings.model import Settings
+from tui_forc.smoothing.ladders import next_rung
+from tui_forc.smoothing.methods import METHODS
+
+COLOUR_STEPS = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0, 1.5, 2.0, 3.0)
+
+
+def with_smoothing_stepped(settings: Settings, result: Result | None, direction: int) -> Settings:
+    last = result.fitted.fit if result else None
+    return settings.changed(
+        **METHODS[settings.method].stepped(settings.as_request(), last, direction)
+    )
+
+
+def with_automatic_smoothing(settings: Settings) -> Settings:
+    if settings.criterion == "none":
+        settings = settings.changed(criterion="auto")
+    return settings.changed(**METHODS[settings.method].automatic())
+
+
+class Tuning:
+    def __init__(self, owner: MessagePump, session: Session) -> None:
+        self._owner, self._session = owner, session
+
+    def apply(self, settings: Settings) -> None:
+        if settings != self._session.settings:
+            self._session.change(settings)
+            self._owner.post_message(SettingsChanged())
+
+    def smooth(self, direction: int) -> None:
+        self.apply(with_smoothing_stepped(self._session.settings, self._session.result, direction))
+
+    def automatic(self) -> None:
+        self.apply(with_automatic_smoothing(self._session.settings))
+
+    def undo(self) -> None:
+        if not self._session.undo():
+            raise ForcError("there is nothing to undo")
+        self._owner.post_message(SettingsChanged())
+
+    def reset(self) -> None:
+        self.apply(Settings())
+
+    def colours(self, direction: int) -> None:
+        settings = self._session.settings
+        by = next_rung(settings.colour_range, COLOUR_STEPS, direction)
+        self.apply(settings.changed(colour_range=by))
+
+    def toggle_log_axis(self) -> None:
+        settings = self._session.settings
+        self.apply(
+            settings.changed(field_axis="log" if settings.field_axis == "linear" else "linear")
+        )
+
+    def toggle_curve(self) -> None:
+        session = self._session
+        if session.prepared is None:
+            return
+        if session.look.curve is None:
+            raise ForcError("step to a curve with the arrow keys first")
+        ranges = session.settings.parsed("exclude_curves") or []
+        numbers = session.prepared.measurement.curve_numbers
+        excluded = {number for number in numbers if any(number in part for part in ranges)}
+        self.apply(
+            session.settings.changed(exclude_curves=_as_ranges(excluded ^ {session.look.curve}))
+        )
+
+
+def _as_ranges(numbers: set[int]) -> str:
+    """As `3,7,10-12`."""
+    starts = sorted(number for number in numbers if number - 1 not in numbers)
+    ends = sorted(number for number in numbers if number + 1 not in numbers)
+    return ",".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(starts, ends, strict=True))

@@ -1,0 +1,51 @@
+"""Textual's key bindings, made from a table of actions."""
+
+import inspect
+from collections.abc import Sequence
+from operator import attrgetter
+
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+from textual.widgets import Input
+
+from tui_forc.app.actions import Action
+from tui_forc.app.messages import Say
+from tui_forc.app.widgets.workbench import Workbench
+
+
+def bindings_of(actions: Sequence[Action]) -> list[BindingType]:
+    return [
+        Binding(key.replace(",", "comma"), f"perform({index})", action.title, show=False)
+        for index, action in enumerate(actions)
+        for key in action.keys.split()
+    ]
+
+
+class KeyedScreen(Screen[None]):
+    """A screen that holds a workbench. Its BINDINGS are those of the workbench's actions."""
+
+    AUTO_FOCUS = "#pane"
+    bench: Workbench
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action != "perform":
+            return True
+        (index,) = parameters
+        assert isinstance(index, int)
+        typing = isinstance(self.focused, Input)
+        return not typing and self.bench.actions[index].applies_in(self.bench.tabs.current)
+
+    async def action_perform(self, index: int) -> None:
+        """From the palette an action may belong to another tab, which is then shown."""
+        action, tabs = self.bench.actions[index], self.bench.tabs
+        if not action.applies_in(tabs.current):
+            self.bench.show_tab(next(filter(action.applies_in, tabs.all)))
+        try:
+            outcome = attrgetter(action.call)(self)(*action.arguments)
+            if inspect.isawaitable(outcome):
+                await outcome
+        except Exception as error:
+            self.post_message(Say.of(error))
+
+    def on_say(self, message: Say) -> None:
+        self.bench.message.flash(message.text, message.tone)

@@ -1,0 +1,37 @@
+"""What the parts of a screen tell it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from textual.message import Message
+
+from tui_forc.errors import explain
+
+
+@dataclass
+class Say(Message):
+    """A line under the plot, for a few seconds."""
+
+    text: str
+    tone: str = ""  # bad, warning, or plain news
+
+    @classmethod
+    def of(cls, error: Exception) -> "Say":
+        return cls(explain(error), "bad")
+
+
+class SettingsChanged(Message):
+    """The result must be brought up to date."""
+
+
+class PictureChanged(Message):
+    """The same result must be drawn anew."""
+
+
+@dataclass
+class OpenWanted(Message):
+    path: Path
+
+
+class FileOpened(Message):
+    """The session has moved on to another file."""

@@ -1,0 +1,61 @@
+"""The tabs, and which tab and view are showing."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tui_forc.analysis.result import Result
+from tui_forc.settings.views import ViewSpec, views_in
+from tui_forc.smoothing.derivatives import DERIVATIVES
+
+
+class Tab(NamedTuple):
+    name: str  # by which views and actions name it
+    short: str
+
+
+JOBS = Tab("Jobs", "Jobs")
+MAIN_TABS = (
+    Tab("Diagram", "Diagram"),
+    Tab("Curves", "Curves"),
+    Tab("Profiles", "Profiles"),
+    Tab("Residuals", "Residuals"),
+    Tab("Selection", "nn"),
+    Tab("Statistics", "Stats"),
+    JOBS,
+    Tab("Surface", "3-D"),
+    Tab("Compare", "Compare"),
+)
+LAB_TABS = (Tab("Maps", "Maps"), Tab("r² by nn", "r² by nn"), Tab("r² by df1", "r² by df1"))
+
+
+class Tabs:
+    """Each tab remembers its view."""
+
+    def __init__(self, tabs: Sequence[Tab]) -> None:
+        self.all, self.current = tabs, tabs[0]
+        self._chosen: dict[Tab, ViewSpec] = {}
+
+    @property
+    def view(self) -> ViewSpec | None:
+        """None for a tab that shows no registered view."""
+        return self._chosen.get(self.current) or next(iter(views_in(self.current.name)), None)
+
+    def views_for(self, result: Result | None) -> list[ViewSpec]:
+        """The tab's views that a result has, without repeats, and the one on screen."""
+        views = views_in(self.current.name)
+        if result is None:
+            return views
+        kept, pictures = [], set()
+        for spec in views:
+            rotated = spec.in_diagram_axes and result.kind.rotated
+            picture = spec.drawn_by, spec.of or result.kind.main, rotated
+            lacking = spec.of in DERIVATIVES and spec.of not in result.sampler.quantities
+            if spec == self.view or not (lacking or picture in pictures):
+                kept.append(spec)
+            pictures.add(picture)
+        return kept
+
+    def step_view(self, result: Result | None, by: int) -> None:
+        if self.view:
+            views = self.views_for(result)
+            self._chosen[self.current] = views[(views.index(self.view) + by) % len(views)]

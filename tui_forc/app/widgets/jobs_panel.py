@@ -1,0 +1,174 @@
+"""The Jobs tab: the newest first, and under them the end of the chosen one's log."""
+
+import textwrap
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from rich.text import Text
+from textual.message import Message
+from textual.widget import Widget
+
+from tui_forc.app.messages import OpenWanted, Say
+from tui_forc.app.worker import Errands
+from tui_forc.errors import ForcError
+from tui_forc.jobs import queue
+from tui_forc.jobs.records import ACTIVE, Job
+from tui_forc.text import plain
+
+LOOK_SECONDS = 1
+BAR_CELLS = 6
+FIXED_CELLS = 22  # of a row, for the mark, the number, the state and the gaps
+LEAST_CELLS = 6
+STAMP = len("00:00:00 ")
+
+
+class JobsPanel(Widget):
+    """It keeps watch while hidden. The records are read only when one could have changed."""
+
+    @dataclass
+    class Counted(Message):
+        note: str  # of the active jobs, for the title
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.errands = Errands(self, self._complain)
+        self._jobs: list[Job] = []
+        self._chosen_id: str | None = None
+        self._log: list[str] = []
+        self._listed = False
+
+    def on_mount(self) -> None:
+        self.set_interval(LOOK_SECONDS, self._watch)
+
+    def on_show(self) -> None:
+        self._look()
+
+    def _complain(self, error: Exception) -> None:
+        self.post_message(Say.of(error))
+
+    def _watch(self) -> None:
+        active = any(job.state in ACTIVE for job in self._jobs)
+        if not self.errands.busy and (active or self.display or not self._listed):
+            self._look()
+
+    def _look(self) -> None:
+        def read() -> tuple[list[Job], list[str]]:
+            jobs = queue.list_jobs()
+            return jobs, _log_of(_chosen_among(jobs, self._chosen_id))
+
+        self._listed = True
+        self.errands.submit(read, lambda found: self._show(*found))
+
+    def _show(self, jobs: list[Job], log: list[str]) -> None:
+        was_active = {job.id for job in self._jobs if job.state in ACTIVE}
+        for job in jobs:
+            if job.id in was_active and job.folder:
+                self.post_message(Say(f"Saved {job.folder}"))
+            elif job.id in was_active and job.state == "failed":
+                self.post_message(Say(f"Job {job.id} failed: {job.error}", "bad"))
+        if (jobs, log) == (self._jobs, self._log):
+            return
+        self._jobs, self._log = jobs, log
+        states = [job.state for job in jobs]
+        counts = [f"{states.count(state)} {state}" for state in ACTIVE[::-1] if state in states]
+        self.post_message(self.Counted(f"jobs: {', '.join(counts)}" if counts else ""))
+        self.refresh()
+
+    def add(self, submit: Callable[[], list[Job]], news: str = "") -> None:
+        """Queue jobs off the UI thread, and choose the first."""
+
+        def submitted(jobs: list[Job]) -> None:
+            self._chosen_id = jobs[0].id
+            if news:
+                self.post_message(Say(news))
+            self._show(self._jobs + jobs, [])
+
+        self.errands.submit(submit, submitted)
+
+    def chosen(self) -> Job:
+        job = _chosen_among(self._jobs, self._chosen_id)
+        if job is None:
+            raise ForcError("there are no jobs yet")
+        return job
+
+    def choose(self, _: int, up: int) -> None:
+        place = self._jobs.index(self.chosen()) + up
+        self._chosen_id = self._jobs[min(max(place, 0), len(self._jobs) - 1)].id
+        self.refresh()
+        self._look()
+
+    def open_run(self) -> None:
+        """A job that gave no run still has its settings."""
+        job = self.chosen()
+        self.post_message(OpenWanted(Path(job.folder or job.directory / "config.toml")))
+
+    def cancel(self) -> None:
+        job = self.chosen()
+        self.errands.submit(lambda: queue.cancel(job.id), lambda _: self._look())
+
+    def render(self) -> Text:
+        if not self._jobs:
+            return Text("No jobs yet. Press s to save a run, or b to run a folder.")
+        width, height = self.size
+        lines = [
+            *self._listing(width, height),
+            Text(),
+            Text(f"Log of job {self.chosen().id}", "bold"),
+        ]
+        room = max(width - STAMP - 2, LEAST_CELLS)
+        log = []
+        for line in map(plain, self._log):
+            first, *rest = textwrap.wrap(line[STAMP:], room) or [""]
+            log += [f"{line[:STAMP]} {first}", *(" " * (STAMP + 1) + part for part in rest)]
+        lines += map(Text, log[max(len(log) + len(lines) - height, 0) :])
+        return Text("\n", no_wrap=True).join(lines)
+
+    def _listing(self, width: int, height: int) -> list[Text]:
+        newest, chosen = self._jobs[::-1], self.chosen()
+        count = max(min(len(newest), height // 2 - 1), 1)
+        first = min(max(newest.index(chosen) - count // 2, 0), len(newest) - count)
+        shown = newest[first : first + count]
+        names = [Text(plain(Path(job.input).name)) for job in shown]
+        longest = max(name.cell_len for name in names)
+        name_cells = min(longest, max((width - FIXED_CELLS) // 2, LEAST_CELLS))
+        id_cells, state_cells = max(len(j.id) for j in shown), max(len(j.state) for j in shown)
+        lines = [Text(f"Jobs {first + 1} to {first + count} of {len(newest)}", "bold")]
+        for job, name in zip(shown, names, strict=True):
+            name.truncate(name_cells, overflow="ellipsis", pad=True)
+            start = f"{'▸' if job is chosen else ' '} {job.id:<{id_cells}}"
+            line = Text.assemble(
+                f"{start}  {job.state:<{state_cells}}  ", name, "  ", _outcome(job)
+            )
+            line.truncate(max(width, 1), overflow="ellipsis")
+            lines.append(line)
+        return lines
+
+
+def _chosen_among(jobs: list[Job], chosen_id: str | None) -> Job | None:
+    """The newest, until another is chosen."""
+    for job in jobs:
+        if job.id == chosen_id:
+            return job
+    return jobs[-1] if jobs else None
+
+
+def _log_of(job: Job | None) -> list[str]:
+    if job is None:
+        return []
+    log = []
+    with suppress(OSError):
+        log = job.log.read_text("utf-8", "replace").splitlines()
+    if job.error and not any(job.error in line for line in log):
+        log.append(f"-------- {job.error}")
+    return log
+
+
+def _outcome(job: Job) -> str:
+    if job.state == "running":
+        filled = round(BAR_CELLS * job.progress)
+        return plain(f"{'█' * filled}{'░' * (BAR_CELLS - filled)} {job.stage}")
+    if job.folder:
+        return plain(Path(job.folder).name)
+    return plain(job.outcome)

@@ -1,0 +1,89 @@
+"""The layout that the main screen and the lab share."""
+
+from collections.abc import Sequence
+
+from textual import events
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.widget import Widget
+
+from tui_forc.app.actions import Action, hints_in
+from tui_forc.app.messages import PictureChanged
+from tui_forc.app.tabs import Tab, Tabs
+from tui_forc.app.widgets.bars import Bar, KeyBar, StatusBar, TabBar
+from tui_forc.app.widgets.dialogs import help_page
+from tui_forc.app.widgets.form import Form
+from tui_forc.app.widgets.message_line import MessageLine
+from tui_forc.app.widgets.side_panel import SidePanel
+from tui_forc.errors import SettingError, explain
+
+FORM_HINTS = [("↑↓", "field"), ("←→", "choose"), ("Enter", "apply"), ("Esc", "back to the plot")]
+WIDE, NARROW = 120, 60  # columns, from which the form grows, and below which it hides
+
+
+class Pane(Vertical, can_focus=True):
+    """Holds the picture, and the focus while no form does."""
+
+
+class Workbench(Vertical):
+    """A title, tabs, forms beside a picture, a status line and key hints."""
+
+    def __init__(
+        self, tabs: Tabs, actions: Sequence[Action], forms: Sequence[Form], *pictures: Widget
+    ) -> None:
+        super().__init__()
+        self.tabs, self.actions = tabs, actions
+        self.title_bar, self.status, self.message = Bar(), StatusBar(), MessageLine()
+        self.side = SidePanel(forms)
+        self._tab_bar, self._key_bar = TabBar(tabs), KeyBar()
+        self._pane = Pane(*pictures, id="pane")
+
+    def compose(self) -> ComposeResult:
+        yield from (self.title_bar, self._tab_bar, Horizontal(self.side, self._pane, id="body"))
+        yield from (self.message, self.status, self._key_bar)
+
+    def on_mount(self) -> None:
+        self._show_hints()
+
+    def on_resize(self, event: events.Resize) -> None:
+        self.set_class(event.size.width >= WIDE, "wide")
+        self.set_class(event.size.width < NARROW, "narrow")
+
+    def on_descendant_focus(self) -> None:
+        self._show_hints()
+
+    def on_form_left(self) -> None:
+        self._pane.focus()
+
+    def _show_hints(self) -> None:
+        self.set_class(self.side.is_editing, "editing")
+        self.side.rest()
+        if self.side.is_editing:
+            self._key_bar.set(FORM_HINTS)
+        else:
+            self._key_bar.set(hints_in(self.actions, self.tabs.current))
+
+    def show_failure(self, error: Exception) -> None:
+        """A preview could not be made. The last good one stays."""
+        self.message.stand(explain(error), "bad")
+        self.status.set(right="")
+        for form in self.side.forms:
+            form.blame(error if isinstance(error, SettingError) else None)
+
+    def show_tab(self, tab: Tab) -> None:
+        self.tabs.current = tab
+        self._tab_bar.refresh()
+        self._show_hints()
+        self.post_message(PictureChanged())
+
+    def edit(self) -> None:
+        self.remove_class("full")
+        self.add_class("editing")
+        self.screen.set_focus(self.side.query("Field").first())
+
+    def toggle_form(self) -> None:
+        self._pane.focus()
+        self.toggle_class("full")
+
+    def help(self) -> None:
+        self.app.push_screen(help_page(self.actions))

@@ -1,0 +1,181 @@
+"""Each correction, as a step on a run. A kind of data lists the steps that suit it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tui_forc.arrays import Flags
+from tui_forc.errors import ForcError, SettingError
+from tui_forc.measurement import units
+from tui_forc.measurement.conversion import bare_unit_note, field_value, inside_crop
+from tui_forc.measurement.drift import end_offsets, smooth_drift
+from tui_forc.measurement.lower_branch import LowerBranch, fit_lower_branch, is_shared
+from tui_forc.measurement.merging import merge_points
+from tui_forc.measurement.model import Measurement
+from tui_forc.settings.model import Settings
+
+HIGH_FIELD = 0.8  # of the greatest field, above which a slope is fitted
+LEAST_FOR_SLOPE = 3  # points
+
+
+class Step(NamedTuple):
+    name: str  # of the setting
+    text: str
+    removed: int = 0  # points
+
+
+class Correcting:
+    """A run on its way through the steps. Those that change moments come before any removal."""
+
+    def __init__(self, run: Measurement, settings: Settings) -> None:
+        self.settings = settings
+        self.whole = self.used = run
+        self.counting = _counting(run, settings)
+        self.drift = smooth_drift(run, self.counting)
+        self.lower_branch: LowerBranch | None = None
+        self.steps: list[Step] = []
+
+    def change(self, name: str, text: str, run: Measurement) -> None:
+        """Go on with other moments."""
+        self.whole = self.used = run
+        self.steps.append(Step(name, text))
+
+    def keep(self, name: str, text: str, kept: Measurement) -> None:
+        """Go on with fewer points."""
+        if not len(kept):
+            hint = bare_unit_note(kept) if name == "crop" else ""
+            raise SettingError(name, f"none of the {len(self.used):,} points is left{hint}")
+        self.steps.append(Step(name, text, len(self.used) - len(kept)))
+        self.used = kept
+
+
+Correction = Callable[[Correcting], None]
+
+
+def refuse_swapped_fields(work: Correcting) -> None:
+    if work.whole.hc.mean() < 0:
+        raise ForcError("Hc is negative: h and hr are swapped, or sign should be the opposite")
+
+
+def remove_drift(work: Correcting) -> None:
+    run, drift, asked = work.whole, work.drift, work.settings.drift
+    by_ends = asked == "offset" or (asked == "auto" and run.units.is_electric)
+    if drift and asked != "none":
+        mode = drift.mode(asked)
+        text = f"drift of {drift.percent:.2g}% corrected by {mode}"
+        work.change("drift", text, replace(run, m=drift.remove(run.m, mode)))
+    elif by_ends and (offsets := end_offsets(run, work.counting)) is not None:
+        text = "curves aligned at their common highest field"
+        work.change("drift", text, replace(run, m=run.m - offsets))
+    elif asked in ("ratio", "offset"):
+        raise SettingError(
+            "drift", f"{asked} needs 3 drift points, and the file has {run.drift_points}"
+        )
+
+
+def subtract_slope(work: Correcting) -> None:
+    run, slope = work.whole, work.settings.parsed("slope")
+    if slope is None:
+        return
+    if slope == "auto":
+        slope = _fitted_slope(run.take(work.counting))
+    text = f"slope of {slope:.4g} {run.units.per_field(1)}".strip()
+    work.change("slope", f"{text} subtracted", replace(run, m=run.m - slope * run.h))
+
+
+def divide_by_mass(work: Correcting) -> None:
+    run, asked = work.whole, work.settings.parsed("mass")
+    if asked is None:
+        return
+    if run.units.moment.endswith(("/kg", "/g")):
+        raise SettingError("mass", f"the moments are already in {run.units.moment}")
+    unit = "g" if run.units.moment.endswith("emu") else "kg"
+    if asked != "file":
+        mass = asked.value * units.factor(asked.unit or unit, unit, "mass")
+    elif run.mass:
+        mass = run.mass * units.factor("kg", unit, "mass")
+    else:
+        raise SettingError("mass", "the file states no mass; give one, as 6.7 mg")
+    moment = f"{run.units.moment}/{unit}" if run.units.moment else ""
+    divided = replace(run, m=run.m / mass, units=replace(run.units, moment=moment))
+    work.change("mass", f"divided by a mass of {mass:.6g} {unit}", divided)
+
+
+def exclude_curves(work: Correcting) -> None:
+    if work.settings.exclude_curves:
+        text = f"curves {work.settings.exclude_curves} excluded"
+        work.keep("exclude-curves", text, work.used.take(~_excluded(work.used, work.settings)))
+
+
+def drop_ends(work: Correcting) -> None:
+    run = work.used
+    if work.settings.ends and run.curves:
+        inner = np.ones(len(run), bool)
+        for rows in run.curve_rows:
+            inner[rows[0]] = inner[rows[-1]] = False
+        work.keep("ends", "first and last point of each curve dropped", run.take(inner))
+
+
+def find_lower_branch(work: Correcting) -> None:
+    if not (work.settings.lower_branch and work.used.curves):
+        return
+    branch = fit_lower_branch(work.used)
+    if is_shared(branch, work.used):
+        work.lower_branch, text = branch, "lower branch subtracted before smoothing"
+    else:
+        text = "no lower branch subtracted, as the curves share none"
+    work.steps.append(Step("lower-branch", text))
+
+
+def crop(work: Correcting) -> None:
+    run, settings = work.used, work.settings
+    if settings.crop:
+        inside = inside_crop(run, settings, run.h, run.hr)
+        work.keep("crop", f"cropped to {settings.crop}", run.take(inside))
+
+
+def merge(work: Correcting) -> None:
+    if work.settings.merge_tolerance:
+        tolerance = field_value(work.used, work.settings, "merge_tolerance")
+        text = f"points within {work.settings.merge_tolerance} merged"
+        work.keep("merge-tolerance", text, merge_points(work.used, tolerance))
+
+
+USUAL_CORRECTIONS = (
+    *(remove_drift, subtract_slope, divide_by_mass),
+    *(exclude_curves, drop_ends, find_lower_branch, crop, merge),
+)
+
+
+def _counting(run: Measurement, settings: Settings) -> Flags:
+    """The points that a correction may be estimated from: not excluded, and with weight."""
+    counting = run.has_weight
+    if settings.exclude_curves:
+        counting = counting & ~_excluded(run, settings)
+    if not counting.any():  # A later step says why none is left.
+        return np.ones(len(run), bool)
+    return counting
+
+
+def _fitted_slope(run: Measurement) -> float:
+    field = run.sign * run.h
+    high = field >= HIGH_FIELD * field.max()
+    if field.max() <= 0 or high.sum() < LEAST_FOR_SLOPE or not np.ptp(field[high]):
+        raise SettingError("slope", "too few points at high field to fit it; give a number")
+    return float(np.polyfit(run.h[high] - run.h[high].mean(), run.m[high], 1)[0])
+
+
+def _excluded(run: Measurement, settings: Settings) -> Flags:
+    """The points of the curves that `exclude-curves` names."""
+    if run.curve is None:
+        raise SettingError("exclude_curves", "these points do not lie on curves")
+    named = np.zeros(run.curve.max() + 1, bool)
+    for part in settings.parsed("exclude_curves"):
+        if part.stop > len(named):
+            raise SettingError(
+                "exclude_curves", f"there is no curve {part[-1]}: the last is {len(named) - 1}"
+            )
+        named[part.start : part.stop] = True
+    return named[run.curve]

@@ -1,0 +1,78 @@
+"""Every view, registered once. The setting `views`, the tabs and the manual follow from this."""
+
+from typing import NamedTuple
+
+from tui_forc.smoothing.derivatives import DERIVATIVES
+
+
+class ViewSpec(NamedTuple):
+    name: str
+    title: str
+    tab: str
+    drawn_by: str  # a module in plots/views and its function, which takes a Scene and this
+    of: str = ""  # what that function is to show; for a map, the main quantity by default
+    in_diagram_axes: bool = False  # whether zoom and cursor are in Hc–Hu, for data that have them
+    masked: bool = False  # whether it can mark where rho is significant
+    needs_fit: bool = True
+    headed: bool = True  # whether a figure's heading has the title after the file's name
+
+
+def _distribution(name: str, title: str) -> ViewSpec:
+    return ViewSpec(name, title, "Profiles", "profiles.distribution", name, in_diagram_axes=True)
+
+
+def _residuals(against: str, title: str) -> ViewSpec:
+    return ViewSpec(f"residuals-{against}", title, "Residuals", "residuals.scatter", against)
+
+
+# fmt: off
+_ALL = (
+    ViewSpec("diagram", "diagram", "Diagram", "maps.values",
+             in_diagram_axes=True, masked=True, headed=False),
+    ViewSpec("diagram-h-hr", "diagram in H and Hr", "Diagram", "maps.values", masked=True),
+    ViewSpec("fit", "smoothed values", "Diagram", "maps.values", "fit"),
+    ViewSpec("error", "standard error", "Diagram", "maps.errors", in_diagram_axes=True),
+    *(ViewSpec(name, f"derivative {name}", "Diagram", "maps.values", name)
+      for name in DERIVATIVES[1:]),
+
+    ViewSpec("curves", "corrected curves", "Curves", "curves.corrected", needs_fit=False),
+    ViewSpec("curves-raw", "raw curves", "Curves", "curves.raw", needs_fit=False),
+    ViewSpec("curves-difference", "curves less the lower branch", "Curves",
+             "curves.less_lower_branch", needs_fit=False),
+    ViewSpec("curves-fit", "curves with the fit", "Curves", "curves.with_fit"),
+    ViewSpec("drift", "drift", "Curves", "curves.drift", needs_fit=False),
+
+    ViewSpec("profiles", "profiles", "Profiles", "profiles.through_point", in_diagram_axes=True),
+    _distribution("coercivity", "coercivity distribution"),
+    _distribution("interaction", "interaction distribution"),
+    _distribution("backfield", "backfield distribution"),
+    _distribution("reversal", "reversal distribution"),
+    _distribution("reversible", "reversible ridge"),
+    _distribution("central-ridge", "central ridge"),
+
+    ViewSpec("residuals", "map of residuals", "Residuals", "residuals.as_map"),
+    _residuals("h", "residuals by H"),
+    _residuals("hr", "residuals by Hr"),
+    _residuals("fit", "residuals by fit"),
+    _residuals("order", "residuals in order"),
+    ViewSpec("histogram", "histogram of residuals", "Residuals", "residuals.as_histogram"),
+
+    ViewSpec("selection", "choice of smoothing", "Selection", "reports.trials"),
+    ViewSpec("statistics", "statistics", "Statistics", "reports.statistics"),
+
+    ViewSpec("surface", "diagram in 3-D", "Surface", "surfaces.smoothed", in_diagram_axes=True),
+    ViewSpec("surface-fit", "smoothed values in 3-D", "Surface", "surfaces.smoothed", "fit"),
+    ViewSpec("surface-input", "input in 3-D", "Surface", "surfaces.measured"),
+
+    ViewSpec("comparison", "comparison", "Compare", "comparison.side_by_side",
+             in_diagram_axes=True, masked=True),
+    ViewSpec("page", "overview", "Compare", "page.one_page",
+             in_diagram_axes=True, masked=True, headed=False),
+)
+# fmt: on
+
+VIEWS = {spec.name: spec for spec in _ALL}
+
+
+def views_in(tab: str) -> list[ViewSpec]:
+    return [spec for spec in _ALL if spec.tab == tab]

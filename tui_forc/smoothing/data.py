@@ -1,0 +1,68 @@
+"""The points that a method is given."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tui_forc.arrays import Flags, Floats, Ints
+from tui_forc.errors import ForcError, SettingError
+from tui_forc.smoothing.frame import Frame
+from tui_forc.smoothing.nodes import Nodes
+
+LARGEST, SMALLEST = 1e60, 1e-60  # Third derivatives and their squares must fit in a double.
+UNEVEN = 1.5  # Steps in x and y that differ by more than this factor need allowing for.
+
+
+@dataclass(eq=False)
+class Data:
+    """Flat, finite arrays of one length. For FORCs, x is H, y is Hr and f is the moment."""
+
+    x: Floats
+    y: Floats
+    f: Floats
+    weight: Floats
+    curve: Ints | None = None  # each point's
+    steps: tuple[float, float] | None = None  # along curves and between them
+    measured_order: Ints | None = None  # the rows curve by curve, each from its start
+    unit: str = ""  # of x, for descriptions
+    y_name: str = "y"
+    _nodes: Nodes | None = field(default=None, repr=False)
+
+    def nodes(self, frame: Frame) -> Nodes:
+        """The points indexed in a frame. The last index is kept for the next fit."""
+        nodes = self._nodes
+        if nodes is None or nodes.frame != frame:
+            nodes = self._nodes = Nodes(self.x, self.y, self.f, self.weight, self.curve, frame)
+        return nodes
+
+
+def checked(
+    x: ArrayLike, y: ArrayLike, f: ArrayLike, weights: ArrayLike | None
+) -> tuple[Data, Flags]:
+    """The rows that hold numbers throughout, and which rows those are."""
+    if weights is None:
+        weights = np.ones(np.size(x))
+    given = {"x": x, "y": y, "f": f, "weights": weights}
+    try:
+        columns = [np.asarray(values, dtype=float).ravel() for values in given.values()]
+    except (TypeError, ValueError):
+        raise ForcError("x, y, f and weights must be arrays of numbers") from None
+    for name, column in zip(given, columns, strict=True):
+        if len(column) != len(columns[0]):
+            raise ForcError(f"{name} has {len(column)} values and x has {len(columns[0])}")
+    finite: Flags = np.logical_and.reduce([np.isfinite(column) for column in columns])
+    if not finite.any():
+        raise ForcError("there are no points: no row has finite x, y and f")
+    if (columns[3] < 0).any():
+        row = int(np.argmax(columns[3] < 0))
+        raise SettingError(
+            "weights", f"point {row + 1} has the negative weight {columns[3][row]:g}"
+        )
+    if not finite.all():
+        columns = [column[finite] for column in columns]
+    for name, column in zip(given, columns, strict=True):
+        size = max(column.max(), -column.min())
+        if size > LARGEST or 0 < size < SMALLEST:
+            raise ForcError(f"{name} reaches {size:.3g}; rescale it to lie between 1e-60 and 1e60")
+    return Data(columns[0], columns[1], columns[2], columns[3]), finite

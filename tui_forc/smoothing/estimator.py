@@ -1,0 +1,57 @@
+"""The little that the diagram needs of any method."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tui_forc.arrays import Floats
+from tui_forc.smoothing.neighbourhood import Reach
+
+# Σ factor·derivative(x, y), as the arrays x, y and factor.
+Sum = tuple[Floats, Floats, Floats]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Arrays with a value for each point."""
+
+    values: dict[str, Floats]  # derivatives by name, in the data's units
+    radius: Floats  # the bandwidth, in units that only `Estimator.reach` needs to know
+    widened: int  # singular neighbourhoods that had to be widened
+    norm: Floats  # times `Estimator.noise`, the standard error of the derivative asked for
+
+
+class Estimator(ABC):
+    """Gives derivatives and their errors anywhere. x and y are flat arrays in the data's units."""
+
+    @abstractmethod
+    def evaluate(
+        self, x: Floats, y: Floats, names: Sequence[str], error_of: str | None = None
+    ) -> Estimate:
+        """The derivatives `names` at finite points, with the norms of the one called `error_of`."""
+
+    @abstractmethod
+    def sum_norms(self, name: str, sums: Sequence[Sum]) -> Floats:
+        """The norm of each sum. Neighbouring estimates share data, so errors do not just add."""
+
+    @property
+    @abstractmethod
+    def noise(self) -> float:
+        """What turns a norm into a standard error. It may cost a fit at every point."""
+
+    @property
+    @abstractmethod
+    def degrees(self) -> float:
+        """The standard errors' degrees of freedom, for Student's t."""
+
+    @abstractmethod
+    def inflation(self, name: str, x: Floats, y: Floats) -> float:
+        """What the standard errors at these points lack for correlated noise, as a factor."""
+
+    @abstractmethod
+    def reach(self, x: Floats, y: Floats, radius: Floats) -> Reach:
+        """The area that estimates of bandwidth `radius` draw on. The arrays may have any shape."""
+
+    @abstractmethod
+    def resolution(self, rotated: bool) -> tuple[float, float]:
+        """Spacings along x and y, or if `rotated` Hc and Hu, that show all the detail left."""

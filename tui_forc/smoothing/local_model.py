@@ -1,0 +1,27 @@
+"""The polynomial that a local fit takes, and whether neighbouring ones are blended."""
+
+from typing import NamedTuple
+
+from tui_forc.smoothing.derivatives import DERIVATIVES
+
+
+class LocalModel(NamedTuple):
+    name: str  # of the method, for messages
+    terms: int  # QUADRATIC or CUBIC
+    blend_power: int = 0  # of Shepard's weights
+    nw: int = 0  # the nodes that each blended model reaches
+    cosine: bool = False  # whether it is a polynomial in cosines of the coordinates
+
+    @property
+    def is_blended(self) -> bool:
+        """Whether models are fitted at the nodes and blended, rather than at each output point."""
+        return self.blend_power > 0
+
+    @property
+    def derivatives(self) -> tuple[str, ...]:
+        return DERIVATIVES[: self.terms]
+
+    @property
+    def least_nn(self) -> int:
+        """One more than the terms, as most kernels give the last neighbour no weight."""
+        return self.terms + 1

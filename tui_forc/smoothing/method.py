@@ -1,0 +1,55 @@
+"""What every method says about itself. `methods/` has a module for each."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from tui_forc.smoothing.data import Data
+from tui_forc.smoothing.estimator import Estimator
+from tui_forc.smoothing.local_fit import LocalFit
+from tui_forc.smoothing.options import Request
+
+Changes = dict[str, Any]  # of settings, by name
+
+
+class Description(NamedTuple):
+    label: str  # the amount of smoothing alone, as `nn 80`
+    status: str  # for a status line
+    caption: list[str]  # for a figure
+    clauses: list[str]  # that end "... and smoothed by", for a paper
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A method's outcome. One that is no local regression brings one along, as `local`."""
+
+    local: LocalFit  # gives the values, the derivatives, the residuals and the statistics
+    mixed: Estimator  # gives ∂²f/∂x∂y for the diagram
+    description: Description
+    summary: dict[str, Any] = field(default_factory=dict)  # the method's keys in summary.json
+
+
+class Method(ABC):
+    """One way to smooth. It holds no state."""
+
+    name: str
+    purpose: str  # a few words that follow its name in the list of methods
+    settings: tuple[str, ...]  # the smoothing settings that it heeds
+    chosen_by: str | None = None  # a setting that selects this method when it is given
+    needs_forcs: bool = False
+
+    @abstractmethod
+    def fit(self, data: Data, request: Request) -> Fit:
+        """Smooth the data, first searching for whatever the request leaves automatic."""
+
+    @abstractmethod
+    def stepped(self, request: Request, last: Fit | None, direction: int) -> Changes:
+        """One step smoother (1) or sharper (−1) than is set, or else than `last` chose."""
+
+    @abstractmethod
+    def automatic(self) -> Changes:
+        """What leaves the amount of smoothing to the method."""
+
+    def series(self, request: Request) -> list[Changes]:
+        """The several fits that a request asks for, if it does."""
+        return []

@@ -1,0 +1,19 @@
+"""Every method by name. A new one is a module here and an entry in this list."""
+
+from tui_forc.errors import SettingError, suggest
+from tui_forc.smoothing.method import Method
+from tui_forc.smoothing.methods.loess import LOESS
+from tui_forc.smoothing.methods.shepard import CSHEP, QSHEP, TSHEP
+from tui_forc.smoothing.methods.variforc import VARIFORC
+
+METHODS: dict[str, Method] = {
+    method.name: method for method in (LOESS, QSHEP, CSHEP, TSHEP, VARIFORC)
+}
+PAPER_METHODS = tuple(method.name for method in (LOESS, QSHEP, CSHEP, TSHEP))  # doFORC's
+
+
+def method_named(name: str) -> Method:
+    """Raises SettingError, with the nearest name, for one that is unknown."""
+    if name not in METHODS:
+        raise SettingError("method", f"'{name}' is unknown; {suggest(name, METHODS)}")
+    return METHODS[name]

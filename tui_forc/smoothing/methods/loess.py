@@ -1,0 +1,106 @@
+"""LOESS: a quadratic fitted to the nn nearest points of each output point.
+
+W. S. Cleveland and S. J. Devlin, J. Am. Stat. Assoc. 83, 596 (1988); for FORCs, Cimpoesu, Dumitru
+and Stancu, arXiv:1811.00096.
+"""
+
+from tui_forc.smoothing.data import UNEVEN, Data
+from tui_forc.smoothing.derivatives import QUADRATIC
+from tui_forc.smoothing.disc import Disc
+from tui_forc.smoothing.frame import Frame
+from tui_forc.smoothing.kernels import USUAL_CONSTANTS
+from tui_forc.smoothing.ladders import next_rung
+from tui_forc.smoothing.local_fit import LocalFit
+from tui_forc.smoothing.local_model import LocalModel
+from tui_forc.smoothing.method import Changes, Description, Fit, Method
+from tui_forc.smoothing.nn_search import PILOT_NN, search_nn
+from tui_forc.smoothing.options import Request
+from tui_forc.smoothing.selection import Search
+from tui_forc.smoothing.surface import Surface
+
+MOST_STRETCH = 2.0  # Thinner neighbourhoods turn the steps of the H = Hr edge into stripes,
+MOST_LEFT = 8.0  # but steps left more uneven than this would need too many neighbours.
+DECADE = (1.2, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8, 10)
+NN_STEPS = (*range(7, 12), *(round(rung * 10**power) for power in range(1, 6) for rung in DECADE))
+
+
+class Loess(Method):
+    name = "loess"
+    purpose = "suits most runs"
+    title = "local quadratic regression (LOESS)"
+    settings: tuple[str, ...] = (
+        *("nn", "criterion", "target_df", "robust"),
+        *("kernel", "kernel_parameter", "scale", "standardize"),
+    )
+
+    def model(self, request: Request) -> LocalModel:
+        return LocalModel(self.name, QUADRATIC)
+
+    def fit(self, data: Data, request: Request) -> Fit:
+        scale = request.scale
+        if scale is None:
+            scale = 1.0 if request.standardize else _evening_scale(data)
+        nodes = data.nodes(Frame.scaled(data.x, data.y, scale, request.standardize))
+        if request.fixed_nn is None:
+            search = Search(nodes, self.model(request), request)
+            search_nn(search)
+            surface, selection = search.best, search.selection
+        else:
+            disc = Disc(request.fixed_nn, request.kernel, request.kernel_parameter)
+            surface, selection = Surface(nodes, self.model(request), disc, request.robust), None
+        options = request.options_with(surface.neighbourhood)
+        local = LocalFit(data, surface, options, selection, scale, request.standardize)
+        return Fit(local, local, self.describe(local))
+
+    def stepped(self, request: Request, last: Fit | None, direction: int) -> Changes:
+        if last is None:
+            return {"nn": int(next_rung(request.fixed_nn or PILOT_NN, NN_STEPS, direction))}
+        local = last.local
+        nn = int(next_rung(request.fixed_nn or local.options.nn or PILOT_NN, NN_STEPS, direction))
+        return {"nn": min(max(nn, local.surface.model.least_nn), len(local.data.x))}
+
+    def automatic(self) -> Changes:
+        return {"nn": "auto"}
+
+    def series(self, request: Request) -> list[Changes]:
+        if request.criterion == "none" and isinstance(request.nn, list) and len(request.nn) > 1:
+            return [{"nn": nn} for nn in request.nn]
+        return []
+
+    def describe(self, local: LocalFit) -> Description:
+        options = local.options
+        status = local.status
+        caption = local.caption(f"{self.name}, {options.kernel}, {local.label}")
+        kernel = f"{options.kernel} kernel"
+        if options.kernel in USUAL_CONSTANTS:
+            kernel += f" (constant {options.kernel_parameter or USUAL_CONSTANTS[options.kernel]:g})"
+        clauses = [
+            f"{self.title} (Cimpoesu, Dumitru and Stancu, doFORC) with the {kernel} "
+            f"over {options.nn} neighbours"
+        ]
+        if local.surface.model.is_blended:
+            status = f"{self.name} {status}"
+            clauses.append(f"blended over {local.surface.model.nw} nodes")
+        if local.standardized:
+            clauses.append("on standardised axes")
+        if local.scale != 1:
+            caption.append(f"scale {local.scale:.3g}")
+            clauses.append(f"with {local.data.y_name} distances scaled by {local.scale:.3g}")
+        if local.standardized:
+            caption.append("standardized")
+        return Description(local.label, status, caption, local.clauses(clauses))
+
+
+def _evening_scale(data: Data) -> float:
+    """The factor on y that evens out unequal steps, within limits."""
+    along, between = data.steps or (1.0, 1.0)
+    ratio = max(along / between, between / along)
+    if ratio <= UNEVEN:
+        return 1.0
+    stretch = min(ratio, max(MOST_STRETCH, ratio / MOST_LEFT))
+    if along > between:
+        return stretch
+    return 1 / stretch
+
+
+LOESS = Loess()

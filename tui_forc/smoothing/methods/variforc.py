@@ -1,0 +1,214 @@
+"""VARIFORC: a quadratic fitted in a rectangle in Hc and Hu that grows away from the axes.
+
+R. Egli, Global Planet. Change 110, 302 (2013).
+"""
+
+from collections.abc import Callable
+from dataclasses import astuple, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from tui_forc.arrays import Floats
+from tui_forc.errors import SettingError, suggest
+from tui_forc.smoothing.data import UNEVEN, Data
+from tui_forc.smoothing.derivatives import QUADRATIC
+from tui_forc.smoothing.frame import Frame
+from tui_forc.smoothing.local_fit import LocalFit
+from tui_forc.smoothing.local_model import LocalModel
+from tui_forc.smoothing.method import Changes, Description, Fit, Method
+from tui_forc.smoothing.neighbourhood import Gathering, Neighbourhood, Reach
+from tui_forc.smoothing.options import Request
+from tui_forc.smoothing.selection import Search
+from tui_forc.smoothing.surface import Surface
+
+PRESETS = {
+    "regular": (7, 7, 7, 7, 0.07),
+    "central-ridge": (7, 7, 4, 7, 0.07),
+    "vertical-ridge": (3, 7, 7, 7, 0.07),
+    "both-ridges": (3, 7, 3, 7, 0.07),
+}
+LEAST_FACTOR, GREATEST_FACTOR = 1.0, 100.0
+LEAST_STEPPED = 1.5  # A thinner rectangle holds too few points for a quadratic.
+KEY_STEP = 1.15  # on all four factors, which is a third more points
+SAMPLES_PER_HALF_WIDTH = 3  # show all the detail that a rectangle leaves
+
+# The values that the search moves along.
+RUNGS = (1.5, 2, 2.5, 3, 4, 5, 7, 9, 12, 16)
+LADDERS = {
+    "sc1": RUNGS,
+    "sb1": RUNGS,
+    "sb0": RUNGS,
+    "sc0": RUNGS,
+    "growth": (0, 0.02, 0.04, 0.07, 0.1, 0.14),
+}
+PASSES = 2  # over all five factors; a third seldom moves any
+
+
+@dataclass(frozen=True)
+class Rectangle(Neighbourhood):
+    """Half-widths in field steps: on the axes (0) and away from them (1), and their growth."""
+
+    sc0: float
+    sc1: float
+    sb0: float
+    sb1: float
+    growth: float
+
+    def __post_init__(self) -> None:
+        if not all(LEAST_FACTOR <= factor <= GREATEST_FACTOR for factor in astuple(self)[:4]):
+            raise SettingError("variforc", "sc0, sc1, sb0 and sb1 must lie between 1 and 100")
+        if not 0 <= self.growth < 1:
+            raise SettingError("variforc", "lambda must be at least 0 and below 1")
+
+    def __str__(self) -> str:
+        return ",".join(f"{value:g}" for value in astuple(self))
+
+    @classmethod
+    def parse(cls, text: str) -> "Rectangle":
+        """From a preset's name or `sc0,sc1,sb0,sb1,lambda`."""
+        name = text.strip().lower().replace("_", "-").replace(" ", "-")
+        if name in PRESETS:
+            return cls(*PRESETS[name])
+        try:
+            sc0, sc1, sb0, sb1, growth = (float(part) for part in text.split(","))
+        except ValueError:
+            hint = suggest(name, ["auto", *PRESETS])
+            raise SettingError(
+                "variforc", f"'{text}' is neither a preset nor sc0,sc1,sb0,sb1,lambda; {hint}"
+            ) from None
+        return cls(sc0, sc1, sb0, sb1, growth)
+
+    def scaled(self, by: float) -> "Rectangle":
+        """The same shape with more or less smoothing."""
+        sizes = np.clip(
+            np.round(np.array(astuple(self)[:4]) * by, 1), LEAST_STEPPED, GREATEST_FACTOR
+        )
+        sc0, sc1, sb0, sb1 = sizes.tolist()
+        return Rectangle(sc0, sc1, sb0, sb1, self.growth)
+
+    def half_widths(self, a: Floats, b: Floats) -> Floats:
+        """(sc, sb) at a = Hc and b = Hu − ridge offset, all in field steps."""
+        sizes = [
+            np.minimum((1 - self.growth) * far + self.growth * abs(t), np.maximum(near, abs(t)))
+            for t, near, far in ((a, self.sc0, self.sc1), (b, self.sb0, self.sb1))
+        ]
+        return np.column_stack(sizes).clip(LEAST_FACTOR)
+
+    @property
+    def label(self) -> str:
+        return f"VARIFORC {self}"
+
+    @property
+    def amounts(self) -> dict[str, float]:
+        return dict(zip(("sc0", "sc1", "sb0", "sb1", "lambda"), astuple(self), strict=True))
+
+    def as_options(self) -> dict[str, Any]:
+        return {"variforc": self}
+
+    def check(self, model: LocalModel, points: int) -> None:
+        """Any size will do, as a singular rectangle is widened."""
+
+    @property
+    def gathering(self) -> Gathering:
+        return Gathering(boxed=True)
+
+    def boxes(self, place: Floats) -> Floats:
+        return self.half_widths(place[:, 0], place[:, 1])
+
+    def reach(self, frame: Frame, x: Floats, y: Floats, radius: Floats) -> Reach:
+        sizes = self.half_widths(*frame.apply(x.ravel(), y.ravel())) / self.radius_unit(frame)
+        across, up = (size.reshape(x.shape) for size in sizes.T)
+        return [(across, -across), (up, up)]
+
+    def resolution(
+        self, frame: Frame, radii: Callable[[], Floats], rotated: bool
+    ) -> tuple[float, float]:
+        spacing = 1 / (SAMPLES_PER_HALF_WIDTH * self.radius_unit(frame))
+        return spacing * min(self.sc0, self.sc1), spacing * min(self.sb0, self.sb1)
+
+    def radius_unit(self, frame: Frame) -> float:
+        return 2 * frame.xx
+
+
+PILOT = Rectangle(5, 5, 3, 5, 0.04)  # where the search starts
+
+
+def parse_factors(text: str) -> Rectangle | None:
+    """The setting `variforc`; None for `auto`."""
+    if text.lower() == "auto":
+        return None
+    return Rectangle.parse(text)
+
+
+class Variforc(Method):
+    name = "variforc"
+    purpose = "keeps a central ridge sharp"
+    settings = ("variforc", "criterion", "target_df", "robust")
+    chosen_by = "variforc"
+    needs_forcs = True
+
+    def fit(self, data: Data, request: Request) -> Fit:
+        if data.steps is None:
+            raise SettingError("step", "variforc needs the field step, above 0")
+        step, between = data.steps
+        if between >= UNEVEN * step:  # A rectangle must still span several curves.
+            step = between
+        nodes = data.nodes(Frame.rotated(step, request.ridge_offset))
+        model = LocalModel(self.name, QUADRATIC)
+        if request.variforc is None:
+            search = Search(nodes, model, request)
+            _descend(search)
+            surface, selection = search.best, search.selection
+        else:
+            surface, selection = Surface(nodes, model, request.variforc, request.robust), None
+        local = LocalFit(data, surface, request.options_with(surface.neighbourhood), selection)
+        summary = {"variforc": surface.neighbourhood.amounts}
+        return Fit(local, local, _describe(local, request.ridge_offset), summary)
+
+    def stepped(self, request: Request, last: Fit | None, direction: int) -> Changes:
+        rectangle = request.variforc
+        if rectangle is None and last:
+            rectangle = last.local.surface.neighbourhood
+        if not isinstance(rectangle, Rectangle):
+            rectangle = PILOT
+        return {"variforc": str(rectangle.scaled(KEY_STEP**direction))}
+
+    def automatic(self) -> Changes:
+        return {"variforc": "auto"}
+
+
+def _descend(search: Search) -> None:
+    """Move one factor at a time along its ladder while the score falls."""
+    rectangle, least = PILOT, search.score(PILOT)
+    for _ in range(PASSES):
+        for name in LADDERS:
+            for direction in (-1, 1):
+                while moved := _moved(rectangle, name, direction):
+                    score = search.score(moved)
+                    if score >= least:
+                        break
+                    rectangle, least = moved, score
+
+
+def _moved(rectangle: Rectangle, name: str, direction: int) -> Rectangle | None:
+    """One factor moved by a rung, if its ladder has one. No rectangle is widest on an axis."""
+    ladder = LADDERS[name]
+    rung = ladder.index(getattr(rectangle, name)) + direction
+    if not 0 <= rung < len(ladder):
+        return None
+    moved = replace(rectangle, **{name: ladder[rung]})
+    return replace(moved, sc0=min(moved.sc0, moved.sc1), sb0=min(moved.sb0, moved.sb1))
+
+
+def _describe(local: LocalFit, ridge_offset: float) -> Description:
+    *first, last = (f"{n} = {value:g}" for n, value in local.surface.neighbourhood.amounts.items())
+    clauses = [f"VARIFORC (Egli 2013) with {', '.join(first)} and {last}"]
+    if ridge_offset:
+        clauses.append(f"with the ridge at Hu = {ridge_offset:g} {local.data.unit}".rstrip())
+    return Description(
+        local.label, local.status, local.caption(local.label), local.clauses(clauses)
+    )
+
+
+VARIFORC = Variforc()
