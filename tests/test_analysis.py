@@ -7,6 +7,7 @@ from scipy.stats import norm
 
 from tests.runs import DOWN, PEAK, UP, WIDTH, moment, preisach_run, rho
 from tui_forc import ForcError, Measurement, analyse
+from tui_forc.analysis.methods_sentence import methods_sentence
 from tui_forc.errors import Unavailable
 from tui_forc.synthetic.faults import Faults
 from tui_forc.synthetic.scoring import score
@@ -220,3 +221,30 @@ def test_warnings_and_the_widened_count_do_not_depend_on_what_was_read_first():
     before = first.widened, first.warnings
     _ = second.diagram, second.points, second.distribution("backfield")
     assert before == (second.widened, second.warnings) and first.widened > 0
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        (
+            {"nn": 37},
+            "(LOESS) (Cimpoesu, Dumitru and Stancu, doFORC) with the tricube kernel over 37 ",
+        ),
+        ({"nn": "31,32", "criterion": "gcv"}, "chosen by generalised cross-validation"),
+        ({"nn": 40, "method": "cshep", "nw": 11, "robust": 2}, "over 11 nodes, and 2 bisquare"),
+        ({"variforc": "2,3,4,5,0.1"}, "sc0 = 2, sc1 = 3, sb0 = 4, sb1 = 5 and lambda = 0.1"),
+    ],
+    ids=["loess", "chosen", "cshep", "variforc"],
+)
+def test_the_methods_sentence_says_what_was_done(settings, words):
+    sentence = methods_sentence(analyse(preisach_run(noise=1e-3), **settings))
+    assert sentence.startswith("The 41 first-order reversal curves") and words in sentence
+
+
+@pytest.mark.parametrize(("sparse", "scale"), [("curves", 0.5), ("points", 2.0)])
+def test_the_automatic_scale_evens_out_unequal_steps(sparse, scale):
+    run = preisach_run(121)
+    every_other = run.curve if sparse == "curves" else np.rint(run.h / run.steps[0])
+    result = analyse(run.take(every_other % 2 == 0), nn=30)
+    assert result.local.scale == pytest.approx(scale)
+    assert f"Hr distances scaled by {scale:g}" in methods_sentence(result)

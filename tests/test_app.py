@@ -114,11 +114,15 @@ async def test_following_a_growing_file(tmp_path):
             path.write_text(text[:end])
             assert "drift" in await user.wait_for(f"following: {done}")
         path.unlink()
+        await user.pilot.resize_terminal(
+            300, 24
+        )  # The message must not wrap, however long the path.
         assert "rho (" in await user.wait_for("no such")
 
 
-async def test_names_are_shown_as_plain_text(small_file, submitted):
-    path = small_file.rename(small_file.with_name("[b]$x[@click=q]\x1b[2J.frc"))
+async def test_names_are_shown_as_plain_text(small_file, submitted, monkeypatch):
+    monkeypatch.chdir(small_file.parent)  # A long path would wrap in mid-name.
+    path = small_file.rename("[b]$x[@click=q]\x1b[2J.frc")
     async with using(path, size=(160, 48)) as user:
         for keys in ([], ["s", "7"], ["o"], ["escape", "C"]):
             assert "[b]$x[@click=q]?[2J.frc" in await user.press(*keys)

@@ -135,3 +135,21 @@ def test_a_missing_number_in_any_column_misaligns_nothing(column):
     expected = analyse(run.take(np.isfinite(values)) if column == "weight" else run)
     assert "missing" in result.warnings[0]
     np.testing.assert_allclose(result.points["fit"], expected.points["fit"])
+
+
+@pytest.mark.parametrize(("moment", "mass"), [("A m^2", 5e-6), ("emu", 5e-3)])
+def test_the_files_mass_is_taken_in_the_unit_that_suits_the_moment(moment, mass):
+    run = replace(preisach_run(), units=Units("T", moment), mass=5e-6)
+    for setting in ("file", "5 mg"):
+        found = correct(run, Settings(raw=True, mass=setting)).used
+        np.testing.assert_allclose(found.m, run.m / mass)
+
+
+def test_drift_follows_the_time_stamps_across_a_long_pause(tmp_path):
+    run = preisach_run(81, noise=1e-7)
+    # The instrument waited an hour in mid-curve, and drifted steadily all along.
+    time = 0.1 * np.arange(len(run)) + 3600 * (np.arange(len(run)) > run.curve_rows[60][30])
+    when = time[run.drift.before] - 0.05
+    drift = replace(run.drift, m=run.drift.m * (1 + 1e-5 * when), time=when)
+    drifted = replace(run, m=run.m * (1 + 1e-5 * time), time=time, drift=drift)
+    np.testing.assert_allclose(correct(drifted, Settings()).whole.m, run.m, atol=2e-4)

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from tests.runs import preisach_run
 from tui_forc import Measurement, analyse, save
 from tui_forc.errors import Unavailable
 from tui_forc.measurement.units import Units
 from tui_forc.plots.description import Axis, Heat, Plot, View
+from tui_forc.plots.figure.render import save_figure
 from tui_forc.plots.labels import number, ticks_of
 from tui_forc.plots.terminal.render import render
 from tui_forc.plots.terminal.style import Terminal
@@ -110,3 +112,16 @@ def test_users_text_stays_text_in_figures(tmp_path):
     assert "$\\frac{$ [b] ?[2J.frc" in (folder / "diagram.svg").read_text("utf-8")
     assert (folder / "diagram.pdf").read_bytes().startswith(b"%PDF")
     assert (folder / "diagram.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_saved_map_has_red_above_zero_and_the_greater_y_on_top(tmp_path):
+    def sample(x, y):
+        return 3e-4 * np.sign(y[:, None] + 0 * x), None
+
+    axis, grid = Axis("", "", (-1, 1)), np.linspace(-1, 1, 50)
+    heat = Heat(sample, Axis("rho", "emu", (-4e-4, 4e-4)), (grid, grid), contours=False)
+    save_figure(View("", [Plot(axis, axis, heat=heat)]), [tmp_path / "a.png", tmp_path / "a.svg"])
+    with Image.open(tmp_path / "a.png") as image:
+        upper, lower = (image.getpixel((image.width // 2, image.height * k // 4)) for k in (1, 3))
+    assert upper[0] > 3 * upper[2] and lower[2] > 3 * lower[0]
+    assert "ρ (10⁻⁴ emu)" in (tmp_path / "a.svg").read_text("utf-8")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.conftest import SAMPLES
 from tests.runs import as_columns, as_micromag, assert_same, blocks, preisach_run, waveform
 from tui_forc import ForcError, analyse, read
 from tui_forc.synthetic.export import lakeshore_text
@@ -382,3 +383,10 @@ def test_damaged_files_end_in_a_result_or_our_own_error(load, seed):
         except ForcError:
             outcomes.add("refused")
     assert outcomes == {True, "refused"}
+
+
+def test_time_stamps_reach_the_points_and_the_drift_points():
+    run = read(SAMPLES / "noisy-drifting.csv")
+    # The writer gives each row 0.1 s, and each blank line 1 s.
+    np.testing.assert_allclose(run.time[run.drift.before] - run.drift.time, 1.1)
+    assert run.drift.time[0] == 0 and run.time[-1] > 0.1 * len(run)

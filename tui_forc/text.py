@@ -31,10 +31,8 @@ _HIDDEN = ("Cc", "Cf", "Cs", "Zl", "Zp")
 
 def plain(text: object) -> str:
     """One line that cannot act on a terminal: control characters and stray bytes become `?`."""
-    return "".join(
-        c if unicodedata.category(c) not in _HIDDEN else " " if c in "\t\n" else "?"
-        for c in str(text)
-    )
+    line = re.sub("[\t\n]", " ", str(text))
+    return "".join("?" if unicodedata.category(c) in _HIDDEN else c for c in line)
 
 
 def counted(count: int, noun: str) -> str:

@@ -25,7 +25,7 @@ MOVES = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
 MAPS = ("Diagram", "Residuals", "Surface", "Compare")
 WITH_VIEWS = tuple(tab.name for tab in MAIN_TABS if len(views_in(tab.name)) > 1)
 IN_JOBS = ("Jobs",)
-LEADING = 5  # The hints of so many first actions come before those of the tab.
+FIRST_HINTS = 5  # The hints of so many first actions come before those of the tab.
 
 
 def _arrows(
@@ -117,7 +117,11 @@ LAB = [
 def hints_in(actions: Sequence[Action], tab: Tab) -> list[Hint]:
     """Most useful first, as those at the end give way on a narrow screen."""
     here = [action for action in actions if action.applies_in(tab)]
-    ordered = [*here[:LEADING], *(action for action in here if action.tabs), *here[LEADING:]]
+    ordered = [
+        *here[:FIRST_HINTS],
+        *(action for action in here if action.tabs),
+        *here[FIRST_HINTS:],
+    ]
     return list(dict.fromkeys(action.hint for action in ordered if action.hint))
 
 

@@ -73,7 +73,7 @@ for command in (
     look.info,
     jobs.jobs,
     lab.synth,
-    lab.score,
+    lab.judge,
     lab.reproduce,
 ):
     main.add_command(command)

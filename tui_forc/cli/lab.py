@@ -39,11 +39,11 @@ def synth(output: Path, form: str | None, overwrite: bool, **flags: Any) -> None
         click.echo(plain(path))
 
 
-@click.command()
+@click.command("score")
 @click.argument("truth", type=PATH)
 @click.argument("estimate", type=PATH)
 @json_option
-def score(truth: Path, estimate: Path, as_json: bool) -> None:
+def judge(truth: Path, estimate: Path, as_json: bool) -> None:
     """Judge any program's output against the truth that synth wrote.
 
     ESTIMATE has titled columns: x, y (or h, hr), and any of fit (or f), fx, fy, fxx, fxy, fyy, rho.
@@ -77,7 +77,7 @@ def reproduce(output: Path | None, draws: int) -> None:
     from tui_forc.results import experiments
 
     with progress_bars() as (watcher, _):
-        folder, report = experiments.reproduce(
+        folder, report = experiments.run_experiments(
             output or Path("experiments"), not output, draws, watcher
         )
     click.echo(f"{report}\nSaved in {plain(folder)}")

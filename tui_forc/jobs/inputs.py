@@ -14,7 +14,7 @@ from tui_forc.settings.config import Config, config_text, load_config
 from tui_forc.settings.model import Settings
 from tui_forc.text import read_bytes
 
-MAIN, PINNED = "config", "pinned"  # the names of a job's tasks
+OWN, PINNED = "config", "pinned"  # the names of a job's tasks
 CHANGED = "the file has changed since it was on screen; this run is of the file as it was then"
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tui_forc.errors import ForcError
 from tui_forc.home import home
-from tui_forc.jobs.inputs import MAIN, PINNED, Task, load_pinned, load_task, write_task
+from tui_forc.jobs.inputs import OWN, PINNED, Task, load_pinned, load_task, write_task
 from tui_forc.jobs.processes import spawn
 from tui_forc.jobs.records import ACTIVE, Job, all_jobs, editing, load_job, new_id, prune
 from tui_forc.plots.views.scene import Look
@@ -42,7 +42,7 @@ def submit_tasks(
                 created=datetime.now().astimezone().isoformat(timespec="seconds"),
                 look=asdict(look or Look()),
             )
-            write_task(task, job.directory, MAIN)
+            write_task(task, job.directory, OWN)
             if pinned:
                 write_task(pinned, job.directory, PINNED)
             job.set_owner(machine())
@@ -107,7 +107,7 @@ def retry(job_id: str, parent: Path | None = None) -> Job:
     job = load_job(job_id)
     if job.state in ACTIVE:
         raise ForcError(f"job {job_id} is still {job.state}")
-    task = load_task(job.directory, MAIN)._replace(path=Path(job.input))
+    task = load_task(job.directory, OWN)._replace(path=Path(job.input))
     pinned = load_pinned(job.directory)
     return submit_tasks([task], parent or Path(job.parent), Look(**job.look), pinned)[0]
 

@@ -10,7 +10,7 @@ import psutil
 
 from tui_forc.analysis.result import Result
 from tui_forc.errors import Cancelled, ForcError, explain
-from tui_forc.jobs.inputs import MAIN, Task, drop_copies, load_pinned, load_task
+from tui_forc.jobs.inputs import OWN, Task, drop_copies, load_pinned, load_task
 from tui_forc.jobs.records import Job, editing, load_job
 from tui_forc.pipeline import analyse
 from tui_forc.plots.views.scene import Look
@@ -75,7 +75,7 @@ def run_job(job_id: str) -> None:
 
 def _save(job: Job) -> Path:
     with watching(_Reporter(job)):
-        result, pinned = _result_of(load_task(job.directory, MAIN)), load_pinned(job.directory)
+        result, pinned = _result_of(load_task(job.directory, OWN)), load_pinned(job.directory)
         other = _result_of(pinned) if pinned else None
         for warning in result.warnings:
             _say(f"warning: {warning}")

@@ -9,7 +9,7 @@ from tui_forc.jobs.processes import spawn
 from tui_forc.jobs.queue import record_death, waits_here, worker_lock
 from tui_forc.jobs.records import Job, all_jobs, editing
 
-WAIT = 0.3  # seconds, for the lock: a list of the jobs holds it for a moment
+WORKER_WAIT = 0.3  # seconds, for the lock: a list of the jobs holds it for a moment
 
 
 def _next_job() -> Job | None:
@@ -20,7 +20,7 @@ def work() -> None:
     # Looking again after letting go catches a job that came while the lock was still held.
     while _next_job():
         try:
-            with FileLock(worker_lock(), timeout=WAIT):
+            with FileLock(worker_lock(), timeout=WORKER_WAIT):
                 while job := _next_job():
                     _run(job)
         except Timeout:

@@ -12,7 +12,7 @@ from tui_forc.smoothing.line import local_polynomials, reach_of
 
 PAUSE = 20  # Without time stamps, saturating between curves counts as this many points.
 NEAR_ZERO = 0.1  # of the moment's range
-LEAST_POINTS = 3
+LEAST_FOR_TREND = 3
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,9 @@ class Drift:
     def mode(self, setting: str) -> str:
         if setting == "ratio" and self.near_zero:
             raise SettingError("drift", "the drift moment is near zero, so use offset, not ratio")
-        return ("offset" if self.near_zero else "ratio") if setting == "auto" else setting
+        if setting != "auto":
+            return setting
+        return "offset" if self.near_zero else "ratio"
 
     def remove(self, m: Floats, mode: str) -> Floats:
         start = float(self.at_drift_points[0])
@@ -40,7 +42,7 @@ def smooth_drift(run: Measurement, counting: Flags | None = None) -> Drift | Non
     The moment's range is taken over the points `counting`, by default all.
     """
     points = run.drift
-    if len(points) < LEAST_POINTS or run.curve is None:
+    if len(points) < LEAST_FOR_TREND or run.curve is None:
         return None
     if run.time is not None and points.time is not None and (np.diff(points.time) > 0).all():
         clock, when = run.time, points.time
@@ -73,7 +75,7 @@ def end_offsets(run: Measurement, counting: Flags) -> Floats | None:
     h = run.sign * run.h
     curves = [rows[counting[rows]] for rows in run.curve_rows]
     tops = np.array([h[rows].max() for rows in curves if len(rows)])
-    if len(tops) < LEAST_POINTS or np.quantile(tops, 0.1) < tops.max() - 3 * run.steps[0]:
+    if len(tops) < LEAST_FOR_TREND or np.quantile(tops, 0.1) < tops.max() - 3 * run.steps[0]:
         return None
     top = np.quantile(tops, 0.1) - run.steps[0]
 

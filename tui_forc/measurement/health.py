@@ -64,7 +64,7 @@ def find_spikes(run: Measurement) -> dict[int, float]:
     curve, steps = run.curve[rows], np.diff(run.m[rows])
     steps[curve[1:] != curve[:-1]] = np.nan
     before, rise, fall, after = steps[:-3], steps[1:-2], steps[2:-1], steps[3:]
-    size = np.minimum(abs(rise), abs(fall)) * (rise * fall < 0)
+    size = np.where(rise * fall < 0, np.minimum(abs(rise), abs(fall)), 0.0)
     usual = np.maximum(abs(before), abs(after))
     scatter = float(np.median(abs(np.nan_to_num(rise - fall))))
     signal = float(np.ptp(np.quantile(run.m, [0.01, 0.99]))) / 2 or 1.0

@@ -32,9 +32,8 @@ class LowerBranch:
         for knot, weight in ((left, 1 - share), (left + 1, share)):
             t = h - self.knots[knot]
             a, b, c = (self.coefficients[knot, k] for k in range(3))
-            total += weight * (
-                a + t * (b + t * c) if order == 0 else b + 2 * c * t if order == 1 else 2 * c
-            )
+            derivatives = a + t * (b + t * c), b + 2 * c * t, 2 * c
+            total += weight * derivatives[order]
         return total
 
 

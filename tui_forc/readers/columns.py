@@ -15,6 +15,7 @@ from tui_forc.readers.titles import Title, find, titles_above, titles_in
 
 # The roles that titles can give, and the layout that they amount to.
 TITLED = ((("h", "hr", "m"), "ha_hr_m"), (("h", "m"), "h_m"), (("x", "y", "f"), "xyf"))
+FROM_NEGATIVE = "H ≤ Hr throughout: read as curves from negative saturation"
 
 
 def read(source: Source) -> Measurement:
@@ -23,11 +24,8 @@ def read(source: Source) -> Measurement:
     layout = source.settings.format
     main = chosen_columns(table, titles)
     picked = main is not None
-    for roles, name in TITLED if main is None else ():
-        found = [find(titles, role, table.numeric) for role in roles]
-        if None not in found and layout in ("auto", name):
-            main, layout = [column for column in found if column is not None], name
-            break
+    if main is None:
+        main, layout = _by_titles(table, titles, layout)
     if main is None:
         main = list(table.numeric[: 2 if layout == "h_m" else 3])
         if layout == "auto" and source.settings.weights:
@@ -59,12 +57,22 @@ def read(source: Source) -> Measurement:
     return replace(run, format="MicroMag body") if run.drift_points else run
 
 
+def _by_titles(table: Table, titles: list[Title], layout: str) -> tuple[list[int] | None, str]:
+    for roles, name in TITLED:
+        found = [find(titles, role, table.numeric) for role in roles]
+        if None not in found and layout in ("auto", name):
+            return [column for column in found if column is not None], name
+    return None, layout
+
+
 def find_start(table: Table) -> tuple[int, list[Title]]:
     """The first row and its titles. Numbers in a preamble above the titles are not data."""
     first = table.first_row()
     titles = titles_above(table, first)
+    if _is_titled(titles):
+        return first, titles
     lines = table.source.lines
-    for i in range(first, min(first + 40, table.stop)) if not _is_titled(titles) else ():
+    for i in range(first, min(first + 40, table.stop)):
         if not table.is_row(lines[i]) and _is_titled(titles_in(lines[i], table)):
             first = table.first_row(i)
             return first, titles_above(table, first)
@@ -85,11 +93,9 @@ def _layout_of(table: Table, first: int, main: list[int], picked: bool, titles: 
         return "ha_hr_m" if _constancy(b) >= _constancy(a) else "hr_ha_m"
     if one_sided and min(len(np.unique(a)), len(np.unique(b))) < len(a) / 3:
         on_curves = len(np.unique(b)) < len(a) / 3
-        return (
-            "ha_hr_m"
-            if on_curves and (_sign_of(a, b) > 0 or len(np.unique(a)) >= len(a) / 3)
-            else "hr_ha_m"
-        )
+        if on_curves and (_sign_of(a, b) > 0 or len(np.unique(a)) >= len(a) / 3):
+            return "ha_hr_m"
+        return "hr_ha_m"
     moves = np.sign(np.diff(a))
     sweeps = (
         len(a) > 2
@@ -130,7 +136,9 @@ def _sign_of(h: Floats, hr: Floats) -> int:
     """1 if H ≥ Hr throughout, −1 if H ≤ Hr, else 0. Measured fields may stray a little."""
     slack = 0.03 * np.ptp(h)
     above, below = (h - hr > slack).mean(), (hr - h > slack).mean()
-    return 0 if min(above, below) > 0.01 or above == below else 1 if above > below else -1
+    if min(above, below) > 0.01:
+        return 0
+    return int(np.sign(above - below))
 
 
 def _with_reversal_column(columns: Columns, layout: str) -> Measurement:
@@ -159,5 +167,5 @@ def _with_reversal_column(columns: Columns, layout: str) -> Measurement:
         units=Units(field, columns.units[2]),
         sign=sign,
         format=layout,
-        warnings=("H ≤ Hr throughout: read as curves from negative saturation",) * (sign < 0),
+        warnings=(FROM_NEGATIVE,) if sign < 0 else (),
     )

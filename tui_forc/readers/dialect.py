@@ -82,7 +82,8 @@ def sniff(sample: Sequence[str], decimal: str) -> Dialect:
     marks = {"point": ".", "comma": ","}.get(decimal) or (".," if "," in text else ".")
     separators = [s for s in "\t;,|" if s in text] + [" "]
     candidates = [Dialect(s, mark) for s in separators for mark in marks]
-    candidates += [Dialect()] * ("." in marks)
+    if "." in marks:
+        candidates.append(Dialect())
 
     def score(dialect: Dialect) -> tuple[int, int]:
         rows = unread = 0

@@ -23,11 +23,9 @@ def read(source: Source, name: str = "MicroMag") -> Measurement:
     first = _first_row(source)
     table = Table(source, first)
     table.start = 0
-    titles = (
-        titles_above(table, first)
-        if source.find(r"Field\W+Moment", max(first - 6, 0), first)
-        else []
-    )
+    titles = []
+    if source.find(r"Field\W+Moment", max(first - 6, 0), first):
+        titles = titles_above(table, first)
     main = field_and_moment(table, titles, [0, 1])
     columns = load(table, first, titles, main)
     declared = bool(source.find(r".*reversal curves", stop=min(first, 12)))

@@ -12,9 +12,32 @@ from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import usual_step
 
-NOISE = 0.5  # A backward move of fewer steps than this is never a turning point,
-CERTAIN = 5.0  # and one of more always is.
+# Sizes are in field steps unless they say otherwise.
+NOISE = 0.5  # A backward move of less than this is never a turning point,
+CERTAIN = 5.0  # and one of more always is;
+DEEP_DROP = 1 / 3  # so is one that undoes this share of the leg.
+MOVE = 0.25  # A smaller change is the same field, measured again.
+MOSTLY = 1.5  # With this many times more moves one way, the returns were not recorded.
+
+# Drift rows lie at one field: within a step, but where steps are coarse within a share of the span.
+DRIFT_CLUSTER, DRIFT_SPAN, WIDEST_DRIFT_SPAN = 1.01, 0.05, 0.2
+DRIFT_ROWS_PER_CURVE = 1 / 3  # Fewer lone rows than this are one-point curves.
+LEAST_UNMARKED = 3  # With no blank lines it takes this many curves to see a pattern:
+AT_ONE_FIELD = 0.8  # this share of the rows before them at one field,
+OFF_THE_GRID = 0.3  # and this share reached by a step that is no curve's,
+LONG_STEP, SHORT_STEP = 1.6, 0.1  # being this much longer or shorter.
+
 LEADING = 5  # A loop or an initial curve comes within this many first legs.
+OVERSHOOT_SPAN, OVERSHOOT = 0.2, 3  # It goes beyond the FORCs by this share of their span,
+OUT_OF_ORDER = 3  # or starts this many reversal steps from where the sequence would.
+LOOP_LEGS = 3  # A loop that the header announces has at most these legs, and more rows than that.
+
+ZERO_FIELD = 0.002  # of the greatest field
+# A remanence FORC has half its rows at zero field, and goes back there every fourth.
+LEAST_REMANENCE_ROWS, SHARE_AT_ZERO, SHARE_RETURNING = 20, 0.3, 0.15
+MANY_LEGS, SHORT_LEG = 10, 4  # Random numbers rise in many legs, three in four with fewer rows.
+IN_CURVES = 0.8  # of the rows. With fewer, the descents were recorded too.
+SAME_REVERSAL = 0.02  # of the span, within which repeated loops turn
 
 Leg = tuple[int, int]  # the first row, and the one after the last
 
@@ -39,20 +62,22 @@ def split(h: Floats, gap: Flags, declared: bool = False, leading_loop: bool = Fa
     curves = _curves(h, gap, step, drift)
     if not len(drift):
         drift = _unmarked_drift(h, curves, step)
-        curves = _curves(h, gap, step, drift) if len(drift) else curves
+        if len(drift):
+            curves = _curves(h, gap, step, drift)
     curves = _without_leading(h, curves, step, leading_loop)
     if not declared or not curves:
         _refuse_others(h, curves, step)
     first = curves[0][0]
-    drift = drift[drift >= (drift[drift < first][-1] if (drift < first).any() else 0)]
+    if (drift < first).any():  # Of those before the first curve, only the last is its own.
+        drift = drift[drift >= drift[drift < first][-1]]
     return Split(curves, drift, sign, first - int((drift < first).sum()))
 
 
 def _sign(h: Floats, gap: Flags, step: float) -> int:
     """−1 where the curves come from negative saturation."""
     moves = np.diff(h)
-    up, down = (moves > step / 4).sum(), (moves < -step / 4).sum()
-    if max(up, down) > 1.5 * min(up, down):
+    up, down = (moves > MOVE * step).sum(), (moves < -MOVE * step).sum()
+    if max(up, down) > MOSTLY * min(up, down):
         return 1 if up >= down else -1
     # A whole waveform returns to one saturating field, and reverses at many.
     legs = _rising_legs(h, gap, step, 0, len(h))[1:]
@@ -62,7 +87,7 @@ def _sign(h: Floats, gap: Flags, step: float) -> int:
         np.median(abs(f - np.median(f)))
         for f in (h[[a for a, _ in legs]], h[[b - 1 for _, b in legs]])
     ]
-    return -1 if spread[1] > spread[0] + step / 4 else 1
+    return -1 if spread[1] > spread[0] + MOVE * step else 1
 
 
 def _marked_drift(h: Floats, gap: Flags, step: float) -> Ints:
@@ -71,29 +96,34 @@ def _marked_drift(h: Floats, gap: Flags, step: float) -> Ints:
     if len(lone) < 2:
         return lone[:0]
     span = float(np.ptp(h))
-    tolerance = min(1.01 * step, 0.05 * span)
+    tolerance = min(DRIFT_CLUSTER * step, DRIFT_SPAN * span)
     fields = np.sort(h[lone])
     first, end = (np.searchsorted(fields, h[lone] + side) for side in (-tolerance, tolerance))
     near = end - first
     centre = np.median(h[lone][abs(h[lone] - h[lone][near.argmax()]) <= tolerance])
     rows: list[int] = []
-    for row in lone[abs(h[lone] - centre) <= max(tolerance, min(step, 0.2 * span))].tolist():
+    for row in lone[
+        abs(h[lone] - centre) <= max(tolerance, min(step, WIDEST_DRIFT_SPAN * span))
+    ].tolist():
         if not rows or rows[-1] != row - 1:
             rows.append(row)
-    returns = (gap[1:] & (np.diff(h) < -step / 2)).sum()
-    return np.array(rows) if len(rows) >= max(2, returns / 3) else lone[:0]
+    returns = (gap[1:] & (np.diff(h) < -NOISE * step)).sum()
+    if len(rows) < max(2, DRIFT_ROWS_PER_CURVE * returns):
+        return lone[:0]
+    return np.array(rows)
 
 
 def _unmarked_drift(h: Floats, curves: list[Leg], step: float) -> Ints:
     """Rows at one field just before each curve, which are no regular step of the curve before."""
     rows = np.array([start - 1 for start, _ in curves if start > 0], int)
-    if len(rows) < 3:
+    if len(rows) < LEAST_UNMARKED:
         return rows[:0]
     at_one_field = abs(h[rows] - np.median(h[rows])) <= step
     later = rows[rows >= 2]
     last, before = h[later] - h[later - 1], h[later - 1] - h[later - 2]
-    irregular = (last > 1.6 * np.maximum(before, step)) | (last < 0.1 * step)
-    if not at_one_field[0] or rows[0] != 0 or at_one_field.mean() < 0.8 or irregular.mean() < 0.3:
+    irregular = (last > LONG_STEP * np.maximum(before, step)) | (last < SHORT_STEP * step)
+    starts_the_run = at_one_field[0] and rows[0] == 0
+    if not starts_the_run or at_one_field.mean() < AT_ONE_FIELD or irregular.mean() < OFF_THE_GRID:
         return rows[:0]
     # A one-point curve hides inside the leg that climbs to the next drift row; keep it a curve.
     return np.asarray(rows[at_one_field])
@@ -137,7 +167,7 @@ def _rising_legs(h: Floats, gap: Flags, step: float, start: int, end: int) -> li
             top = row
         elif (drop := h[top] - h[row]) > noise and (
             drop > CERTAIN * step
-            or drop > (h[top] - h[low]) / 3
+            or drop > DEEP_DROP * (h[top] - h[low])
             or gap[row]
             # After a waveform's first climb come the shortest curves, which rise no further.
             or (not found and h[following] <= h[top] + noise and row < following)
@@ -173,20 +203,23 @@ def _without_leading(h: Floats, curves: list[Leg], step: float, leading_loop: bo
     waveform = np.median([b[0] - a[1] for a, b in pairwise(curves)]) > 1
     for i in reversed(range(min(LEADING, len(curves) - 2))):
         span = float(ends[i + 1 :].max() - starts[i + 1 :].min())
-        overshoots = ends[i] > ends[i + 1 :].max() + max(0.2 * span, 3 * step)
+        overshoots = ends[i] > ends[i + 1 :].max() + max(OVERSHOOT_SPAN * span, OVERSHOOT * step)
         next_step = starts[i + 2] - starts[i + 1]
-        out_of_order = abs(starts[i] - (starts[i + 1] - next_step)) > 3 * abs(next_step) + step
+        out_of_order = (
+            abs(starts[i] - (starts[i + 1] - next_step)) > OUT_OF_ORDER * abs(next_step) + step
+        )
         climbs_first = waveform and curves[i][0] == 0
-        after_loop = leading_loop and curves[i][1] - curves[i][0] > 3 and i < 3
+        after_loop = leading_loop and curves[i][1] - curves[i][0] > LOOP_LEGS and i < LOOP_LEGS
         if overshoots or (out_of_order and (climbs_first or after_loop)):
             return curves[i + 1 :]
     return curves
 
 
 def _refuse_remanence(h: Floats) -> None:
-    at_zero = abs(h) < 0.002 * abs(h).max()
+    at_zero = abs(h) < ZERO_FIELD * abs(h).max()
     returns = (at_zero[1:] & ~at_zero[:-1]).sum()
-    if len(h) > 20 and at_zero.mean() > 0.3 and returns > 0.15 * len(h):
+    often = at_zero.mean() > SHARE_AT_ZERO and returns > SHARE_RETURNING * len(h)
+    if len(h) > LEAST_REMANENCE_ROWS and often:
         raise ForcError(
             "this seems to be a remanence FORC: the field returns to zero between points, "
             "which is another protocol"
@@ -196,14 +229,14 @@ def _refuse_remanence(h: Floats) -> None:
 def _refuse_others(h: Floats, curves: list[Leg], step: float) -> None:
     lengths = np.array([b - a for a, b in curves])
     reversals = np.sort(h[[a for a, _ in curves]])
-    distinct = 1 + (np.diff(reversals) > step / 4).sum()
-    descends = lengths.sum() < 0.8 * len(h)
-    if len(curves) > 10 and np.quantile(lengths, 0.75) < 4:
+    distinct = 1 + (np.diff(reversals) > MOVE * step).sum()
+    descends = lengths.sum() < IN_CURVES * len(h)
+    if len(curves) > MANY_LEGS and np.quantile(lengths, 0.75) < SHORT_LEG:
         raise ForcError(
             "the field column does not sweep along curves; set columns, "
             "or format xyf for scattered data"
         )
-    repeats = len(curves) > 2 and np.ptp(reversals[:-1]) < 0.02 * np.ptp(h) and descends
+    repeats = len(curves) > 2 and np.ptp(reversals[:-1]) < SAME_REVERSAL * np.ptp(h) and descends
     if curves and descends and (distinct < 3 or repeats):
         raise ForcError("this seems to be a hysteresis loop, not a set of reversal curves")
     if distinct < 2:

@@ -45,7 +45,9 @@ class Table:
 
     def is_row(self, line: str) -> bool:
         """Whether a line is data rather than a title or a header."""
-        for dialect in (self.dialect, Dialect()) if _TWO_NUMBERS.search(line[:5000]) else ():
+        if not _TWO_NUMBERS.search(line[:5000]):
+            return False
+        for dialect in (self.dialect, Dialect()):
             numeric = len(dialect.numeric(line[:5000]))
             words = sum(map(bool, dialect.cells(uncommented(line[:5000])))) - numeric
             if numeric >= 2 and (not words or dialect.numeric(line[:5000]) == self.numeric):
@@ -55,9 +57,10 @@ class Table:
     def first_row(self, start: int | None = None) -> int:
         lines = self.source.lines
         start = self.start if start is None else start
-        for i in range(start, self.stop) if self.numeric else ():
-            if self.is_row(lines[i]):
-                return self._with_damaged_rows(start, i)
+        if self.numeric:
+            for i in range(start, self.stop):
+                if self.is_row(lines[i]):
+                    return self._with_damaged_rows(start, i)
         raise ForcError(
             "there are no rows of numbers; this seems to be text, or a header with no data yet"
         )
@@ -178,7 +181,9 @@ class Table:
             (other, self.source.skipped, "of text among the data"),
         ):
             if numbers:
-                where = ", ".join(map(str, numbers[:5])) + ", …" * (len(numbers) > 5)
+                where = ", ".join(map(str, numbers[:5]))
+                if len(numbers) > 5:
+                    where += ", …"
                 notes.append(f"skipped {counted(len(numbers), 'row')} {what} (line {where})")
 
 

@@ -92,7 +92,9 @@ def _is_unit(title: Title) -> bool:
 
 def find(titles: Sequence[Title], role: str, among: Iterable[int] | None = None) -> int | None:
     """The column that plays a role, by its title."""
-    columns = [i for i in (range(len(titles)) if among is None else among) if i < len(titles)]
+    if among is None:
+        among = range(len(titles))
+    columns = [i for i in among if i < len(titles)]
     for pattern in ROLES[role]:
         for i in columns:
             name = titles[i].name
@@ -115,9 +117,7 @@ def named(setting: str, word: str, titles: Sequence[Title], table: Table) -> int
         if 1 <= int(word) <= count:
             return int(word) - 1
         raise SettingError(setting, f"there is no column {word}: they count from 1 to {count}")
-    hint = (
-        suggest(word, [t.text for t in titles if t.text])
-        if titles
-        else "the file has no titles, so give numbers"
-    )
+    hint = "the file has no titles, so give numbers"
+    if titles:
+        hint = suggest(word, [t.text for t in titles if t.text])
     raise SettingError(setting, f"no column is titled '{word}'; {hint}")

@@ -25,7 +25,7 @@ AICC = Settings(criterion="aicc")
 Report = list[list[object]]
 
 
-def reproduce(folder: Path, numbered: bool, draws: int, tick: Watcher) -> tuple[Path, str]:
+def run_experiments(folder: Path, numbered: bool, draws: int, tick: Watcher) -> tuple[Path, str]:
     """Write figures and a report of means over noise draws. Returns the folder and the report."""
     from tui_forc.plots.figure.render import save_figure
 

@@ -53,5 +53,7 @@ def _scientific(values: np.ndarray, size: np.ndarray) -> np.ndarray:
     words[:, 1], words[:, 2] = _GROUPS[high], _GROUPS[low - high * 10**4]
     words[:, 3], words[:, 4] = _GROUPS[digits - low * 10**4], _EXPONENTS[exponent]
     cells = words.view(np.uint8)[:, 2:]
-    cells[:, 0], cells[:, 1], cells[:, 2] = (values < 0) * np.uint8(ord("-")), cells[:, 2], ord(".")
+    cells[:, 0] = np.where(values < 0, np.uint8(ord("-")), np.uint8(0))
+    cells[:, 1] = cells[:, 2]  # The first digit moves up, to make room for the point.
+    cells[:, 2] = ord(".")
     return cells

@@ -47,7 +47,8 @@ def load_config(path: Path) -> Config:
     values: dict[str, Any] = {}
     for key, value in document.items():
         # Tables only group the keys.
-        for name, item in value.items() if isinstance(value, Mapping) else [(key, value)]:
+        group = value if isinstance(value, Mapping) else {key: value}
+        for name, item in group.items():
             if field_name(name) in values:
                 raise ForcError(f"{path}: {name} is set twice")
             values[field_name(name)] = item

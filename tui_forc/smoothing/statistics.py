@@ -30,7 +30,11 @@ MEANINGS = {
 
 @dataclass(frozen=True)
 class Statistics:
-    """A value that is undefined, or needs a delta2 that was not computed, is NaN."""
+    """Of the hat matrix L; see `MEANINGS`, and Cleveland and Devlin, JASA 83, 596 (1988).
+
+    rse is in the unit of f, and rss and gcv in its square; the rest are pure numbers. A value that
+    is undefined, or needs a delta2 that was not computed, is NaN.
+    """
 
     n: int
     rss: float

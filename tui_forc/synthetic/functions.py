@@ -58,11 +58,10 @@ def truth(problem: Problem, x: Floats, y: Floats) -> dict[str, Floats]:
         jet = CENTRED[name](u - p["xc"], v - p["yc"])
     else:
         a, b, rho = (u - p["mu1"]) / p["sigma1"], (v - p["mu2"]) / p["sigma2"], p["rho"]
-        jet = (
-            _normal(a, b, rho) / (p["sigma1"] * p["sigma2"])
-            if name == "f1"
-            else _normal_cdf(a, b, rho)
-        )
+        if name == "f1":
+            jet = _normal(a, b, rho) / (p["sigma1"] * p["sigma2"])
+        else:
+            jet = _normal_cdf(a, b, rho)
     return dict(zip(DERIVATIVES, jet.parts, strict=False))
 
 

@@ -16,7 +16,7 @@ from scipy.ndimage import map_coordinates, spline_filter
 from tui_forc.arrays import Floats
 
 TABLE = 321
-BATCH = 5000
+POINTS_AT_ONCE = 5000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 Integrand = Callable[[Floats, Floats], Floats]
@@ -60,8 +60,8 @@ class Preisach:
         """2∫ integrand(u, start + slope·u) du, in panels that break where the density is sharp."""
         (cu, cv), (wu, wv) = self.centre, self.width
         total = np.zeros(len(start))
-        for at in range(0, len(start), BATCH):
-            part = slice(at, at + BATCH)
+        for at in range(0, len(start), POINTS_AT_ONCE):
+            part = slice(at, at + POINTS_AT_ONCE)
             a, b = (
                 np.clip(end[part], cu - self.reach * wu, cu + self.reach * wu)
                 for end in (low, high)

@@ -66,7 +66,8 @@ class Specimen:
         curve = np.repeat(np.arange(1, self.curves + 1), lengths)
         hr = top - step * (curve - 1)
         along = np.concatenate([np.arange(length) for length in lengths])
-        h = hr + step * (along + (along > 0) * 0.01 * rng.standard_normal(len(hr)))
+        jitter = np.where(along > 0, 0.01 * rng.standard_normal(len(hr)), 0.0)
+        h = hr + step * (along + jitter)
         window = (0.0, self.hc_max), (-self.hu_max, self.hu_max)
         run = Measurement(
             h, hr, self.moment(h, hr), curve, units=Units("T", "A m^2"), window=window

@@ -17,7 +17,7 @@ from tui_forc.errors import SettingError
 from tui_forc.settings.declared import Declared, Option, options_of
 from tui_forc.text import plain
 
-PAUSE = 0.4  # seconds after the last key before a valid value applies by itself
+TYPING_PAUSE = 0.4  # seconds after the last key before a valid value applies by itself
 
 
 class Field(Input):
@@ -182,7 +182,7 @@ class Form(VerticalGroup):
         if self._pause:
             self._pause.stop()
         if isinstance(field := event.input, Field) and field.has_focus:
-            self._pause = self.set_timer(PAUSE, lambda: self._apply(field, final=False))
+            self._pause = self.set_timer(TYPING_PAUSE, lambda: self._apply(field, final=False))
 
     @on(Input.Submitted)
     @on(Input.Blurred)

@@ -110,7 +110,7 @@ class JobsPanel(Widget):
 
     def render(self) -> Text:
         if not self._jobs:
-            return Text("No jobs yet. Press s to save a run, or b to run a folder.")
+            return Text("No jobs yet.\nPress s to save a run, or b to run a folder.")
         width, height = self.size
         lines = [
             *self._listing(width, height),

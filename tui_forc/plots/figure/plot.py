@@ -17,7 +17,7 @@ def shape_of(plot: Plot) -> float | None:
     return min(max(shape, 0.25), 2.1) if plot.equal else None
 
 
-def draw_plot(axes: Any, plot: Plot) -> None:
+def fill_axes(axes: Any, plot: Plot) -> None:
     if plot.heat:
         _draw_heat(axes, plot.heat)
     for layer in plot.layers:

@@ -9,7 +9,7 @@ from tui_forc.plots.description import Relief
 from tui_forc.plots.figure.style import colours_of, set_axis
 
 
-def draw_relief(axes: Any, relief: Relief) -> None:
+def fill_axes_3d(axes: Any, relief: Relief) -> None:
     heat = relief.heat
     x, y = (np.linspace(*axis.limits, 81) for axis in (relief.x, relief.y))
     z = np.ma.masked_invalid(np.clip(heat.sample(x, y)[0], *heat.scale.limits))

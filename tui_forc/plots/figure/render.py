@@ -12,8 +12,8 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from tui_forc.plots.description import Plot, Relief, TextTable, View
-from tui_forc.plots.figure.plot import draw_plot, shape_of
-from tui_forc.plots.figure.relief import draw_relief
+from tui_forc.plots.figure.plot import fill_axes, shape_of
+from tui_forc.plots.figure.relief import fill_axes_3d
 from tui_forc.plots.figure.style import literal
 from tui_forc.plots.figure.table import draw_table, table_lines
 
@@ -74,9 +74,9 @@ def _figure(view: View) -> Figure:
     for i, panel in enumerate(view.panels):
         axes = figure.add_subplot(grid[i], projection="3d" if isinstance(panel, Relief) else None)
         if isinstance(panel, Plot):
-            draw_plot(axes, panel)
+            fill_axes(axes, panel)
         elif isinstance(panel, Relief):
-            draw_relief(axes, panel)
+            fill_axes_3d(axes, panel)
         else:
             draw_table(axes, panel)
     return figure

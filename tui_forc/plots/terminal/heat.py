@@ -21,12 +21,21 @@ def centred(y: Axis, ridge: float, pixels: int) -> Axis:
     return Axis(y.name, y.unit, (low + shift, high + shift))
 
 
+def _samples_per_pixel(pixel: float, detail: float) -> int:
+    """Along one axis. It is odd, so that one lies at the centre."""
+    if pixel < 1.5 * detail:
+        return 1
+    if pixel < 4 * detail:
+        return 3
+    return 5
+
+
 def draw_heat(canvas: Canvas, heat: Heat, x: Axis, y: Axis) -> None:
     rows = canvas.height * pixels_per_row(canvas.terminal)
     axes = []
     for axis, count, detail in zip((x, y), (canvas.width, rows), heat.detail, strict=True):
         span = axis.limits[1] - axis.limits[0]
-        count *= 1 if span / count < 1.5 * detail else 3 if span / count < 4 * detail else 5
+        count *= _samples_per_pixel(span / count, detail)
         axes.append(axis.limits[0] + (np.arange(count) + 0.5) / count * span)
     values, significant = heat.sample(*axes)
 

@@ -12,6 +12,7 @@ LEAST_WIDTH, LEAST_HEIGHT = 18, 5
 USABLE = 0.6  # Equal scales are kept if they use this much of the room.
 SMALL = 10  # A plot with fewer rows needs every cell more than it needs equal scales.
 MOST_DOTS = 700
+LEGEND_SIGNS = {Mark: "◆", Dots: "·", Line: "─"}
 
 
 def label_of(axis: Axis) -> str:
@@ -78,7 +79,8 @@ def _label(canvas: Canvas, plot: Plot, left: int, ticks: str, bar_label: str) ->
         y_label = ""
     if len(y_label + title + bar_label) >= room and plot.heat and bar_label:
         # The power of ten must stay, or the bar's numbers would mislead.
-        bar_label = f"×1e{exponent_of(plot.heat.scale)}" * bool(exponent_of(plot.heat.scale))
+        exponent = exponent_of(plot.heat.scale)
+        bar_label = f"×1e{exponent}" if exponent else ""
     canvas.write(left + 1, 0, y_label)
     end = canvas.width - (len(bar_label) + 1 if bar_label else 1)
     if bar_label:
@@ -114,7 +116,7 @@ def _legend(inside: Canvas, plot: Plot) -> None:
     ]
     corner = min(corners, key=lambda part: int((part.characters != " ").sum()))
     for row, entry in enumerate(entries):
-        sign = "◆" if isinstance(entry, Mark) else "·" if isinstance(entry, Dots) else "─"
+        sign = LEGEND_SIGNS[type(entry)]
         corner.write(
             0, row, f" {sign} {entry.label}".ljust(width), inside.terminal.line_colour(entry.colour)
         )

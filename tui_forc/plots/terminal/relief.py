@@ -67,7 +67,8 @@ def _draw_surface(canvas: Canvas, relief: Relief, camera: _Camera) -> None:
     ]
     walls = [(wx, horizon.hide(wx, wy)) for wx, wy in walls]
     canvas.overlay(adapter.strokes(*size, [floor, *walls]), colour(GREY))
-    for least, ink in BANDS if canvas.terminal.colours != "none" else BANDS[:1]:
+    bands = BANDS[:1] if canvas.terminal.colours == "none" else BANDS
+    for least, ink in bands:
         lines = [(sx[i], np.where(shade[i] >= least, shown[i], np.nan)) for i in shown]
         canvas.overlay(adapter.strokes(*size, lines), colour(ink))
 

@@ -21,12 +21,15 @@ def render(view: View, width: int, height: int, terminal: Terminal) -> list[list
         height = max(height, len(_table_lines(view.panels[0], width)))
     canvas = Canvas.blank(terminal, width, height)
     notes = [line for note in view.notes for line in textwrap.wrap(note, max(width - 1, 1))]
-    notes = notes[: max(height // 4, 1) if view.panels else height]
-    top = height - len(notes) if view.panels else (height - len(notes)) // 2
-    for row, note in enumerate(notes, top):
-        canvas.write(1 if view.panels else (width - len(note)) // 2, row, note)
-    if view.panels:
-        _draw_panels(canvas.part(0, 0, width, top), view)
+    if not view.panels:
+        notes = notes[:height]
+        for row, note in enumerate(notes, (height - len(notes)) // 2):
+            canvas.write((width - len(note)) // 2, row, note)
+        return canvas.lines()
+    notes = notes[: max(height // 4, 1)]
+    for row, note in enumerate(notes, height - len(notes)):
+        canvas.write(1, row, note)
+    _draw_panels(canvas.part(0, 0, width, height - len(notes)), view)
     return canvas.lines()
 
 
@@ -46,11 +49,13 @@ def _draw_panels(canvas: Canvas, view: View) -> None:
     bar = bar_width(heats[0], height - 3) if one_bar else 0
     width = (canvas.width - bar) // columns
     for i, panel in enumerate(view.panels):
-        last = i % columns == columns - 1 and i < columns
-        gap = int(i % columns < columns - 1)
-        part = canvas.part(
-            i % columns * width, i // columns * height, width + bar * last - gap, height
-        )
+        row, column = divmod(i, columns)
+        last, room = i == columns - 1, width  # The first row's last panel has the shared bar.
+        if last:
+            room += bar
+        elif column < columns - 1:
+            room -= 1
+        part = canvas.part(column * width, row * height, room, height)
         if isinstance(panel, Plot):
             draw_plot(part, panel, with_bar=last or not one_bar)
         elif isinstance(panel, Relief):
@@ -71,8 +76,8 @@ def _table_lines(table: TextTable, width: int) -> list[tuple[str, bool]]:
         start = "".join(cell.ljust(sizes[len(row), i] + 2) for i, cell in enumerate(row[:-1]))
         wrapped = textwrap.wrap(row[-1], max(width - 2 - len(start), 10)) or [""]
         heading = len(row) == 1 and len(row[0]) <= PARAGRAPH
-        lines += [("", False)] * (heading and bool(lines))
-        lines += [
-            ((" " * len(start) if i else start) + text, heading) for i, text in enumerate(wrapped)
-        ]
+        if heading and lines:
+            lines.append(("", False))
+        lines.append((start + wrapped[0], heading))
+        lines += [(" " * len(start) + text, heading) for text in wrapped[1:]]
     return lines

@@ -83,7 +83,19 @@ def _nearest(character: str) -> str:
         return _SUBSTITUTES[character]
     dots = ord(character) - 0x2800
     if 0 <= dots < 256:
-        top, middle, bottom = dots & 0x09, dots & 0x36, dots & 0xC0
-        return ":" if top and bottom else "-" if middle else "'" if top else "." if bottom else " "
+        return _nearest_to_braille(dots)
     letter = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()[:1]
     return (letter or "?") * cell_len(character)
+
+
+def _nearest_to_braille(dots: int) -> str:
+    top, middle, bottom = dots & 0x09, dots & 0x36, dots & 0xC0
+    if top and bottom:
+        return ":"
+    if middle:
+        return "-"
+    if top:
+        return "'"
+    if bottom:
+        return "."
+    return " "

@@ -12,8 +12,8 @@ from tui_forc.smoothing.compiled.fit import (
     Output,
     Points,
     Setup,
+    fetch,
     finish_row,
-    load,
 )
 from tui_forc.smoothing.compiled.scratch import LANES, OperatorRows, Scratch
 from tui_forc.smoothing.compiled.search import find_spans, gather, padded
@@ -120,7 +120,7 @@ def blend_rows(
             slot = links.following[slot]
         used, _ = find_spans(index, x, y, radius, radius, True, s.spans)
         count = gather(index, x, y, radius * radius, used, s)
-        count = load(p, count, math.inf, 0.0, 0.0, 1.0, 1.0, s)
+        count = fetch(p, count, math.inf, 0.0, 0.0, 1.0, 1.0, s)
         size = padded(count)
         for i in range(LANES):
             s.node[count + i] = 0

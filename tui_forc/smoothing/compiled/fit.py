@@ -64,7 +64,7 @@ def _axis_scale(h: float, extent: float, centre: float, cosine: bool) -> float:
 
 
 @inner
-def load(
+def fetch(
     p: Setup, count: int, r2: float, u0: float, v0: float, a: float, b: float, s: Scratch
 ) -> int:
     """Keep the gathered nodes within r2 and fetch their data. Returns how many."""
@@ -94,7 +94,7 @@ def finish_row(count: int, q: int, notes: Floats, rows: OperatorRows, s: Scratch
             return False
         for k in range(count):
             rows.node[np.uint64(end)], rows.value[np.uint64(end)] = s.node[k], s.row[k]
-            end += s.row[k] != 0
+            end += s.row[k] != 0  # no branch to mispredict
         rows.ends[q] = end
     return True
 
@@ -130,10 +130,11 @@ def fit_points(p: Setup, at: Points, out: Output, rows: OperatorRows, s: Scratch
                 r2 = h * h * TIE
                 scale_u = _axis_scale(h, p.width, u0, p.cosine)
                 scale_v = _axis_scale(h, p.height, v0, p.cosine)
-            count = load(p, count, r2, u0, v0, 1 / scale_u, 1 / scale_v, s)
+            count = fetch(p, count, r2, u0, v0, 1 / scale_u, 1 / scale_v, s)
             if len(at.skip):
                 for k in range(count):
-                    s.given[k] *= p.group[np.uint64(s.node[k])] != at.skip[q]
+                    if p.group[np.uint64(s.node[k])] == at.skip[q]:
+                        s.given[k] = 0.0
             if boxed:
                 weigh_box(half_u, half_v, padded(count), s)
             else:
