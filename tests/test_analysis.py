@@ -248,3 +248,9 @@ def test_the_automatic_scale_evens_out_unequal_steps(sparse, scale):
     result = analyse(run.take(every_other % 2 == 0), nn=30)
     assert result.local.scale == pytest.approx(scale)
     assert f"Hr distances scaled by {scale:g}" in methods_sentence(result)
+
+
+def test_a_logarithmic_axis_keeps_each_values_relative_error():
+    result = analyse(preisach_run(noise=1e-2), nn=30)
+    linear, log = (result.distribution("coercivity", log=log) for log in (False, True))
+    np.testing.assert_allclose(log.se / log.value, (linear.se / linear.value)[linear.field > 0])

@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from tests.runs import as_micromag, preisach_run
@@ -54,6 +55,8 @@ async def test_zoom_cursor_profiles_and_comparison(small_file):
         await user.press("1", "+")
         (low, high), _ = user.session.look.zoom
         assert high - low == pytest.approx(0.0667, rel=0.01)
+        await user.press("-")
+        assert np.ptp(user.session.look.zoom[0]) == pytest.approx(0.1, rel=0.01)
         screen = await user.press("0", "p", "]", "9")
         assert "pinned: nn 32" in screen and "now: nn 40" in screen
 

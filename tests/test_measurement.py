@@ -9,6 +9,7 @@ from tui_forc.measurement.corrections import correct
 from tui_forc.measurement.health import check_health
 from tui_forc.measurement.lower_branch import fit_lower_branch
 from tui_forc.measurement.units import Units
+from tui_forc.plots.labels import Naming
 from tui_forc.settings.model import Settings
 
 
@@ -153,3 +154,17 @@ def test_drift_follows_the_time_stamps_across_a_long_pause(tmp_path):
     drift = replace(run.drift, m=run.drift.m * (1 + 1e-5 * when), time=when)
     drifted = replace(run, m=run.m * (1 + 1e-5 * time), time=time, drift=drift)
     np.testing.assert_allclose(correct(drifted, Settings()).whole.m, run.m, atol=2e-4)
+
+
+# One tesla in each unit.
+TESLA = {"mT": 1e3, "Oe": 1e4, "kOe": 10, "G": 1e4, "A/m": 795_774.7, "kA/m": 795.7747}
+
+
+@pytest.mark.parametrize("unit", TESLA)
+def test_fields_convert_by_the_textbook_factors(unit):
+    run = preisach_run()
+    converted = correct(run, Settings(field_unit=unit, moment_unit="emu")).raw
+    np.testing.assert_allclose(converted.h, TESLA[unit] * run.h, rtol=1e-6)
+    np.testing.assert_allclose(converted.m, 1000 * run.m)
+    number, shown = Naming(converted).field(0.01 * TESLA[unit]).split()
+    assert float(number) == pytest.approx(0.01 * TESLA[shown], rel=1e-3)

@@ -390,3 +390,10 @@ def test_time_stamps_reach_the_points_and_the_drift_points():
     # The writer gives each row 0.1 s, and each blank line 1 s.
     np.testing.assert_allclose(run.time[run.drift.before] - run.drift.time, 1.1)
     assert run.drift.time[0] == 0 and run.time[-1] > 0.1 * len(run)
+
+
+def test_a_standard_error_twice_as_large_gives_a_quarter_of_the_weight(load):
+    errors = 1 + np.arange(len(RUN)) % 2
+    rows = (f"{h},{hr},{m},{e}" for h, hr, m, e in zip(RUN.h, RUN.hr, RUN.m, errors, strict=True))
+    weight = load("\n".join(["H,Hr,M,Std. err", *rows, ""]), weights=4).weight
+    np.testing.assert_allclose(weight / weight[0], 1 / errors**2)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.runs import preisach_run
-from tui_forc import Cancelled, ForcError, Settings, analyse, read, save
+from tui_forc import Cancelled, ForcError, Measurement, Settings, Units, analyse, read, save
 from tui_forc.plots.views.scene import Look
 from tui_forc.progress import watching
 from tui_forc.results import folder as folder_module
@@ -123,3 +123,11 @@ def test_input_settings_take_effect_and_reach_the_config(tmp_path, given_to):
 def test_saved_profiles_go_through_the_cursor(small_file):
     folder = save(analyse(read(small_file), figures="none"), look=Look(cursor=(0.04, 0.0)))
     assert json.loads((folder / "summary.json").read_text())["profiles"]["hu"]["through"] == 0.04
+
+
+def test_scattered_data_keep_a_unit_for_each_axis(tmp_path):
+    x, y = np.random.default_rng(0).random((2, 200))
+    data = Measurement(x, y, x * y, is_forc=False, units=Units("K", "V", "s"))
+    folder = save(analyse(data, nn=30, derivatives="fxy", figures="none"), tmp_path / "run")
+    titles = (folder / "diagram.csv").read_text().partition("\n")[0]
+    assert titles == "x [K],y [s],fit [V],fit_se [V],fxy [V/K/s]"
