@@ -11,7 +11,7 @@ from tui_forc.analysis.methods_sentence import methods_sentence
 from tui_forc.errors import Unavailable
 from tui_forc.synthetic.faults import Faults
 from tui_forc.synthetic.scoring import score
-from tui_forc.synthetic.specimens import SPECIMENS
+from tui_forc.synthetic.specimens import SPECIMENS, Grains, Specimen
 
 SPREAD = WIDTH / np.sqrt(2)  # of the density along Hc and along Hu
 METHODS = [{"method": m, "nn": 30} for m in ("loess", "qshep", "cshep", "tshep")]
@@ -254,3 +254,34 @@ def test_a_logarithmic_axis_keeps_each_values_relative_error():
     result = analyse(preisach_run(noise=1e-2), nn=30)
     linear, log = (result.distribution("coercivity", log=log) for log in (False, True))
     np.testing.assert_allclose(log.se / log.value, (linear.se / linear.value)[linear.field > 0])
+
+
+def with_pick_up(run, size=0.03):
+    """A ripple with a period of 6.3 points, which neighbouring curves nearly share."""
+    return replace(run, m=run.m + size * np.sin((run.h + 0.8 * run.hr) / run.steps[0]))
+
+
+@pytest.mark.parametrize("method", ["loess", "variforc"])
+def test_automatic_smoothing_does_not_follow_periodic_noise(method):
+    result = analyse(with_pick_up(preisach_run(121, noise=1e-4), 0.003), method=method)
+    assert error_of(result) < 0.3 and "enlarged to suppress noise" in methods_sentence(result)
+
+
+def test_automatic_nn_is_not_one_that_is_widened_nearly_everywhere():
+    run = preisach_run(241, noise=1e-5)
+    result = analyse(run.take(run.curve % 12 == 0))
+    assert result.local.widened_at_input < 0.5 * len(result.run)
+
+
+def test_automatic_variforc_has_no_spikes_along_hc_zero():
+    specimen = Specimen((Grains(0.5, 0.02, 0.6, 0.0, 0.003),), Faults(0.02, 0.3), curves=121)
+    diagram = analyse(specimen.measure(), method="variforc").diagram
+    hc, hu = diagram["hc"], diagram["hu"]
+    assert np.nanmax(abs(diagram["rho"][hc == 0])) < specimen.rho(hc, hu).max()
+
+
+def test_a_deep_corner_does_not_set_the_colours():
+    run = preisach_run(61, noise=1e-3)
+    leak = 10 * np.exp((run.h + run.hr - 0.24) / 0.03)
+    low, high = analyse(replace(run, m=run.m + leak), nn=30, raw=True).overview().limits
+    assert high == pytest.approx(PEAK, rel=0.15) and low >= -high

@@ -17,7 +17,7 @@ from tui_forc.synthetic.problem import Problem
 
 
 async def test_it_opens_on_a_diagram_and_tunes_with_brackets(small_file):
-    async with using(small_file) as user:
+    async with using(small_file, method="loess") as user:
         screen = await user.press()
         assert all(
             text in screen
@@ -30,7 +30,7 @@ async def test_it_opens_on_a_diagram_and_tunes_with_brackets(small_file):
 
 
 async def test_the_form_edits_explains_and_refuses(small_file):
-    async with using(small_file) as user:
+    async with using(small_file, method="loess") as user:
         assert "loess suits most" in await user.press("e")
         assert "qshep nn" in await user.press("right")
         assert "too small" in await user.press("down", "3", "enter")
@@ -39,8 +39,8 @@ async def test_the_form_edits_explains_and_refuses(small_file):
         assert (
             "more than the 780 points" in screen and "rho (" in screen and "Last good fit" in screen
         )
-        await user.press("U", "e", *["down"] * 5, "enter", "down", "down", "space")
-        assert user.session.settings == Settings(ends=False)
+        await user.press("U", "e", *["down"] * 4, "enter", "down", "down", "space")
+        assert user.session.settings == Settings(method="adaptive", ends=False)
 
 
 async def test_brackets_scale_variforc(small_file):
@@ -68,7 +68,7 @@ async def test_a_curve_can_be_excluded_and_restored(small_file):
         await user.press("right", "x")
         assert user.session.settings.exclude_curves == "22-23"
         await user.press("x", "left", "x")
-        assert user.session.settings == Settings()
+        assert user.session.settings == Settings(method="adaptive")
 
 
 async def test_saving_batches_and_configs(small_file, submitted):

@@ -25,15 +25,15 @@ TERMINALS = [Terminal(depth) for depth in ("truecolor", "256", "16", "none")] + 
 ]
 
 
-@pytest.fixture(scope="module", params=["forc", "scattered"])
+@pytest.fixture(scope="module", params=["cshep", "adaptive", "scattered"])
 def scene(request):
     x, y = np.random.default_rng(0).random((2, 400))
     run = (
         preisach_run(noise=2e-3)
-        if request.param == "forc"
+        if request.param != "scattered"
         else Measurement(x, y, np.sin(4 * x) * y, is_forc=False)
     )
-    result = analyse(run, method="cshep")
+    result = analyse(run, method=request.param.replace("scattered", "cshep"))
     return Scene(
         result.prepared, result, Look(cursor=(0.05, 0.01), mask=True, curve=20), analyse(run, nn=40)
     )
@@ -48,7 +48,8 @@ def test_every_view_fills_exactly_its_room_on_every_terminal(scene, name):
     try:
         view = build(name, scene)
     except Unavailable:
-        assert not scene.result.run.is_forc
+        lacking = {"cshep": ["resolution"], "adaptive": ["fxxx", "fxxy", "fxyy", "fyyy"]}
+        assert not scene.result.run.is_forc or name in lacking[scene.result.options.method]
         return
     sizes = [(54, 20), (124, 44), (30, 9), (19, 6), (1, 1)]
     for terminal, (width, height) in [
@@ -103,7 +104,9 @@ assert list(ThreadPoolExecutor(4).map(draw, range(200))) == list(map(draw, range
 def test_every_view_is_saved_as_a_figure(tmp_path):
     result = analyse(preisach_run(noise=2e-3), method="cshep", views="all", figures="svg")
     folder = save(result, tmp_path / "run", pinned=result)
-    assert {path.stem for path in folder.glob("*.svg")} == set(VIEWS)
+    other = analyse(preisach_run(noise=2e-3), method="adaptive", views="resolution", figures="svg")
+    paths = [*folder.glob("*.svg"), *save(other, tmp_path / "other").glob("*.svg")]
+    assert {path.stem for path in paths} == set(VIEWS)
 
 
 def test_users_text_stays_text_in_figures(tmp_path):

@@ -61,4 +61,4 @@ def test_ferroelectric_runs_peak_at_their_switching_voltages(real):
 @pytest.mark.parametrize("method", ["loess", "variforc"])
 def test_irregular_grids_peak_near_the_origin(real, method):
     peaks = [analyse(read(path), method=method).peak.hc for path in real.glob("*.irforc")]
-    assert peaks == pytest.approx([0.007, 0.007], abs=0.002)
+    assert peaks == pytest.approx([0.006, 0.006], abs=0.002)

@@ -118,9 +118,10 @@ def test_the_command_line_leaves_out_what_has_no_effect():
 
 IDLE = {"kernel": "gaussian", "kernel_parameter": 0.7, "nn": 50, "nw": 9, "scale": 1.4}
 IDLE |= {"standardize": True, "variforc": "3,4,3,4,0", "ridge_offset": "-9 mT", "target_df": 30}
+IDLE |= {"stiffness": 3}
 
 
-@pytest.mark.parametrize("method", ["loess", "variforc"])
+@pytest.mark.parametrize("method", ["loess", "variforc", "adaptive"])
 def test_the_command_line_repeats_every_table(small_file, tmp_path, method):
     chosen = {**IDLE, "method": method, "figures": "none"}
     first = save(analyse(read(small_file), **chosen), tmp_path / "first")

@@ -29,6 +29,7 @@ SCREENS = {
     "diagram": ((80, 24), []),
     "diagram-large": ((160, 48), []),
     "form": ((80, 24), ["m", "c", "e", "down"]),
+    "resolution": ((80, 24), ["v", "v", "v", "v"]),
     "curves": ((80, 24), ["2", "right"]),
     "profiles": ((80, 24), ["3"]),
     "residuals": ((80, 24), ["4"]),

@@ -2,16 +2,19 @@ import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
 
+from tests.benchmark.shapes import SHAPES
 from tests.conftest import SAMPLES
 from tui_forc import ForcError, Settings, read, smooth
 from tui_forc.analysis.lab import mean_sweep, sweep
 from tui_forc.results.experiments import zero_crossing
 from tui_forc.synthetic.export import SAMPLES as SAMPLE_FILES
 from tui_forc.synthetic.export import write_sample
+from tui_forc.synthetic.faults import Faults
 from tui_forc.synthetic.functions import preisach_of, truth
 from tui_forc.synthetic.generate import generate
 from tui_forc.synthetic.problem import FUNCTIONS, Problem
 from tui_forc.synthetic.scoring import score
+from tui_forc.synthetic.specimens import Specimen
 
 
 def places(problem):
@@ -125,3 +128,14 @@ def test_the_sample_files_are_what_the_code_makes(name, tmp_path):
     kept, made = read(SAMPLES / name), read(write_sample(name, tmp_path))
     np.testing.assert_allclose(kept.m, made.m, atol=1e-5 * made.m.max())
     assert "SIMULATED" in (SAMPLES / name).read_text("utf-8")
+
+
+@pytest.mark.parametrize("shape", ["cusped ridge", "curved ridge"])
+def test_a_specimens_rho_is_the_mixed_derivative_of_its_moment(shape):
+    specimen, step = Specimen(SHAPES[shape], Faults()), 5e-4
+    h, hr = np.array([0.03, 0.041, 0.062]), np.array([-0.036, -0.05, -0.075])
+    corners = [
+        specimen.moment(h + a * step, hr + b * step) * a * b for a in (-1, 1) for b in (-1, 1)
+    ]
+    true = specimen.rho((h - hr) / 2, (h + hr) / 2)
+    np.testing.assert_allclose(-sum(corners) / (8 * step**2), true, atol=0.02 * true.max())

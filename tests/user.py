@@ -32,21 +32,26 @@ class User:
             assert time.monotonic() < deadline, f"still busy after {keys}"
             await self.pilot.pause()
             idle = 0 if self.is_busy() else idle + 1
+        return self.screen()
+
+    def screen(self):
         return "\n".join(strip.text for strip in self.app.screen._compositor.render_strips())
 
-    async def wait_for(self, text):
+    async def wait_for(self, text, settle=True):
         for _ in range(600):
-            if text in (screen := await self.press()):
+            screen = await self.press() if settle else self.screen()
+            if text in screen:
                 return screen
             await asyncio.sleep(0.1)
         raise AssertionError(f"no {text!r} in\n{screen}")
 
 
 @asynccontextmanager
-async def using(path=None, size=(80, 24), follow=False, start=None, **settings):
+async def using(path=None, size=(80, 24), follow=False, start=None, settle=True, **settings):
     start = start or Start(Config(Settings(**settings), path), path, follow=follow)
     async with ForcApp(start).run_test(size=size) as pilot:
         await pilot.pause()
         user = User(pilot)
-        await user.press()
+        if settle:
+            await user.press()
         yield user

@@ -12,7 +12,7 @@ T = TypeVar("T")
 LOADING = "Loading the smoother"  # the stage that compiles it on a first start
 
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
-_stage: ContextVar[str] = ContextVar("stage", default="Smoothing")
+_stage: ContextVar[tuple[str, float | None]] = ContextVar("stage", default=("Smoothing", None))
 
 
 @contextmanager
@@ -33,9 +33,9 @@ def watching(watcher: Watcher | None) -> Iterator[None]:
 
 
 @contextmanager
-def stage(name: str) -> Iterator[None]:
-    """Name the work done in a block."""
-    with holding(_stage, name):
+def stage(name: str, share: float | None = None) -> Iterator[None]:
+    """Name the work done in a block. For one step of a longer stage, give the `share` done."""
+    with holding(_stage, (name, share)):
         report(0.0)
         yield
 
@@ -44,4 +44,5 @@ def report(share: float) -> None:
     """Tell the watcher how much of the stage is done, and let it cancel."""
     watcher = _watcher.get()
     if watcher:
-        watcher(_stage.get(), share)
+        name, fixed = _stage.get()
+        watcher(name, share if fixed is None else fixed)

@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-from tests.benchmark import accuracy, app, core, rivals, runs
+from tests.benchmark import accuracy, adaptive, app, core, rivals, runs
 from tests.benchmark.tools import Skip
 
 SECTIONS = {
@@ -24,7 +24,13 @@ SECTIONS = {
     "loess": rivals.loess,
     "variforc": rivals.variforc,
     "process": rivals.whole_process,
-    "accuracy": rivals.accuracy,
+    "factor": adaptive.factor,
+    "adaptive": adaptive.whole_run,
+    "million": adaptive.million,
+    "accuracy": adaptive.errors,
+    "split-half": adaptive.split_half,
+    "findings": adaptive.findings,
+    "weak-peak": adaptive.weak_peak,
     "robust": accuracy.robust,
     "ridge": accuracy.ridge,
     "significance": accuracy.false_alarms,

@@ -64,21 +64,25 @@ def ridge():
         )
 
 
-def false_alarms(draws=200):
-    kinds = {
-        "independent": Faults(0.01),
-        "equal offsets on curves": Faults(0.01, offsets=0.01),
-        "tenfold offsets on curves": Faults(0.01, offsets=0.1),
-        "correlated 0.5": Faults(0.01, 0.5),
-        "correlated 0.8": Faults(0.01, 0.8),
-        "correlated 0.8, with offsets": Faults(0.01, 0.8, 0.01),
-    }
+NOISES = {
+    "independent": Faults(0.01),
+    "equal offsets on curves": Faults(0.01, offsets=0.01),
+    "tenfold offsets on curves": Faults(0.01, offsets=0.1),
+    "correlated 0.5": Faults(0.01, 0.5),
+    "correlated 0.8": Faults(0.01, 0.8),
+    "correlated 0.8, with offsets": Faults(0.01, 0.8, 0.01),
+}
+
+
+def pure_noise(faults, draws):
     blank = Specimen((), Faults(), curves=71).measure()
     blank = replace(blank, m=np.ones(len(blank)))
-    for name, faults in kinds.items():
-        runs = [
-            faults.added_to(blank, (1.0, 1.0), np.random.default_rng(seed)) for seed in range(draws)
-        ]
+    return [faults.added_to(blank, (1.0, 1.0), np.random.default_rng(k)) for k in range(draws)]
+
+
+def false_alarms(draws=200):
+    for name, faults in NOISES.items():
+        runs = pure_noise(faults, draws)
         for label, settings in (
             ("nn 80", {"nn": 80}),
             ("auto", {}),

@@ -10,22 +10,26 @@ from tests.terminal import Terminal
 
 
 def latency():
-    with tempfile.TemporaryDirectory() as home:
-        began = time.perf_counter()
-        with Terminal(real("UB199BF"), TUI_FORC_HOME=home) as terminal:
-            for text, what in (("Diagram", "first paint"), ("rho (", "first diagram")):
-                terminal.wait_for(text)
-                show(f"UB199BF: {what}, in seconds", time.perf_counter() - began)
-            _burst(terminal)
-            times, sizes = zip(*(_burst(terminal, key) for key in "][[]" * 5), strict=True)
-            show(
-                "key press to the last byte of the new diagram, in ms",
-                1000 * np.median(times),
-                150,
-                detail=f"worst {1000 * max(times):.0f}",
-            )
-            show("bytes for it at 80 x 24 in 256 colours, in kB", max(sizes) / 1000, 15)
-            show("bytes sent in 5 idle seconds", len(terminal.read(5)), 0)
+    for method, flags, most in (("loess", ["--method", "loess"], 150), ("adaptive", [], 250)):
+        with tempfile.TemporaryDirectory() as home:
+            began = time.perf_counter()
+            with Terminal(real("UB199BF"), *flags, TUI_FORC_HOME=home) as terminal:
+                awaited = {"Diagram": "first paint", "rho (": "first diagram"}
+                if not flags:
+                    awaited["adaptive · peak"] = "adaptive diagram"
+                for text, what in awaited.items():
+                    terminal.wait_for(text)
+                    show(f"UB199BF, {method}: {what}, in seconds", time.perf_counter() - began)
+                _keys(terminal, most)
+
+
+def _keys(terminal, most):
+    _burst(terminal)
+    times, sizes = zip(*(_burst(terminal, key) for key in "][[]" * 5), strict=True)
+    label, worst = "key press to the last byte of the new diagram, in ms", 1000 * max(times)
+    show(label, 1000 * np.median(times), most, detail=f"worst {worst:.0f}")
+    show("bytes for it at 80 x 24 in 256 colours, in kB", max(sizes) / 1000, 15)
+    show("bytes sent in 5 idle seconds", len(terminal.read(5)), 0)
 
 
 def _burst(terminal, key=""):

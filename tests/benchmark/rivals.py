@@ -9,18 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from tests.benchmark.tools import TUI_FORC, Skip, fastest, milliseconds, process, real, show
-from tui_forc import analyse, read, smooth
+from tui_forc import read, smooth
 from tui_forc.synthetic.export import micromag_text
-from tui_forc.synthetic.faults import Faults
-from tui_forc.synthetic.scoring import score
-from tui_forc.synthetic.specimens import Grains, Specimen
 
 QUIET = {"plot_hyst": False, "export_magic": False, "verbose": False}
-SHAPES = {
-    "sharp ridge": (Grains(0.7, 0.04, 0.35, 0.0, 0.002),),
-    "broad peak": (Grains(0.7, 0.05, 0.3, -0.004, 0.012),),
-    "two peaks": (Grains(0.3, 0.025, 0.3, 0.002, 0.006), Grains(0.4, 0.075, 0.15, -0.005, 0.009)),
-}
 
 
 def pmagpy():
@@ -93,39 +85,14 @@ def whole_process():
         )
 
 
-def accuracy():
-    ratios = []
-    for name, grains in SHAPES.items():
-        for noise in (0.001, 0.01):
-            specimen = Specimen(grains, Faults(noise, 0.5, noise, 0.01), curves=121)
-            errors = np.mean([_errors(specimen, seed) for seed in range(3)], axis=0)
-            ratios.append(errors[0] / errors[1])
-            show(
-                f"{name}, noise {noise:.1%}: error / PmagPy's",
-                ratios[-1],
-                detail="{:.3f} / {:.3f}, nn {:.0f}".format(*errors),
-            )
-    show("geometric mean", np.exp(np.mean(np.log(ratios))), 0.55)
-
-
-def _errors(specimen, seed):
-    """Both defaults' relative error of rho, at the same points of the header's window."""
+def against_pmagpy(specimen, seed):
+    """The run as read from a file, points of its header's window, and the true rho and PmagPy's."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "run.frc")
         path.write_text(micromag_text(specimen.measure(seed), "benchmark"))
-        (out, grid, _), result = their_diagram(path), analyse(read(path))
+        (out, grid, _), run = their_diagram(path), read(path)
     h, hr = np.meshgrid(grid[1], grid[0])
     hc, hu = (h - hr) / 2, (h + hr) / 2
-    ours = result.fitted.sample(h, hr, "rho").values["rho"]
-    both = (
-        np.isfinite(ours + out["rho"])
-        & (hc >= 0)
-        & (hc <= specimen.hc_max)
-        & (abs(hu) <= specimen.hu_max)
-    )
-    true = specimen.rho(hc[both], hu[both])
-    return (
-        score(ours[both], true).relative_error,
-        score(out["rho"][both], true).relative_error,
-        result.nn,
-    )
+    inside = np.isfinite(out["rho"]) & (hc >= 0) & (hc <= specimen.hc_max)
+    inside &= abs(hu) <= specimen.hu_max
+    return run, h[inside], hr[inside], specimen.rho(hc[inside], hu[inside]), out["rho"][inside]

@@ -92,7 +92,7 @@ def _central_ridge(fitted: Fitted, overview: Overview) -> Distribution:
     covered = np.isfinite(crest.radius)
     if covered.sum() < LEAST_VALUES:
         raise Unavailable("the curves do not cover Hu = ridge-offset")
-    along_hu = np.hypot(*((dh + dhr) / 2 for dh, dhr in fitted.reach(h, hr, crest)))
+    along_hu = fitted.reach_along_hu(h, hr, crest)
     reach = float(np.median(along_hu[covered])) + RIDGE_WIDTH * max(run.steps)
     step = max(min(run.steps) / 2, reach / SAMPLES_PER_REACH)
     offset = step * np.arange(-int(FLANK * reach / step), int(FLANK * reach / step) + 1)

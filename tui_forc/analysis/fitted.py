@@ -14,11 +14,19 @@ from tui_forc.settings.model import Settings
 from tui_forc.smoothing.cross_validation import LEAST_CURVES
 from tui_forc.smoothing.derivatives import powers_of
 from tui_forc.smoothing.estimator import Estimator, Sum
+from tui_forc.smoothing.method import Method
 from tui_forc.smoothing.methods import METHODS
 from tui_forc.smoothing.neighbourhood import Reach
 
 EDGE = 0.5  # A point within this share of its reach from the region's border is at the edge.
 EDGE_WITH_ENDS = 1.5  # A first point that was kept can spoil every fit that it takes part in.
+
+
+def objection_to(method: Method, prepared: Prepared) -> str | None:
+    """Why a method does not suit a run, in words that follow "as"."""
+    if method.needs_forcs and not prepared.kind.has_rho:
+        return f"these are {prepared.kind.title}"
+    return method.objection(prepared.data)
 
 
 class Fitted(Sampler):
@@ -27,7 +35,7 @@ class Fitted(Sampler):
     def __init__(self, prepared: Prepared, settings: Settings) -> None:
         super().__init__(prepared.run)
         self.prepared, self.measured = prepared, prepared.measured
-        method = METHODS[settings.method]
+        self.method = method = METHODS[settings.method]
         if method.needs_forcs and not self.kind.has_rho:
             raise SettingError(
                 "method", f"{method.name} needs FORCs, and these are {self.kind.title}"
@@ -115,6 +123,9 @@ class Fitted(Sampler):
         """The two half-axes of the area that each sample draws on, as moves in H and Hr."""
         return self._estimator_of(samples).reach(h, hr, np.nan_to_num(samples.radius))
 
+    def reach_along_hu(self, h: Floats, hr: Floats, samples: Samples) -> Floats:
+        return np.asarray(np.hypot(*((dh + dhr) / 2 for dh, dhr in self.reach(h, hr, samples))))
+
     def interior(self, h: Floats, hr: Floats, samples: Samples) -> Flags:
         inside = np.isfinite(samples.radius)
         margin = EDGE_WITH_ENDS if self.run.curves and not self.prepared.settings.ends else EDGE
@@ -128,6 +139,11 @@ class Fitted(Sampler):
         if estimator not in self._resolutions:
             self._resolutions[estimator] = estimator.resolution(self.kind.rotated)
         return self._resolutions[estimator]
+
+    def widths(self, h: Floats, hr: Floats) -> tuple[Floats, Floats]:
+        inside = self.region(h, hr)
+        across, up = (np.where(inside, each, np.nan) for each in self.fit.mixed.widths(h, hr))
+        return across, up
 
     def noise_model(self, h: Floats, hr: Floats) -> tuple[float, float]:
         estimator = self._estimator(self.kind.main)

@@ -18,6 +18,9 @@ LEAST_INTERIOR = 0.05  # of the window. With very wide smoothing, all is near an
 STILL_RISING = 1.05  # times the peak, within NEAR coarse points of it
 NEAR = 2
 STRONG = 0.1  # of the greatest size
+# Viscous and first-point effects raise a ridge along Hc = 0. A peak beyond a valley is the peak
+RIVAL, VALLEY = 0.25, 0.7  # if it has this share of the ridge's height, the valley this of its own,
+CLEAR = 6  # and it stands this many standard errors above the valley.
 MARGIN_SHARE, MARGIN_POINTS = 0.15, 4  # around the strong values
 
 
@@ -43,6 +46,28 @@ class Overview:
         interior = sampler.interior(self.h, self.hr, self.samples)
         self.all_edge = interior.sum() < LEAST_INTERIOR * self.inside.sum()
         self.trusted = self.inside if self.all_edge else interior
+        self.has_edge_ridge = False
+        if name == "rho" and plane.rotated and (valley := self._valley_beside_edge()):
+            self.trusted, self.has_edge_ridge = self.trusted.copy(), True
+            self.trusted[:, :valley] = False
+
+    def _valley_beside_edge(self) -> int:
+        """The column that parts a ridge along Hc = 0 from a lower, but distinct peak; else 0."""
+        heights = np.where(self.trusted, self.values, -np.inf)
+        crest = heights.max(axis=0)
+        top = int(crest.argmax())
+        row = int(heights[:, top].argmax())
+        at_edge = top > 0 and not self.trusted[row, top - 1] and self.across[0] < self.across[1] / 2
+        if not at_edge or not self.values[row, top - 1] > crest[top] > 0:
+            return 0
+        beyond = np.where(np.isfinite(crest[top:]), crest[top:], np.nan)
+        floor = np.fmin.accumulate(beyond)
+        errors = self.errors[heights.argmax(axis=0), np.arange(len(crest))][top:]
+        rivals = (beyond > RIVAL * crest[top]) & (floor < VALLEY * beyond)
+        rivals &= beyond - floor > CLEAR * errors
+        if not rivals.any():
+            return 0
+        return top + int(np.nanargmin(beyond[: rivals.argmax() + 1]))
 
     @property
     def errors(self) -> Floats:
@@ -75,7 +100,19 @@ class Overview:
     def limits(self) -> Limits:
         """The least and greatest value, leaving out the edges where a derivative may spike."""
         values = self.values[self.inside if self.name == "fit" else self.trusted]
-        return float(values.min()), max(float(values.max()), self.peak.rho)
+        low, high = float(values.min()), max(float(values.max()), self.peak.rho)
+        if self.name == "rho" and low < -high < 0 and self._falls_into_edge(low):
+            return -high, high
+        return low, high
+
+    def _falls_into_edge(self, low: float) -> bool:
+        """Whether the least trusted value is only a point on a slope that leaves the data."""
+        row, column = np.argwhere(self.trusted & (self.values == low))[0]
+        return bool((self._near(row, column) < low).any())
+
+    def _near(self, row: int, column: int) -> Floats:
+        rows, columns = (slice(max(i - NEAR, 0), i + NEAR + 1) for i in (row, column))
+        return self.values[rows, columns]
 
     @cached_property
     def usual_error(self) -> float:
@@ -97,8 +134,7 @@ class Overview:
         """Whether the peak is only the highest point on a slope that climbs into the edge."""
         row = int(abs(self.up - self.peak.hu).argmin())
         column = int(abs(self.across - self.peak.hc).argmin())
-        rows, columns = (slice(max(i - NEAR, 0), i + NEAR + 1) for i in (row, column))
-        return bool((self.values[rows, columns] > STILL_RISING * self.peak.rho).any())
+        return bool((self._near(row, column) > STILL_RISING * self.peak.rho).any())
 
     def signal_window(self) -> Window:
         """The part of the window that holds all strong values, with a margin."""

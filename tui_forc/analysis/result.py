@@ -164,8 +164,8 @@ class Result(Drawable):
     @property
     def warnings(self) -> list[str]:
         """Of the file, the search and the diagram."""
-        warnings = list(self.run.warnings)
-        if self.selection:
+        warnings = [*self.run.warnings, *self.fitted.fit.warnings]
+        if self.selection and not self.fitted.fit.has_companion:
             warnings += self.selection.warnings
         if self.points_file:
             warnings += self.points_file.warnings
@@ -173,7 +173,8 @@ class Result(Drawable):
 
     def _doubts(self) -> Iterator[str]:
         """Reasons not to take the diagram at its face."""
-        if self.local.widened_at_input > MANY_WIDENED * len(self.run):
+        many_widened = self.local.widened_at_input > MANY_WIDENED * len(self.run)
+        if many_widened and not self.fitted.fit.has_companion:
             yield f"widened {counted(self.local.widened_at_input, 'singular neighbourhood')}"
         if any(step.name == "crop" and not step.removed for step in self.corrected.steps):
             yield f"the crop removed no point{bare_unit_note(self.run)}"
@@ -183,6 +184,8 @@ class Result(Drawable):
             return
         if not self.significance.share:
             yield "rho is nowhere significant: the diagram shows only noise"
+        elif self.overview().has_edge_ridge:
+            yield "rho is higher still along Hc = 0; the peak and the colour scale leave that out"
         elif self.overview().peak_is_cut_off:
             yield "the peak lies on the window's edge; set window to see beyond it"
         elif self.overview().rises_past_peak:

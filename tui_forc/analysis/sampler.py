@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tui_forc.arrays import Flags, Floats
+from tui_forc.errors import Unavailable
 from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
 
@@ -53,6 +54,10 @@ class Sampler(ABC):
     def resolution(self, name: str) -> tuple[float, float]:
         """Spacings along the diagram's two axes that show all of a quantity's detail."""
         return min(self.run.steps) / 2, min(self.run.steps) / 2
+
+    def widths(self, h: Floats, hr: Floats) -> tuple[Floats, Floats]:
+        """The full width at half height that a thin ridge of rho gets, along Hc and along Hu."""
+        raise Unavailable("its resolution is not known")
 
     def noise_model(self, h: Floats, hr: Floats) -> tuple[float, float]:
         """For the main quantity at these points: a factor on its errors, and their degrees."""

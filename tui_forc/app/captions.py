@@ -57,3 +57,9 @@ def health_text(prepared: Prepared, health: Health) -> str:
         "Suspect": f"curve {suspects}" if suspects else "none",
     }
     return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
+
+
+def duration(seconds: float) -> str:
+    if seconds < 1:
+        return f"{1000 * seconds:.0f} ms"
+    return f"{seconds:.1f} s"

@@ -106,6 +106,8 @@ class MainScreen(KeyedScreen):
     def _loaded(self, message: Previews.Loaded) -> None:
         self.form.has_curves = bool(message.prepared.corrected.raw.curves)
         self.form.show(self.session.settings)
+        if not message.is_new:
+            return
         self.bench.side.rest(captions.health_text(message.prepared, message.health))
         view = self.tabs.view
         if not (self.session.result and view and view.needs_fit):
@@ -116,10 +118,11 @@ class MainScreen(KeyedScreen):
         session, result, self._problem = self.session, message.result, ""
         self.redraw()
         self.form.blame(None)
-        took = f"{1000 * message.seconds:.0f} ms"
+        took = captions.duration(message.seconds) if message.is_final else "more to come…"
         self.bench.status.set([result.description.status, describe_peak(result)], took)
         doubts = session.config.doubts(result.run.sha256) if session.config else []
-        self.bench.message.stand(" · ".join([*doubts, *message.warnings]), "warning")
+        notes = filter(None, [session.objection, *doubts, *message.warnings])
+        self.bench.message.stand(" · ".join(notes), "warning")
         if session.news:
             self.bench.message.flash(session.news)
             session.news = ""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tui_forc.analysis.fitted import objection_to
 from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.result import Result
 from tui_forc.app import memory
@@ -12,6 +13,7 @@ from tui_forc.home import home
 from tui_forc.plots.views.scene import Look, Scene
 from tui_forc.settings.config import Config
 from tui_forc.settings.model import Settings
+from tui_forc.smoothing.methods import PREFERRED
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,7 @@ class Session:
     look: Look = field(default_factory=Look)
     history: list[Settings] = field(default_factory=list)
     news: str = ""  # said once, with the next result
+    objection: str = ""  # why the preferred method is not used
     following: bool = False
     destination: Path | None = None  # for run folders, if not beside the input
 
@@ -70,9 +73,19 @@ class Session:
         """The settings for opening another file."""
         if self.path is None:
             return self.settings
-        return self.settings.for_another_specimen().changed(
-            **dict.fromkeys(self.settings.of_reading())
-        )
+        return self.settings.for_another_specimen().without(*self.settings.of_reading())
+
+    def choose_method(self, prepared: Prepared) -> None:
+        """Take the preferred method unless another was asked for, but only if it suits the run."""
+        self.objection, is_set = "", self.settings.method == PREFERRED.name
+        if not is_set and (self.settings.asks_for_a_method or not prepared.kind.has_rho):
+            return
+        objection = objection_to(PREFERRED, prepared)
+        if objection is None:
+            self.settings = self.settings.changed(method=PREFERRED.name)
+            return
+        self.settings = self.settings.without("method", *PREFERRED.automatic())
+        self.objection = f"{self.settings.method} is used and not {PREFERRED.name}, as {objection}"
 
     def change(self, settings: Settings) -> None:
         if settings != self.settings:

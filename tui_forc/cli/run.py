@@ -94,6 +94,7 @@ def run(
 def _run_one(
     task: Config, output: Path | None, many: bool, overwrite: bool
 ) -> tuple[dict[str, Any], list[list[str]]]:
+    from tui_forc.analysis.blurring import blurs_a_ridge
     from tui_forc.pipeline import analyse
     from tui_forc.readers import read
     from tui_forc.results.folder import save
@@ -117,6 +118,9 @@ def _run_one(
         f"{n} left out: {why}" for n, why in summary.get("left_out", {}).items() if n in named
     ]
     warn(measurement.name, [*summary["warnings"], *missing])
+    if (sharper := result.fitted.method.sharper) and blurs_a_ridge(result):
+        note = f"Note: {measurement.name}: this smoothing blurs a ridge; try --method {sharper}"
+        click.echo(plain(note), file=sys.stderr)
     rows = [[*_row(each), str(folder)] for each in result.series]
     return {**summary, "folder": str(folder)}, rows
 

@@ -15,6 +15,12 @@ from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
 from tui_forc.version import FORMAT_VERSION, __version__
 
+# What follows from rho alone: its columns, files and keys.
+OF_THE_DIAGRAM = (
+    *("rho", "rho_se", "significant", "peak", "significance", "profiles"),
+    *("coercivity", "interaction", "central-ridge", "central_ridge_share"),
+)
+
 
 def json_text(value: Any) -> str:
     """Strict JSON, with null for what is not finite."""
@@ -82,6 +88,11 @@ def summary_of(
             for p in profiles
         },
     }
+    if result.fitted.fit.has_companion:
+        summary["given_by"] = {
+            result.options.method: list(OF_THE_DIAGRAM),
+            result.fitted.method.companion: ["all other columns, files and keys"],
+        }
     left_out = dict(left_out)
     if result.kind.has_rho:
         summary["significance"] = asdict(result.significance)

@@ -44,6 +44,7 @@ class Option:
     aliases: Mapping[str, Any] = field(default_factory=dict)
     essential: bool = False
     applies: Callable[[Any], bool] = lambda _: True
+    shown_first: Callable[[Any], bool] = lambda _: True  # or else only once its group is unfolded
     curves_only: bool = False
     of_specimen: bool = False  # Its value suits one specimen, and would be wrong for another,
     general: tuple[str, ...] = ()  # unless it is one of these.
@@ -107,7 +108,14 @@ class Declared(BaseModel):
     def changed(self: D, **values: Any) -> D:
         """A checked copy with some values replaced."""
         given = self.expand({field_name(key): value for key, value in values.items()})
-        return type(self)(**{**dict(self), **given})
+        # `model_fields_set` goes on telling what was asked for from what is a mere default.
+        kept = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**{**kept, **given})
+
+    def without(self: D, *names: str) -> D:
+        """A copy in which these were never given."""
+        kept = self.model_fields_set - set(names)
+        return type(self)(**{name: getattr(self, name) for name in kept})
 
     def text(self, name: str) -> str:
         """A value as a user would type it."""

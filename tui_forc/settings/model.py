@@ -81,6 +81,11 @@ def _heeded(name: str) -> Callable[["Settings"], bool]:
     return lambda settings: name in METHODS[settings.method].settings
 
 
+def _is_local(settings: "Settings") -> bool:
+    """Whether nn and the like shape the diagram, rather than only a fit that goes with it."""
+    return METHODS[settings.method].companion is None
+
+
 def _has_constant(settings: "Settings") -> bool:
     return _heeded("kernel_parameter")(settings) and settings.kernel in USUAL_CONSTANTS
 
@@ -180,13 +185,18 @@ class Settings(Declared):
     )] = False
 
     method: Annotated[str, OfSmoothing(
-        "Method", "How to smooth.", choices=tuple(METHODS), essential=True,
+        "Method", "How to smooth. The app starts with adaptive where it can.",
+        choices=tuple(METHODS), essential=True,
         meanings={name: method.purpose for name, method in METHODS.items()},
     )] = "loess"
+    stiffness: Annotated[float, Field(ge=1e-3, le=1e3), OfSmoothing(
+        "Stiffness", "A factor on the stiffness that adaptive finds; 3 blurs 15% more. Giving one "
+        "selects that method.", essential=True, applies=_heeded("stiffness"), aliases={"auto": 1.0},
+    )] = 1.0
     nn: Annotated[int | str, AfterValidator(_tidy_nn), OfSmoothing(
         "Neighbours", "Points in each local fit; more is smoother. auto, 60, a list 40,80,160 or "
         "a range 20:400. 100 is like SF 3.", essential=True, applies=_heeded("nn"),
-        parse=parse_nn,
+        parse=parse_nn, shown_first=_is_local,
     )] = "auto"
     variforc: Annotated[str, AfterValidator(_tidy_factors), OfSmoothing(
         "Factors", f"auto, a preset ({', '.join(PRESETS)}) or sc0,sc1,sb0,sb1,lambda. Giving "
@@ -196,6 +206,7 @@ class Settings(Declared):
     criterion: Annotated[str, OfSmoothing(
         "Criterion", "What chooses the smoothing. auto is curve-cv for curves, else aicc. none "
         "fits each nn of a list.", choices=("auto", *CRITERIA, "none"), essential=True,
+        shown_first=_is_local,
     )] = "auto"
     target_df: Annotated[float | None, Field(gt=0), OfSmoothing(
         "Target df", "The degrees of freedom that the criteria df1, df2 and df3 aim at.",
@@ -288,6 +299,7 @@ class Settings(Declared):
             method=self.method,
             nn=self.parsed("nn"),
             variforc=self.parsed("variforc"),
+            stiffness=self.stiffness,
             criterion=self.criterion,
             target_df=self.target_df,
             robust=self.robust,
@@ -297,6 +309,12 @@ class Settings(Declared):
             scale=self.scale,
             standardize=self.standardize,
         )
+
+    @property
+    def asks_for_a_method(self) -> bool:
+        """Whether a method was given, or any setting of the local methods but `robust`."""
+        local = {name for method in METHODS.values() for name in method.settings} - {"robust"}
+        return bool(self.model_fields_set & {"method", *local})
 
     def of_reading(self) -> dict[str, str]:
         """The settings that say how a file is read, where they are set, by name and as text."""
@@ -315,7 +333,7 @@ class Settings(Declared):
 
     def for_another_specimen(self) -> "Settings":
         """A copy with the settings that describe one specimen back at their defaults."""
-        return self.changed(**dict.fromkeys(self.of_specimen()))
+        return self.without(*self.of_specimen())
 
 
 def _is_given(name: str, values: dict[str, Any]) -> bool:

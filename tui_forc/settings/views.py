@@ -14,6 +14,7 @@ class ViewSpec(NamedTuple):
     in_diagram_axes: bool = False  # whether zoom and cursor are in Hc–Hu, for data that have them
     masked: bool = False  # whether it can mark where rho is significant
     needs_fit: bool = True
+    of_local_fit: bool = False  # whether it shows the LOESS fit that goes with some methods
     headed: bool = True  # whether a figure's heading has the title after the file's name
 
 
@@ -22,7 +23,9 @@ def _distribution(name: str, title: str) -> ViewSpec:
 
 
 def _residuals(against: str, title: str) -> ViewSpec:
-    return ViewSpec(f"residuals-{against}", title, "Residuals", "residuals.scatter", against)
+    return ViewSpec(
+        f"residuals-{against}", title, "Residuals", "residuals.scatter", against, of_local_fit=True
+    )
 
 
 # fmt: off
@@ -30,16 +33,20 @@ _ALL = (
     ViewSpec("diagram", "diagram", "Diagram", "maps.values",
              in_diagram_axes=True, masked=True, headed=False),
     ViewSpec("diagram-h-hr", "diagram in H and Hr", "Diagram", "maps.values", masked=True),
-    ViewSpec("fit", "smoothed values", "Diagram", "maps.values", "fit"),
+    ViewSpec("fit", "smoothed values", "Diagram", "maps.values", "fit",
+             of_local_fit=True),
     ViewSpec("error", "standard error", "Diagram", "maps.errors", in_diagram_axes=True),
-    *(ViewSpec(name, f"derivative {name}", "Diagram", "maps.values", name)
+    ViewSpec("resolution", "resolution", "Diagram", "resolution.along_axes", in_diagram_axes=True),
+    *(ViewSpec(name, f"derivative {name}", "Diagram", "maps.values", name,
+             of_local_fit=True)
       for name in DERIVATIVES[1:]),
 
     ViewSpec("curves", "corrected curves", "Curves", "curves.corrected", needs_fit=False),
     ViewSpec("curves-raw", "raw curves", "Curves", "curves.raw", needs_fit=False),
     ViewSpec("curves-difference", "curves less the lower branch", "Curves",
              "curves.less_lower_branch", needs_fit=False),
-    ViewSpec("curves-fit", "curves with the fit", "Curves", "curves.with_fit"),
+    ViewSpec("curves-fit", "curves with the fit", "Curves", "curves.with_fit",
+             of_local_fit=True),
     ViewSpec("drift", "drift", "Curves", "curves.drift", needs_fit=False),
 
     ViewSpec("profiles", "profiles", "Profiles", "profiles.through_point", in_diagram_axes=True),
@@ -50,18 +57,22 @@ _ALL = (
     _distribution("reversible", "reversible ridge"),
     _distribution("central-ridge", "central ridge"),
 
-    ViewSpec("residuals", "map of residuals", "Residuals", "residuals.as_map"),
+    ViewSpec("residuals", "map of residuals", "Residuals", "residuals.as_map",
+             of_local_fit=True),
     _residuals("h", "residuals by H"),
     _residuals("hr", "residuals by Hr"),
     _residuals("fit", "residuals by fit"),
     _residuals("order", "residuals in order"),
-    ViewSpec("histogram", "histogram of residuals", "Residuals", "residuals.as_histogram"),
+    ViewSpec("histogram", "histogram of residuals", "Residuals", "residuals.as_histogram",
+             of_local_fit=True),
 
-    ViewSpec("selection", "choice of smoothing", "Selection", "reports.trials"),
+    ViewSpec("selection", "choice of smoothing", "Selection", "reports.trials",
+             of_local_fit=True),
     ViewSpec("statistics", "statistics", "Statistics", "reports.statistics"),
 
     ViewSpec("surface", "diagram in 3-D", "Surface", "surfaces.smoothed", in_diagram_axes=True),
-    ViewSpec("surface-fit", "smoothed values in 3-D", "Surface", "surfaces.smoothed", "fit"),
+    ViewSpec("surface-fit", "smoothed values in 3-D", "Surface", "surfaces.smoothed", "fit",
+             of_local_fit=True),
     ViewSpec("surface-input", "input in 3-D", "Surface", "surfaces.measured"),
 
     ViewSpec("comparison", "comparison", "Compare", "comparison.side_by_side",

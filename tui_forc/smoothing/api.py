@@ -42,7 +42,7 @@ class Smoothed:
         else:
             self._at, estimate = at, local.evaluate(*at, local.derivatives)
         values = estimate.values
-        if outcome.mixed is not local:
+        if outcome.has_companion:
             values |= outcome.mixed.evaluate(*self._at, ["fxy"]).values
         self.values = {name: self._spread(array) for name, array in values.items()}
         self.radius, self.widened = self._spread(estimate.radius), estimate.widened
@@ -102,6 +102,7 @@ def smooth(
     variforc: str = "auto",
     step: float | None = None,
     ridge_offset: float = 0.0,
+    stiffness: float = 1.0,
     threads: int | None = None,
     progress: Watcher | None = None,
 ) -> Smoothed:
@@ -125,6 +126,8 @@ def smooth(
         variforc: That method's factors: "auto", a preset or "sc0,sc1,sb0,sb1,lambda".
         step: The field step in the unit of x, which that method needs.
         ridge_offset: Hu of the central ridge, in the unit of x.
+        stiffness: A factor for the method adaptive, which needs `curves` and gives only `fxy`
+            itself. The other arrays are then LOESS's.
         threads: By default all cores. It changes no result.
         progress: Called with a stage's name and its share done. It may raise `Cancelled`.
 
@@ -140,6 +143,7 @@ def smooth(
         method=method,
         nn=parse_nn(nn) if "nn" in chosen.settings else None,
         variforc=parse_factors(variforc) if "variforc" in chosen.settings else None,
+        stiffness=stiffness,
         criterion=criterion,
         target_df=target_df,
         robust=robust,

@@ -1,6 +1,8 @@
 """The points that a method is given."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +11,8 @@ from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import ForcError, SettingError
 from tui_forc.smoothing.frame import Frame
 from tui_forc.smoothing.nodes import Nodes
+
+T = TypeVar("T")
 
 LARGEST, SMALLEST = 1e60, 1e-60  # Third derivatives and their squares must fit in a double.
 UNEVEN = 1.5  # Steps in x and y that differ by more than this factor need allowing for.
@@ -27,14 +31,20 @@ class Data:
     measured_order: Ints | None = None  # the rows curve by curve, each from its start
     unit: str = ""  # of x, for descriptions
     y_name: str = "y"
-    _nodes: Nodes | None = field(default=None, repr=False)
+    _kept: dict[str, tuple[object, Any]] = field(default_factory=dict, repr=False, init=False)
+
+    def kept(self, name: str, key: object, make: Callable[[], T]) -> T:
+        """Work that the next fit may use too. It is made anew when its `key` changes."""
+        if name not in self._kept or self._kept[name][0] != key:
+            self._kept[name] = key, make()
+        found: T = self._kept[name][1]
+        return found
 
     def nodes(self, frame: Frame) -> Nodes:
-        """The points indexed in a frame. The last index is kept for the next fit."""
-        nodes = self._nodes
-        if nodes is None or nodes.frame != frame:
-            nodes = self._nodes = Nodes(self.x, self.y, self.f, self.weight, self.curve, frame)
-        return nodes
+        """The points, indexed in a frame."""
+        return self.kept(
+            "nodes", frame, lambda: Nodes(self.x, self.y, self.f, self.weight, self.curve, frame)
+        )
 
 
 def checked(

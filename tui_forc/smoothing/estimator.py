@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tui_forc.arrays import Floats
+from tui_forc.errors import Unavailable
 from tui_forc.smoothing.neighbourhood import Reach
 
 # Σ factor·derivative(x, y), as the arrays x, y and factor.
@@ -55,3 +56,7 @@ class Estimator(ABC):
     @abstractmethod
     def resolution(self, rotated: bool) -> tuple[float, float]:
         """Spacings along x and y, or if `rotated` Hc and Hu, that show all the detail left."""
+
+    def widths(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """The full width at half height that a thin ridge gets, along Hc and along Hu."""
+        raise Unavailable("only the method adaptive maps its resolution")

@@ -27,6 +27,12 @@ class Fit:
     mixed: Estimator  # gives ∂²f/∂x∂y for the diagram
     description: Description
     summary: dict[str, Any] = field(default_factory=dict)  # the method's keys in summary.json
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def has_companion(self) -> bool:
+        """Whether `local` only goes with the method."""
+        return self.mixed is not self.local
 
 
 class Method(ABC):
@@ -37,6 +43,12 @@ class Method(ABC):
     settings: tuple[str, ...]  # the smoothing settings that it heeds
     chosen_by: str | None = None  # a setting that selects this method when it is given
     needs_forcs: bool = False
+    companion: str | None = None  # the quick local method whose fit it takes along
+    sharper: str | None = None  # the method to advise where this one blurs a ridge
+
+    def objection(self, data: Data) -> str | None:
+        """Why it does not suit these data, in words that follow "as"."""
+        return None
 
     @abstractmethod
     def fit(self, data: Data, request: Request) -> Fit:

@@ -3,7 +3,9 @@
 import math
 
 from tui_forc.smoothing.disc import Disc
+from tui_forc.smoothing.neighbourhood import Neighbourhood
 from tui_forc.smoothing.options import Range
+from tui_forc.smoothing.safeguards import Probe
 from tui_forc.smoothing.selection import DF_CRITERIA, Search
 
 PILOT_NN = 80  # Most real runs end within a factor of 3 of it.
@@ -13,6 +15,12 @@ AUTO_TOLERANCE = 0.15
 RANGE_TOLERANCE = 0.03  # but whoever gives a range wants the minimum itself.
 # Rises of the score that end the scan. At small nn it jumps with each ring of a grid's points.
 PATIENCE_DOWN, PATIENCE_UP = 2, 1
+# With fewer neighbours a repeated or misplaced point can throw rho far off,
+STURDY_NN = 30
+SOME_WIDENED = 0.1  # and so can the borders between fits that were widened and fits that were not.
+AFFORDABLE = 1.25  # times the least score, which is worth paying to avoid either.
+MOSTLY_WIDENED = 0.5  # Such an nn is not the one in use, whatever its score.
+DOUBLINGS = 4  # of nn, in search of a diagram that is not speckled
 GOLDEN = (3 - math.sqrt(5)) / 2
 
 
@@ -34,8 +42,12 @@ def search_nn(search: Search) -> None:
         )
 
 
+def _disc(search: Search, nn: int) -> Disc:
+    return Disc(nn, search.request.kernel, search.request.kernel_parameter)
+
+
 def _score(search: Search, nn: int) -> float:
-    return search.score(Disc(nn, search.request.kernel, search.request.kernel_parameter))
+    return search.score(_disc(search, nn))
 
 
 def _search_freely(search: Search) -> Range:
@@ -44,7 +56,29 @@ def _search_freely(search: Search) -> Range:
         most, tolerance = len(search.nodes), 0.0
     bounds = Range(min(2 * search.model.least_nn, most), most)
     _golden_section(search, _scan(search, bounds), tolerance)
+    if search.selection.criterion == "curve-cv":
+        _make_safe(search, most)
     return bounds
+
+
+def _make_safe(search: Search, most: int) -> None:
+    """Raise an nn that gives a fragile or a speckled diagram."""
+    probe = Probe(search.nodes, search.model.name)
+    nn, least = search.selection.best.options.nn, search.selection.best.score
+    while (following := STURDY_NN if nn < STURDY_NN else 2 * nn) <= most:
+        widened = probe.widened_share(_disc(search, nn))
+        if nn >= STURDY_NN and widened <= SOME_WIDENED:
+            break
+        if widened <= MOSTLY_WIDENED and _score(search, following) > AFFORDABLE * least:
+            break
+        nn = following
+    sizes = [nn * 2**power for power in range(DOUBLINGS + 1)]
+    ladder: list[tuple[Neighbourhood, Neighbourhood]] = [
+        (_disc(search, size), _disc(search, 4 * size))
+        for size in sizes
+        if size <= most and 4 * size <= len(search.nodes)
+    ]
+    search.prefer(probe.least_speckled(ladder) if ladder else _disc(search, nn))
 
 
 def _search_range(search: Search, bounds: Range) -> Range:

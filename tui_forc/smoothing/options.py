@@ -1,5 +1,6 @@
 """The smoothing that was asked for, and the smoothing that was used."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -50,6 +51,7 @@ class Request:
     method: str = "loess"
     nn: Range | list[int] | None = None
     variforc: Neighbourhood | None = None
+    stiffness: float = 1.0
     criterion: str = "aicc"
     target_df: float | None = None
     robust: int = 0
@@ -66,6 +68,8 @@ class Request:
             raise SettingError("kernel", f"'{self.kernel}' is unknown; {hint}")
         if self.kernel_parameter is not None and not self.kernel_parameter > 0:
             raise SettingError("kernel_parameter", "must be above 0")
+        if not 0 < self.stiffness < math.inf:
+            raise SettingError("stiffness", "must be above 0")
         if self.robust < 0:
             raise SettingError("robust", "must be 0 or more")
         if self.nw is not None and self.nw < 1:

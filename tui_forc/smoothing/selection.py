@@ -41,9 +41,12 @@ class Selection:
     trials: list[Trial] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     target: float | None = None  # of a criterion that aims at one
+    safer: Trial | None = None  # that was taken instead of the one with the least score
 
     @property
     def best(self) -> Trial:
+        if self.safer:
+            return self.safer
         return min(self.trials, key=lambda trial: (trial.score, trial.options.nn))
 
     @property
@@ -51,6 +54,8 @@ class Selection:
         """For a methods sentence."""
         if self.criterion in DF_CRITERIA:
             return f"chosen by a target {self.criterion} of {self.target:g}"
+        if self.safer:
+            return f"chosen by {NAMED_CRITERIA[self.criterion]} and enlarged to suppress noise"
         return f"chosen by {NAMED_CRITERIA[self.criterion]}"
 
 
@@ -94,6 +99,16 @@ class Search:
             if self.selection.best is trial:
                 self._best = surface
         return self._scores[neighbourhood]
+
+    def prefer(self, neighbourhood: Neighbourhood) -> None:
+        """Take this one, whatever the scores say."""
+        if neighbourhood == self.best.neighbourhood:
+            return
+        self.score(neighbourhood)
+        self._best = Surface(self.nodes, self.model, neighbourhood, self.request.robust)
+        self.selection.safer = next(
+            trial for trial in self.selection.trials if trial.neighbourhood == neighbourhood
+        )
 
     def _judge(self, surface: Surface) -> tuple[float, Statistics | None]:
         name = self.selection.criterion

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr
 
 from tui_forc.arrays import Floats
 from tui_forc.measurement.model import Measurement
@@ -11,28 +12,58 @@ from tui_forc.measurement.units import Units
 from tui_forc.synthetic.faults import Faults
 from tui_forc.synthetic.preisach import Preisach
 
+HC_REACH, HC_NODES = 5.5, 400  # deviations of ln Hc, and enough nodes for a ridge a step wide
+
 
 class Grains(NamedTuple):
-    """A population that is log-normal in Hc and normal in Hu. Fields are in T."""
+    """A population that is log-normal in Hc, about a crest in Hu. Fields are in T."""
 
-    share: float  # of the saturation moment
+    share: float  # of the saturation moment; below zero for a negative lobe
     hc: float  # the median
     spread: float  # the deviation of ln Hc
-    hu: float
-    interaction: float  # the deviation of Hu
+    hu: float  # of the crest, at the median
+    interaction: float  # the deviation of Hu about the crest
+    slant: float = 0.0  # the crest's slope there
+    bow: float = 0.0  # half its second derivative, in 1/T
+    cusped: bool = False  # whether it falls off exponentially in Hu, rather than normally
 
     def density(self, hc: Floats, hu: Floats) -> Floats:
         hc = np.maximum(hc, 1e-9 * self.hc)
-        a, b = np.log(hc / self.hc) / self.spread, (hu - self.hu) / self.interaction
+        crest = self.hu + (hc - self.hc) * (self.slant + self.bow * (hc - self.hc))
+        a, b = np.log(hc / self.hc) / self.spread, (hu - crest) / self.interaction
         area = 2 * np.pi * self.spread * hc * self.interaction
+        if self.cusped:
+            return np.asarray(np.sqrt(np.pi) * np.exp(-0.5 * a * a - np.sqrt(2) * abs(b)) / area)
         return np.asarray(np.exp(-0.5 * (a * a + b * b)) / area)
 
-    @property
-    def preisach(self) -> Preisach:
+    def moment(self, h: Floats, hr: Floats) -> Floats:
+        """From 1 towards −1."""
+        if self.slant or self.bow or self.cusped:
+            return self._summed_over_hc(h, hr)
         reach = max(7.0, float(np.expm1(5 * self.spread)) / self.spread)
-        return Preisach(
-            self.density, (self.hc, self.hu), (self.hc * self.spread, self.interaction), reach
-        )
+        widths = self.hc * self.spread, self.interaction
+        return Preisach(self.density, (self.hc, self.hu), widths, reach).moment(h, hr)
+
+    def _summed_over_hc(self, h: Floats, hr: Floats) -> Floats:
+        """Hysterons have switched down where Hu is above both H − Hc and Hr + Hc."""
+        nodes, weights = np.polynomial.legendre.leggauss(HC_NODES)
+        corner = np.log(np.maximum((h - hr) / 2, 1e-9 * self.hc) / self.hc) / self.spread
+        corner = np.clip(corner, -HC_REACH, HC_REACH)
+        down = np.zeros(np.shape(h))
+        for start, end in ((-HC_REACH, corner), (corner, HC_REACH)):
+            for node, weight in zip(nodes, weights, strict=True):
+                a = (start + end) / 2 + (end - start) / 2 * node
+                hc = self.hc * np.exp(self.spread * a)
+                crest = self.hu + (hc - self.hc) * (self.slant + self.bow * (hc - self.hc))
+                above = self._above((np.maximum(h - hc, hr + hc) - crest) / self.interaction)
+                down += (end - start) / 2 * weight * np.exp(-0.5 * a * a) * above
+        return np.asarray(1 - 2 * down / np.sqrt(2 * np.pi))
+
+    def _above(self, b: Floats) -> Floats:
+        """The share that lies more than b deviations above the crest."""
+        if self.cusped:
+            return np.asarray(0.5 + 0.5 * np.sign(b) * np.expm1(-np.sqrt(2) * abs(b)))
+        return np.asarray(ndtr(-b))
 
 
 @dataclass(frozen=True)
@@ -48,9 +79,7 @@ class Specimen:
 
     def moment(self, h: Floats, hr: Floats) -> Floats:
         reversible = (1 - sum(g.share for g in self.grains)) * np.tanh(h / (0.9 * self.hc_max))
-        return self.saturation * sum(
-            (g.share * g.preisach.moment(h, hr) for g in self.grains), reversible
-        )
+        return self.saturation * sum((g.share * g.moment(h, hr) for g in self.grains), reversible)
 
     def rho(self, hc: Floats, hu: Floats) -> Floats:
         """The true diagram, in A m²/T²."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from textual.message import Message
 from textual.message_pump import MessagePump
 
+from tui_forc.analysis.fitted import objection_to
 from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.result import Result
 from tui_forc.app import memory
@@ -17,6 +18,7 @@ from tui_forc.measurement.health import Health, check_health
 from tui_forc.pipeline import prepared_for, result_for
 from tui_forc.progress import Watcher
 from tui_forc.settings.model import Settings
+from tui_forc.smoothing.methods import METHODS, PREFERRED
 
 
 class Previews:
@@ -24,16 +26,18 @@ class Previews:
 
     @dataclass
     class Loaded(Message):
-        """There are new curves."""
+        """The curves are ready, and the method is settled."""
 
         prepared: Prepared
         health: Health
+        is_new: bool
 
     @dataclass
     class Finished(Message):
         result: Result
         warnings: list[str]
         seconds: float
+        is_final: bool  # or else it stands in, while a slower method works
 
     @dataclass
     class Failed(Message):
@@ -44,7 +48,7 @@ class Previews:
         self.worker = Latest(owner, self._failed, progress)
         self._health: Health | None = None  # of the session's prepared run
         self._stamp: tuple[int, int] | None = None  # of the file when it was read
-        self._must_read = False
+        self._must_read = self._standing_in = False
 
     def update(self) -> None:
         session, started = self._session, time.perf_counter()
@@ -57,21 +61,29 @@ class Previews:
 
         def load() -> tuple[Prepared, Health]:
             prepared = prepared_for(path, settings, previous)
+            objection_to(PREFERRED, prepared)  # It is kept, which spares the UI thread.
             if previous and health and previous.measurement is prepared.measurement:
                 return prepared, health
             return prepared, check_health(prepared.measurement)
 
-        self.worker.submit(load, lambda found: self._loaded(*found, settings, started))
+        self.worker.submit(load, lambda found: self._loaded(*found, started))
 
-    def _loaded(
-        self, prepared: Prepared, health: Health, settings: Settings, started: float
-    ) -> None:
-        session, last = self._session, self._session.result
+    def _loaded(self, prepared: Prepared, health: Health, started: float) -> None:
+        session = self._session
         if not session.prepared and session.opened:
             memory.remember(session.opened)
-        if prepared is not session.prepared:
-            self._owner.post_message(self.Loaded(prepared, health))
+        session.choose_method(prepared)
+        self._owner.post_message(self.Loaded(prepared, health, prepared is not session.prepared))
         session.prepared, self._health, self._must_read = prepared, health, False
+        settings, companion = session.settings, METHODS[session.settings.method].companion
+        if companion and (session.result is None or self._standing_in):
+            self._fit(prepared, [settings.changed(method=companion), settings], started)
+        else:
+            self._fit(prepared, [settings], started)
+
+    def _fit(self, prepared: Prepared, queue: list[Settings], started: float) -> None:
+        """Fit with each of these settings in turn, and tell of each result."""
+        (settings, *later), last = queue, self._session.result
 
         def fit() -> tuple[Result, list[str]]:
             result = result_for(prepared, settings, last)
@@ -79,8 +91,12 @@ class Previews:
             return result, result.warnings
 
         def finished(found: tuple[Result, list[str]]) -> None:
-            session.result = found[0]
-            self._owner.post_message(self.Finished(*found, time.perf_counter() - started))
+            self._session.result, self._standing_in = found[0], bool(later)
+            self._owner.post_message(
+                self.Finished(*found, time.perf_counter() - started, not later)
+            )
+            if later:
+                self._fit(prepared, later, started)
 
         self.worker.submit(fit, finished)
 

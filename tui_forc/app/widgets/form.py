@@ -151,7 +151,8 @@ class Form(VerticalGroup):
             applies = option.applies(model) and (
                 self.has_curves or changed or not option.curves_only
             )
-            row.display = applies and (option.essential or option.group in unfolded)
+            is_first = option.essential and option.shown_first(model)
+            row.display = applies and (is_first or option.group in unfolded)
             field.set_class(changed, "changed")
             if text != field.shown:
                 self._errors.pop(name, None)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from tui_forc.plots.description import View
-from tui_forc.plots.views.scene import Scene, caption_of
+from tui_forc.plots.views.scene import Scene, caption_of, companion_note
 from tui_forc.settings.views import VIEWS, ViewSpec
 
 
@@ -25,6 +25,8 @@ def build(name: str, scene: Scene) -> View:
     title, caption = scene.prepared.run.name, view.caption
     if spec.headed:
         title += f": {spec.title}"
+    if scene.result and spec.of_local_fit and scene.result.fitted.fit.has_companion:
+        view = replace(view, notes=[*view.notes, companion_note(scene.result)])
     if scene.result and not caption:
         caption = caption_of(scene.result)
     if masked:

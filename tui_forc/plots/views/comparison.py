@@ -40,10 +40,10 @@ def side_by_side(scene: Scene, spec: ViewSpec) -> View:
         label = title
         if scene.pinned:
             label += f": {_difference(each, now)}"
-        fit = each.statistics
-        notes.append(
-            f"{label}, peak {number(each.peak.rho)}, df1 {fit.df1:.0f}, rse {number(fit.rse, 2)}"
-        )
+        label += f", peak {number(each.peak.rho)}"
+        if not each.fitted.fit.has_companion:
+            label += f", df1 {each.statistics.df1:.0f}, rse {number(each.statistics.rse, 2)}"
+        notes.append(label)
     return View("", on_one_scale(plots), notes)
 
 

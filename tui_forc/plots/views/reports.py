@@ -62,7 +62,10 @@ def health_rows(run: Measurement) -> list[tuple[str, str]]:
 
 def statistics(scene: Scene, spec: ViewSpec) -> View:
     result = scene.require_result()
-    rows = [("Fit",), *_fit_rows(result), ("Run",), *_run_rows(result)]
+    heading = "Fit"
+    if result.fitted.fit.has_companion:
+        heading = f"Fit of {result.fitted.method.companion}, {result.local.label}; not of rho"
+    rows = [(heading,), *_fit_rows(result), ("Run",), *_run_rows(result)]
     if result.kind.has_bulk_values:
         rows += [("Bulk values",), *_bulk_rows(result)]
     return View("", [TextTable([*rows, ("Methods",), (methods_sentence(result),)])])

@@ -69,3 +69,7 @@ def describe_peak(drawable: Drawable) -> str:
 def caption_of(result: Result) -> str:
     """The settings used, in brief."""
     return "; ".join([*result.description.caption, *(s.text for s in result.corrected.steps)])
+
+
+def companion_note(result: Result) -> str:
+    return f"of the {result.fitted.method.companion} fit that goes with it, {result.local.label}"

@@ -15,7 +15,7 @@ from tui_forc.smoothing.local_model import LocalModel
 from tui_forc.smoothing.method import Changes, Description, Fit, Method
 from tui_forc.smoothing.nn_search import PILOT_NN, search_nn
 from tui_forc.smoothing.options import Request
-from tui_forc.smoothing.selection import Search
+from tui_forc.smoothing.selection import Search, Selection
 from tui_forc.smoothing.surface import Surface
 
 MOST_STRETCH = 2.0  # Thinner neighbourhoods turn the steps of the H = Hr edge into stripes,
@@ -27,6 +27,7 @@ NN_STEPS = (*range(7, 12), *(round(rung * 10**power) for power in range(1, 6) fo
 class Loess(Method):
     name = "loess"
     purpose = "suits most runs"
+    sharper: str | None = "adaptive"
     title = "local quadratic regression (LOESS)"
     settings: tuple[str, ...] = (
         *("nn", "criterion", "target_df", "robust"),
@@ -40,14 +41,19 @@ class Loess(Method):
         scale = request.scale
         if scale is None:
             scale = 1.0 if request.standardize else _evening_scale(data)
-        nodes = data.nodes(Frame.scaled(data.x, data.y, scale, request.standardize))
-        if request.fixed_nn is None:
+
+        def surface_and_search() -> tuple[Surface, Selection | None]:
+            nodes = data.nodes(Frame.scaled(data.x, data.y, scale, request.standardize))
+            if request.fixed_nn is not None:
+                disc = Disc(request.fixed_nn, request.kernel, request.kernel_parameter)
+                return Surface(nodes, self.model(request), disc, request.robust), None
             search = Search(nodes, self.model(request), request)
             search_nn(search)
-            surface, selection = search.best, search.selection
-        else:
-            disc = Disc(request.fixed_nn, request.kernel, request.kernel_parameter)
-            surface, selection = Surface(nodes, self.model(request), disc, request.robust), None
+            return search.best, search.selection
+
+        # A method that takes this fit along must not repeat it for a change in its own settings.
+        heeded = self.name, [getattr(request, name) for name in self.settings]
+        surface, selection = data.kept("local", heeded, surface_and_search)
         options = request.options_with(surface.neighbourhood)
         local = LocalFit(data, surface, options, selection, scale, request.standardize)
         return Fit(local, local, self.describe(local))

@@ -14,11 +14,13 @@ from tui_forc.errors import SettingError, suggest
 from tui_forc.smoothing.data import UNEVEN, Data
 from tui_forc.smoothing.derivatives import QUADRATIC
 from tui_forc.smoothing.frame import Frame
+from tui_forc.smoothing.ladders import next_rung
 from tui_forc.smoothing.local_fit import LocalFit
 from tui_forc.smoothing.local_model import LocalModel
 from tui_forc.smoothing.method import Changes, Description, Fit, Method
 from tui_forc.smoothing.neighbourhood import Gathering, Neighbourhood, Reach
 from tui_forc.smoothing.options import Request
+from tui_forc.smoothing.safeguards import Probe
 from tui_forc.smoothing.selection import Search
 from tui_forc.smoothing.surface import Surface
 
@@ -42,6 +44,11 @@ LADDERS = {
     "sc0": RUNGS,
     "growth": (0, 0.02, 0.04, 0.07, 0.1, 0.14),
 }
+# A thin rectangle has few points on Hc = 0, where it is one-sided. There the standard error must
+EDGE_ERROR = 0.12  # stay below this share of the peak,
+EDGE_ENDS = 0.1, 0.9  # between these quantiles of the edge, whose corners are never sound.
+EDGE_POINTS = 400
+GROWTHS = (1, 1.4, 2, 2.8, 4)  # on all four factors, in search of a diagram that is not speckled
 PASSES = 2  # over all five factors; a third seldom moves any
 
 
@@ -159,6 +166,8 @@ class Variforc(Method):
         if request.variforc is None:
             search = Search(nodes, model, request)
             _descend(search)
+            if request.criterion == "curve-cv":
+                _make_safe(search)
             surface, selection = search.best, search.selection
         else:
             surface, selection = Surface(nodes, model, request.variforc, request.robust), None
@@ -189,6 +198,48 @@ def _descend(search: Search) -> None:
                     if score >= least:
                         break
                     rectangle, least = moved, score
+
+
+def _make_safe(search: Search) -> None:
+    """Widen a rectangle that gives spikes along Hc = 0, or stripes anywhere."""
+    probe, nodes, rectangle = (
+        Probe(search.nodes, search.model.name),
+        search.nodes,
+        search.best.neighbourhood,
+    )
+    assert isinstance(rectangle, Rectangle)
+    noise, height = (
+        np.sqrt(search.selection.best.score),
+        abs(probe.mixed(rectangle.scaled(2))).max(),
+    )
+    hc = abs(nodes.index.x)
+    hu = ((nodes.x + nodes.y) / 2)[hc <= hc.min() + 1]
+    low, high = np.quantile(hu, EDGE_ENDS)
+    edge = np.linspace(low, high, EDGE_POINTS)
+
+    def is_spiky(rectangle: Rectangle) -> bool:
+        norm = probe.surface(rectangle).evaluate(edge, edge, ["fxy"], "fxy").norm
+        return bool(noise * norm.max() > EDGE_ERROR * height)
+
+    # A crop may have taken the edge away.
+    while hc.min() < rectangle.sc0 + 1 and is_spiky(rectangle):
+        wider = [each for each in (_wider(rectangle, "sc"), _wider(rectangle, "sb")) if each]
+        if not wider:
+            break
+        rectangle = min(wider, key=search.score)
+    ladder: list[tuple[Neighbourhood, Neighbourhood]] = [
+        (rectangle.scaled(by), rectangle.scaled(2 * by)) for by in GROWTHS
+    ]
+    search.prefer(probe.least_speckled(ladder))
+
+
+def _wider(rectangle: Rectangle, axis: str) -> Rectangle | None:
+    """The half-width on an axis a rung higher, and the one away from it no less."""
+    near = next_rung(getattr(rectangle, f"{axis}0"), RUNGS, 1)
+    if near == getattr(rectangle, f"{axis}0"):
+        return None
+    far = max(near, getattr(rectangle, f"{axis}1"))
+    return replace(rectangle, **{f"{axis}0": near, f"{axis}1": far})
 
 
 def _moved(rectangle: Rectangle, name: str, direction: int) -> Rectangle | None:

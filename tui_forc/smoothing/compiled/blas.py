@@ -1,0 +1,85 @@
+"""SciPy's BLAS and LAPACK, called from compiled code, which lets other threads run meanwhile.
+
+A matrix is a flat array in column-major order. `lead` is the distance between its columns.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import binding
+from numba import types
+from numba.core import cgutils
+from numba.extending import get_cython_function_address, intrinsic
+
+from tui_forc.arrays import Floats
+from tui_forc.smoothing.compiled import inner
+
+PLAIN, TRANSPOSED, LOWER, RIGHT = (ord(letter) for letter in "NTLR")
+
+
+def _routine(library: str, name: str, arguments: int) -> Any:
+    """Linked by name, so that cached machine code holds no address."""
+    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
+    binding.add_symbol(f"tui_forc_{name}", address)
+    return types.ExternalFunction(f"tui_forc_{name}", types.void(*[types.voidptr] * arguments))
+
+
+_dpotrf = _routine("lapack", "dpotrf", 5)
+_dtrsm = _routine("blas", "dtrsm", 11)
+_dsyrk = _routine("blas", "dsyrk", 10)
+_dgemm = _routine("blas", "dgemm", 13)
+
+
+def _address_of(_: Any, value: Any) -> Any:
+    """Fortran takes every argument by its address."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(cgutils.alloca_once_value(builder, arguments[0]), cgutils.voidptr_t)
+
+    return types.voidptr(value), generate
+
+
+_at = intrinsic(_address_of)
+
+
+# fmt: off
+@inner
+def cholesky(size: int, a: Floats, lead: int, status: Any) -> None:
+    """Replace the lower triangle by its factor. The int32 `status[0]` is 0 if that worked."""
+    _dpotrf(_at(np.uint8(LOWER)), _at(np.int32(size)), a.ctypes, _at(np.int32(lead)), status.ctypes)
+
+
+@inner
+def divide(
+    form: int, rows: int, size: int, factor: Floats, lead: int, b: Floats, b_lead: int
+) -> None:
+    """b ← b·L⁻¹, or with the form TRANSPOSED b·L⁻ᵀ."""
+    _dtrsm(
+        _at(np.uint8(RIGHT)), _at(np.uint8(LOWER)), _at(np.uint8(form)), _at(np.uint8(PLAIN)),
+        _at(np.int32(rows)), _at(np.int32(size)), _at(1.0),
+        factor.ctypes, _at(np.int32(lead)), b.ctypes, _at(np.int32(b_lead)),
+    )
+
+
+@inner
+def negative_square(size: int, depth: int, a: Floats, lead: int, out: Floats) -> None:
+    """The lower triangle of out ← −a·aᵀ."""
+    _dsyrk(
+        _at(np.uint8(LOWER)), _at(np.uint8(PLAIN)), _at(np.int32(size)), _at(np.int32(depth)),
+        _at(-1.0), a.ctypes, _at(np.int32(lead)), _at(0.0), out.ctypes, _at(np.int32(size)),
+    )
+
+
+@inner
+def subtract_product(
+    form: int, rows: int, columns: int, depth: int, a: Floats, b: Floats, b_lead: int,
+    kept: float, out: Floats,
+) -> None:
+    """out ← kept·out − a·b, with b in the given form. a and out have no gaps."""
+    _dgemm(
+        _at(np.uint8(PLAIN)), _at(np.uint8(form)),
+        _at(np.int32(rows)), _at(np.int32(columns)), _at(np.int32(depth)),
+        _at(-1.0), a.ctypes, _at(np.int32(rows)), b.ctypes, _at(np.int32(b_lead)),
+        _at(np.float64(kept)), out.ctypes, _at(np.int32(rows)),
+    )
+# fmt: on

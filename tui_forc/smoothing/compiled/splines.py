@@ -1,0 +1,129 @@
+"""The loops over a biquadratic spline's points and over its penalty.
+
+Fields on the lattice are indexed by row and column. A bend's place is its stencil's first corner.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tui_forc.arrays import Floats, Ints
+from tui_forc.smoothing.compiled import entry, inner
+from tui_forc.smoothing.compiled.stencils import BENDS, MOVES, REACH
+
+# For each move, its column in the matrix.
+_SLOT = np.zeros((2 * REACH + 1, 2 * REACH + 1), np.int64)
+_SLOT[tuple((MOVES + REACH).T)] = np.arange(len(MOVES))
+# Each bend's nonzero entries: their rows and columns, and from where to where they are listed.
+_TERM, _DOWN, _RIGHT = (np.ascontiguousarray(index) for index in np.nonzero(BENDS))
+_VALUE = BENDS[_TERM, _DOWN, _RIGHT]
+_START = np.searchsorted(_TERM, np.arange(len(BENDS) + 1))
+
+
+class Located(NamedTuple):
+    """Points on the lattice."""
+
+    row: Floats
+    column: Floats
+    number: Ints  # each cell's unknown
+
+
+@inner
+def _basis(t: float) -> tuple[int, tuple[float, float, float]]:
+    """The first of the three B-splines that reach t, and their values."""
+    nearest = int(t + 0.5)
+    f = t - nearest
+    return nearest - 1, (0.5 * (0.5 - f) ** 2, 0.75 - f * f, 0.5 * (0.5 + f) ** 2)
+
+
+@entry
+def add_points(at: Located, weight: Floats, matrix: Floats) -> None:
+    """The data's part of the normal equations."""
+    for point in range(len(weight)):
+        (row, up), (column, across) = _basis(at.row[point]), _basis(at.column[point])
+        for a in range(9):
+            own = matrix[at.number[row + a // 3, column + a % 3]]
+            value = weight[point] * up[a // 3] * across[a % 3]
+            for b in range(9):
+                slot = _SLOT[REACH + b // 3 - a // 3, REACH + b % 3 - a % 3]
+                own[slot] += value * up[b // 3] * across[b % 3]
+
+
+@entry
+def add_penalty(rows: Ints, columns: Ints, stiffness: Floats, data: Floats, matrix: Floats) -> None:
+    """matrix ← data + penalty, for the unknowns at some cells."""
+    for i in range(len(rows)):
+        for k in range(len(MOVES)):
+            matrix[i, k] = data[i, k]
+        for term in range(len(BENDS)):
+            for a in range(_START[term], _START[term + 1]):
+                value = _VALUE[a] * stiffness[term, rows[i] - _DOWN[a], columns[i] - _RIGHT[a]]
+                for b in range(_START[term], _START[term + 1]):
+                    slot = _SLOT[REACH + _DOWN[b] - _DOWN[a], REACH + _RIGHT[b] - _RIGHT[a]]
+                    matrix[i, np.uint64(slot)] += value * _VALUE[b]
+
+
+@entry
+def subtract_spline(at: Located, coefficients: Floats, values: Floats) -> None:
+    for point in range(len(values)):
+        (row, up), (column, across) = _basis(at.row[point]), _basis(at.column[point])
+        for a in range(3):
+            for b in range(3):
+                values[point] -= up[a] * across[b] * coefficients[at.number[row + a, column + b], 0]
+
+
+@entry
+def add_pulls(at: Located, values: Floats, group: Ints, signs: Floats, pull: Floats) -> None:
+    """The right-hand side for these values, times their group's sign in each column."""
+    for point in range(len(values)):
+        (row, up), (column, across) = _basis(at.row[point]), _basis(at.column[point])
+        sign = signs[group[point]]
+        for a in range(3):
+            for b in range(3):
+                value = values[point] * up[a] * across[b]
+                target = pull[at.number[row + a, column + b]]
+                for k in range(len(sign)):
+                    target[k] += value * sign[k]
+
+
+@entry
+def bend(number: Ints, term: int, rows: Ints, columns: Ints, x: Floats, out: Floats) -> None:
+    """One bend at some places, of each column of coefficients."""
+    for i in range(len(rows)):
+        total = out[i]
+        for k in range(len(total)):
+            total[k] = 0.0
+        for a in range(_START[term], _START[term + 1]):
+            source = x[number[rows[i] + _DOWN[a], columns[i] + _RIGHT[a]]]
+            for k in range(len(total)):
+                total[k] += _VALUE[a] * source[k]
+
+
+@entry
+def push(number: Ints, term: int, rows: Ints, columns: Ints, force: Floats, x: Floats) -> None:
+    """The transpose of `bend`, added to x."""
+    for i in range(len(rows)):
+        source = force[i]
+        for a in range(_START[term], _START[term + 1]):
+            target = x[number[rows[i] + _DOWN[a], columns[i] + _RIGHT[a]]]
+            for k in range(len(source)):
+                target[k] += _VALUE[a] * source[k]
+
+
+@entry
+def convolve(
+    field: Floats, weights: Floats, down: int, right: int, spans: Ints, out: Floats
+) -> None:
+    """Along one direction, within each row's span of columns. Beyond the field lie zeros."""
+    height = len(field)
+    for row in range(height):
+        target = out[row]
+        for k in range(len(weights)):
+            moves = k - len(weights) // 2
+            other, shift = row + moves * down, moves * right
+            if 0 <= other < height:
+                first = max(spans[row, 0], spans[other, 0] - shift)
+                end = min(spans[row, 1], spans[other, 1] - shift)
+                source, weight = field[other], weights[k]
+                for column in range(first, end):
+                    target[np.uint64(column)] += weight * source[np.uint64(column + shift)]

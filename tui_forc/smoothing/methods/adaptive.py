@@ -1,0 +1,113 @@
+"""The adaptive method: one spline for the whole run, as stiff at each place as the data allow.
+
+It gives the mixed derivative. All else comes from the LOESS fit that goes with it.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tui_forc.errors import SettingError
+from tui_forc.progress import stage
+from tui_forc.smoothing.data import Data
+from tui_forc.smoothing.ladders import next_rung
+from tui_forc.smoothing.local_fit import LocalFit
+from tui_forc.smoothing.method import Changes, Description, Fit, Method
+from tui_forc.smoothing.methods.loess import LOESS
+from tui_forc.smoothing.options import Request
+from tui_forc.text import counted
+
+if TYPE_CHECKING:
+    from tui_forc.smoothing.spline.diagram import SplineDiagram
+
+LEAST_CURVES = 10  # Noise is told from signal by flipping whole curves, and fewer tell too little.
+LEAST_FIELDS = 6  # on each of those, since a bend spans four
+# Widths go with the eighth root, so each rung changes them by 15%.
+STIFFNESS_STEPS = (1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000)
+
+
+class Adaptive(Method):
+    name = "adaptive"
+    purpose = "keeps ridges sharp and the background clean, with nothing to tune"
+    settings = ("stiffness", *LOESS.settings)
+    chosen_by = "stiffness"
+    needs_forcs = True
+    companion = LOESS.name
+
+    def objection(self, data: Data) -> str | None:
+        return data.kept("objection", None, lambda: _objection(data))
+
+    def fit(self, data: Data, request: Request) -> Fit:
+        if objection := self.objection(data):
+            raise SettingError("method", f"adaptive will not do, as {objection}; use loess")
+        companion = LOESS.fit(data, request)
+        diagram = _diagram(data, request)
+        lattice = diagram.lattice
+        knots = f"{lattice.step:.3g} {data.unit}".rstrip()
+        warnings = []
+        if lattice.widening > 1:
+            warnings.append(f"the knots were widened {lattice.widening} times, to {knots}")
+        summary = {"stiffness": request.stiffness, "knot_spacing": lattice.step}
+        description = _describe(companion.local, request, knots)
+        return Fit(companion.local, diagram, description, summary, tuple(warnings))
+
+    def stepped(self, request: Request, last: Fit | None, direction: int) -> Changes:
+        return {"stiffness": next_rung(request.stiffness, STIFFNESS_STEPS, direction)}
+
+    def automatic(self) -> Changes:
+        return {"stiffness": 1}
+
+
+def _objection(data: Data) -> str | None:
+    if data.curve is None:
+        return "these points do not lie on curves"
+    counted_in = data.weight > 0
+    curve, x, y = data.curve[counted_in], data.x[counted_in], data.y[counted_in]
+    order = np.lexsort((x, curve))
+    is_new = np.append(True, (np.diff(x[order]) != 0) | (np.diff(curve[order]) != 0))
+    long = np.bincount(curve[order][is_new]) >= LEAST_FIELDS
+    levels = np.bincount(curve, y)[long] / np.bincount(curve)[long]
+    count = len(np.unique(levels))
+    if count < LEAST_CURVES:
+        return f"it needs {LEAST_CURVES} curves of {LEAST_FIELDS} points, and this run has {count}"
+    return None
+
+
+def _diagram(data: Data, request: Request) -> "SplineDiagram":
+    from tui_forc.smoothing.spline.balance import ADAPTING, Balance
+    from tui_forc.smoothing.spline.cholesky import Factor, single_threaded_blas
+    from tui_forc.smoothing.spline.diagram import SplineDiagram
+    from tui_forc.smoothing.spline.equations import Equations
+
+    with stage(ADAPTING, 0.0):
+        equations = data.kept("equations", None, lambda: Equations(data))
+        balance = data.kept("balance", request.robust, lambda: Balance(equations, request.robust))
+    with single_threaded_blas():
+        factor = Factor(equations.ordering)
+        balance.finish(factor)
+        with balance.last_stage():
+            return SplineDiagram(balance.solution(factor, request.stiffness))
+
+
+def _describe(local: LocalFit, request: Request, knots: str) -> Description:
+    label = "adaptive"
+    clauses = [
+        f"a biquadratic P-spline (Eilers and Marx 1996) with knots {knots} apart",
+        "whose penalty on the curvature of rho was adapted to each place and direction by "
+        "comparison with fits of residuals whose signs were flipped curve by curve",
+    ]
+    if request.stiffness != 1:
+        label += f" ×{request.stiffness:g}"
+        clauses.append(f"and then multiplied by {request.stiffness:g}")
+    caption = [label]
+    if request.robust:
+        caption.append(f"robust {request.robust}")
+        clauses.append(f"with {counted(request.robust, 'bisquare reweighting')}")
+    clauses[-1] += (
+        f"; quantities other than rho and its integrals are from LOESS over {local.options.nn} "
+        "neighbours"
+    )
+    return Description(label, label, caption, clauses)
+
+
+ADAPTIVE = Adaptive()

@@ -1,0 +1,161 @@
+"""The spline's mixed derivative with its errors, anywhere."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tui_forc.arrays import Floats, Ints
+from tui_forc.smoothing.compiled.stencils import OF_HC, OF_HU
+from tui_forc.smoothing.estimator import Estimate, Estimator, Sum
+from tui_forc.smoothing.neighbourhood import Reach
+from tui_forc.smoothing.spline.solution import Solution
+
+DRAWS = 48
+DRAWS_SEED = 1000
+# A thin ridge is passed as 1/(1 + 4·stiffness·k⁸), for k in radians a step. Its image then has
+WIDTH_FACTOR = 1.83  # this times (4·stiffness)^⅛ as its full width at half height, in steps,
+LATTICE_WIDTH = 0.7  # and the points' spacing adds this much of itself, in squares.
+WIDEST_EDGE = 4.0  # steps. A stiff fit makes no spike at Hc = 0, and soft grains peak there.
+POINTS_AT_ONCE = 200_000
+# The corners of a cell, as moves in row and column.
+CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
+SAMPLES_PER_WIDTH = 3
+
+
+class Between(NamedTuple):
+    """Points by the four nodes around each."""
+
+    nodes: Ints  # (4, n)
+    shares: Floats  # (4, n)
+
+    def of(self, values: Floats) -> Floats:
+        return np.asarray(np.einsum("kn,kn->n", values[self.nodes], self.shares))
+
+
+class SplineDiagram(Estimator):
+    """∂²f/∂x∂y is bilinear between nodes, each of which lies amid four coefficients."""
+
+    def __init__(self, solution: Solution) -> None:
+        equations = solution.equations
+        self.lattice, number = equations.lattice, equations.ordering.number
+        corners = np.array([np.roll(number, (-i, -j), (0, 1)) for i, j in CORNERS])
+        is_node = corners.min(axis=0) >= 0
+        self._rows, self._columns = np.nonzero(is_node)
+        self._node = _nearest_in_row(is_node)
+        a, b, c, d = corners[:, is_node]
+
+        def mixed(coefficients: Floats) -> Floats:
+            return np.asarray(coefficients[a] - coefficients[b] - coefficients[c] + coefficients[d])
+
+        self._unit = equations.size / self.lattice.step**2
+        self._values = mixed(solution.coefficients)[:, 0] * self._unit
+        draws = solution.draws(DRAWS, np.random.default_rng(DRAWS_SEED))
+        self._draws = mixed(draws) / np.sqrt(DRAWS)
+        around = [self._node[self._rows + i, self._columns + j] for i, j in CORNERS]
+        self._covariances = self._neighbours_covariances(around)
+        self._widths = [self._width(solution, term) for term in (OF_HC, OF_HU)]
+        self._degrees = float(min(DRAWS, equations.curve[-1] + 1))
+
+    def _neighbours_covariances(self, around: list[Ints]) -> dict[tuple[int, int], Floats]:
+        """Between each two corners of the cell that starts at each node."""
+        own = np.einsum("ij,ij->i", self._draws, self._draws)
+        right, below, across = (
+            np.einsum("ij,ij->i", self._draws, self._draws[other]) for other in around[1:]
+        )
+        back = np.einsum("ij,ij->i", self._draws[around[1]], self._draws[around[2]])
+        return {
+            **{(k, k): own[around[k]] for k in range(4)},
+            **{(0, 1): right, (0, 2): below, (0, 3): across, (1, 2): back},
+            **{(1, 3): below[around[1]], (2, 3): right[around[2]]},
+        }
+
+    def _width(self, solution: Solution, term: int) -> Floats:
+        """The resolution at each node along Hc or Hu, in steps."""
+        rows, columns = solution.equations.places[term]
+        has_bend = np.zeros(self._node.shape, bool)
+        has_bend[rows + 1, columns + 1] = True  # A bend is centred on the next node along.
+        stiffness = solution.stiffness[term][_nearest_in_row(has_bend)[self._rows, self._columns]]
+        own = WIDTH_FACTOR * (4 * stiffness) ** (1 / 8)
+        gaps = self.lattice.gap_at(self._rows, self._columns)
+        return np.asarray(np.hypot(own, LATTICE_WIDTH * gaps))
+
+    def _between(self, x: Floats, y: Floats) -> Between:
+        """A point beyond the lattice takes the nearest value in its row."""
+        row, column = (t - 0.5 for t in self.lattice.place(x, y))
+        row = np.clip(row, self._rows[0], self._rows[-1])
+        column = np.clip(column, 0, self._node.shape[1] - 2)
+        top, left = row.astype(int), column.astype(int)
+        down, right = row - top, column - left
+        nodes = np.array([self._node[top + i, left + j] for i, j in CORNERS])
+        shares = [(1 - down) * (1 - right), (1 - down) * right, down * (1 - right), down * right]
+        return Between(nodes, np.array(shares))
+
+    def evaluate(
+        self, x: Floats, y: Floats, names: Sequence[str], error_of: str | None = None
+    ) -> Estimate:
+        values, norm = np.empty(len(x)), np.full(len(x), np.nan)
+        for start in range(0, len(x), POINTS_AT_ONCE):
+            part = slice(start, start + POINTS_AT_ONCE)
+            at = self._between(x[part], y[part])
+            values[part] = at.of(self._values)
+            if error_of:
+                norm[part] = np.sqrt(np.maximum(self._variance(at), 0))
+        return Estimate(dict.fromkeys(names, values), np.full(len(x), self.lattice.step), 0, norm)
+
+    def _variance(self, at: Between) -> Floats:
+        variance = np.zeros(at.nodes.shape[1])
+        for (a, b), covariance in self._covariances.items():
+            times = 1 if a == b else 2
+            variance += times * at.shares[a] * at.shares[b] * covariance[at.nodes[0]]
+        return variance
+
+    def sum_norms(self, name: str, sums: Sequence[Sum]) -> Floats:
+        norms = []
+        for x, y, factor in sums:
+            at = self._between(x, y)
+            norms.append(
+                np.linalg.norm((at.shares * factor).ravel() @ self._draws[at.nodes.ravel()])
+            )
+        return np.array(norms)
+
+    @property
+    def noise(self) -> float:
+        return self._unit
+
+    @property
+    def degrees(self) -> float:
+        return self._degrees
+
+    def inflation(self, name: str, x: Floats, y: Floats) -> float:
+        """The draws have the noise's colour already."""
+        return 1.0
+
+    def widths(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        at = self._between(x.ravel(), y.ravel())
+        across, up = (self.lattice.step * at.of(each).reshape(x.shape) for each in self._widths)
+        return across, up
+
+    def reach(self, x: Floats, y: Floats, radius: Floats) -> Reach:
+        across, up = self.widths(x, y)
+        across = np.minimum(across, WIDEST_EDGE * self.lattice.step)
+        return [(across, -across), (up, up)]
+
+    def resolution(self, rotated: bool) -> tuple[float, float]:
+        across, up = (
+            float(each.min()) * self.lattice.step / SAMPLES_PER_WIDTH for each in self._widths
+        )
+        return across, up
+
+
+def _nearest_in_row(marked: np.ndarray) -> Ints:
+    """For each cell, the marked one nearest in its row, or in the nearest row that has any.
+
+    Marked cells are counted in reading order, and lie side by side in each row.
+    """
+    counts = marked.sum(axis=1)
+    filled = np.flatnonzero(counts)
+    rows = np.clip(np.arange(len(marked)), filled[0], filled[-1])
+    before = (np.cumsum(counts) - counts)[rows, None]
+    along = np.arange(marked.shape[1]) - marked.argmax(axis=1)[rows, None]
+    return np.asarray(before + np.clip(along, 0, np.maximum(counts[rows, None] - 1, 0)), np.int32)
