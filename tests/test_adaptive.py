@@ -138,6 +138,8 @@ def test_pure_noise_is_seldom_significant_by_it(faults):
 def test_a_ridges_share_and_the_errors_of_integrals_are_right():
     specimen = SPECIMENS["central-ridge"]
     result = adaptive(specimen.measure())
+    crest = result.profiles()[0].value
+    assert abs(np.diff(crest, 2)).max() < 0.01 * crest.max()
     hc, hu = result.diagram["hc"], result.diagram["hu"]
     ridge = replace(specimen, grains=specimen.grains[:1]).rho(hc, hu).sum()
     assert result.ridge_share == pytest.approx(ridge / specimen.rho(hc, hu).sum(), rel=0.1)

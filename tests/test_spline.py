@@ -85,7 +85,7 @@ def test_the_fit_is_the_penalised_least_squares_spline():
     target = np.pad(data.f * np.sqrt(data.weight), (0, len(whole) - len(data.f)))
     coefficients = np.linalg.lstsq(whole, target, rcond=1e-10)[0]
 
-    x, y = rng.uniform(0.02, 0.08, 50), rng.uniform(-0.08, -0.02, 50)
+    x, y = lattice.step * (rng.integers([1, -7], [7, -1], (50, 2)).T + 0.5)  # amid four knots
     expected = design(x, y, order=1) @ coefficients
     found = SplineDiagram(solution).evaluate(x, y, ["fxy"]).values["fxy"]
     np.testing.assert_allclose(found, expected, atol=1e-4 * abs(expected).max())

@@ -18,9 +18,11 @@ from tui_forc.smoothing.threads import in_parallel
 ROUNDS = 6  # With more, the background grows too stiff for its error bars.
 PROBES = 8
 START = 20.0  # Much softer lets periodic pick-up through, and much stiffer never finds a ridge.
-BALANCE = 9.0  # A place softens where the fit's squared bending is this many times the probes'.
+# A place softens where the fit's squared bending is this many times the probes': along Hc, along
+# Hu and in twist. Real detail is most often across Hu, so there it needs the least evidence.
+BALANCES = 11.0, 8.0, 15.0
 HASTE = 1.5  # the power of that ratio, by which the stiffness changes in a round
-GREATEST_RATIO = 30.0
+RATIO_LIMITS = 1 / 30, 8.0  # A place that stiffens too fast hides its feature for good.
 POOL = 5.0, 2.5  # steps along Hc and Hu, over which bending is compared. Ridges run along Hc.
 BLUR = 0.7, 0.7  # of the stiffness itself, which would otherwise grow rough
 SOFTEST, STIFFEST = 3e-3, 1e8  # Beyond them the anchor takes over, or rounding does.
@@ -95,7 +97,7 @@ class Balance:
         noise = self._equations.bending(term, probes)
         seen = pool.mean(stiffness * fitted**2) + NO_BENDING
         chance = pool.mean(stiffness * np.einsum("ij,ij->i", noise, noise) / PROBES) + NO_BENDING
-        ratio = np.clip(BALANCE * chance / seen, 1 / GREATEST_RATIO, GREATEST_RATIO)
+        ratio = np.clip(BALANCES[term] * chance / seen, *RATIO_LIMITS)
         blurred = np.exp(self._blurs[term].mean(np.log(stiffness)))
         return np.asarray(np.clip(blurred * ratio**HASTE, self._softest[term], STIFFEST))
 

@@ -17,6 +17,8 @@ DRAWS_SEED = 1000
 WIDTH_FACTOR = 1.83  # this times (4·stiffness)^⅛ as its full width at half height, in steps,
 LATTICE_WIDTH = 0.7  # and the points' spacing adds this much of itself, in squares.
 WIDEST_EDGE = 4.0  # steps. A stiff fit makes no spike at Hc = 0, and soft grains peak there.
+# Even the stiffest fit absorbs the slow noise of about so many curves, which matters in a short run.
+ABSORBED_CURVES, MOST_INFLATION = 10, 1.5
 POINTS_AT_ONCE = 200_000
 # The corners of a cell, as moves in row and column.
 CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
@@ -34,7 +36,7 @@ class Between(NamedTuple):
 
 
 class SplineDiagram(Estimator):
-    """∂²f/∂x∂y is bilinear between nodes, each of which lies amid four coefficients."""
+    """∂²f/∂x∂y is interpolated between nodes, each of which lies amid four coefficients."""
 
     def __init__(self, solution: Solution) -> None:
         equations = solution.equations
@@ -55,18 +57,17 @@ class SplineDiagram(Estimator):
         around = [self._node[self._rows + i, self._columns + j] for i, j in CORNERS]
         self._covariances = self._neighbours_covariances(around)
         self._widths = [self._width(solution, term) for term in (OF_HC, OF_HU)]
-        self._degrees = float(min(DRAWS, equations.curve[-1] + 1))
+        self._curves = int(equations.curve[-1]) + 1
+        self._degrees = float(min(DRAWS, self._curves))
 
     def _neighbours_covariances(self, around: list[Ints]) -> dict[tuple[int, int], Floats]:
-        """Between each two corners of the cell that starts at each node."""
+        """Between the corners of each half of the cell that starts at each node."""
         own = np.einsum("ij,ij->i", self._draws, self._draws)
-        right, below, across = (
-            np.einsum("ij,ij->i", self._draws, self._draws[other]) for other in around[1:]
-        )
+        right, below = (np.einsum("ij,ij->i", self._draws, self._draws[k]) for k in around[1:3])
         back = np.einsum("ij,ij->i", self._draws[around[1]], self._draws[around[2]])
         return {
             **{(k, k): own[around[k]] for k in range(4)},
-            **{(0, 1): right, (0, 2): below, (0, 3): across, (1, 2): back},
+            **{(0, 1): right, (0, 2): below, (1, 2): back},
             **{(1, 3): below[around[1]], (2, 3): right[around[2]]},
         }
 
@@ -88,7 +89,9 @@ class SplineDiagram(Estimator):
         top, left = row.astype(int), column.astype(int)
         down, right = row - top, column - left
         nodes = np.array([self._node[top + i, left + j] for i, j in CORNERS])
-        shares = [(1 - down) * (1 - right), (1 - down) * right, down * (1 - right), down * right]
+        # Cells are halved along Hc, as the spline's own bilinear form would scallop a ridge.
+        beyond = np.maximum(down + right - 1, 0)
+        shares = [1 - down - right + beyond, right - beyond, down - beyond, beyond]
         return Between(nodes, np.array(shares))
 
     def evaluate(
@@ -128,8 +131,8 @@ class SplineDiagram(Estimator):
         return self._degrees
 
     def inflation(self, name: str, x: Floats, y: Floats) -> float:
-        """The draws have the noise's colour already."""
-        return 1.0
+        """The draws have the noise's colour, but lack the part that the fit has absorbed."""
+        return self._curves / max(self._curves - ABSORBED_CURVES, self._curves / MOST_INFLATION)
 
     def widths(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         at = self._between(x.ravel(), y.ravel())

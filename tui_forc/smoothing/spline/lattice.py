@@ -10,7 +10,6 @@ from tui_forc.smoothing.compiled.stencils import REACH
 
 MOST_UNKNOWNS = 150_000  # whose factor takes about 0.5 GB. Beyond it the knots widen.
 MOST_CELLS = 2_000_000  # in the rectangle around them, which a narrow band leaves nearly empty
-MOST_REFINED = 40_000  # unknowns, up to which knots may also lie between the curves
 WIDEST_ALONG = 8  # knots from one point of a curve to the next
 REGULAR = 0.3  # The gaps between curves of a regular run vary by less than this share.
 FEW_MISSING = 0.15  # of its gaps may be wider, where curves are left out
@@ -48,7 +47,7 @@ def lay_lattice(x: Floats, y: Floats, curve: Ints, along: float) -> Lattice:
     low, high = np.minimum.reduceat(x, starts), np.maximum.reduceat(x, starts)
     area = float(np.diff(levels) @ ((high - low)[1:] + (high - low)[:-1]) / 2)
     least = max(math.sqrt(area / MOST_UNKNOWNS), math.sqrt(np.ptp(x) * np.ptp(y) / MOST_CELLS))
-    step = _step(levels, along, math.sqrt(area / MOST_REFINED))
+    step = _step(levels, along, least)
     # Whole multiples keep the knots on the curves.
     widening = max(math.ceil(max(least, along / WIDEST_ALONG) / step - NUDGE), 1)
     step *= widening
