@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.runs import as_micromag, preisach_run
+from tui_forc import read
 from tui_forc.jobs import queue
 
 SAMPLES = Path(__file__).parent.parent / "sample_data"
@@ -46,3 +47,13 @@ def submitted(monkeypatch):
     """Jobs are recorded but not started."""
     monkeypatch.setattr(queue, "start_worker", lambda: None)
     return queue.list_jobs
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content, **settings):
+        path = tmp_path / "data"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read(path, **settings)
+
+    return load

@@ -79,16 +79,6 @@ FORMATS = {
 }
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(content, **settings):
-        path = tmp_path / "data"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read(path, **settings)
-
-    return load
-
-
 @pytest.mark.parametrize("name", FORMATS)
 def test_each_format_is_told_by_its_content(load, name):
     found = load(FORMATS[name])
@@ -223,7 +213,7 @@ def test_plateaus_and_small_backward_steps_do_not_cut_a_curve(load):
     assert (found.curves, found.points) == (15, RUN.points + 4)
 
 
-@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "#VALUE!", "(0.12)", "0.12-", "about 0.12"])
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "#VALUE!", "0.1.2", "about 0.12"])
 @pytest.mark.parametrize("line", [2, 9])
 def test_a_damaged_row_is_reported_wherever_it_is(load, cell, line):
     lines = ["H,Hr,M", *three_columns().replace(" ", ",").split("\n")]

@@ -34,6 +34,14 @@ class Unreadable(ForcError):
     """The system refused to read a file, which it may allow a moment later."""
 
 
+class UnclearColumns(ForcError):
+    """The user must say which columns to read. `offered` has them by number from 1."""
+
+    def __init__(self, message: str, offered: dict[int, str] | None = None) -> None:
+        super().__init__(message)
+        self.offered = offered or {}
+
+
 class Unavailable(ForcError):
     """The data cannot give a quantity. It is left out, and the run goes on."""
 

@@ -44,7 +44,8 @@ def prepared_for(path: Path, settings: Settings, previous: Prepared | None = Non
     """Read and correct a file, reusing each stage of `previous` that still holds."""
     if previous is None or not previous.settings.agrees_with(settings, Stage.READING):
         return Prepared(read(path, settings), settings)
-    if not previous.settings.agrees_with(settings, Stage.CORRECTING):
+    may_turn = not previous.measurement.curves and previous.settings.at != settings.at
+    if may_turn or not previous.settings.agrees_with(settings, Stage.CORRECTING):
         return Prepared(previous.measurement, settings)
     return previous
 

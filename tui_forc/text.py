@@ -5,11 +5,13 @@ import io
 import re
 import stat
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from tui_forc.errors import ForcError, Unreadable
 
 MOST_BYTES = 500_000_000
+NOT_DATA = (".toml", ".json", ".md", ".png", ".pdf", ".svg", ".jpg", ".npz", ".py", ".zip")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -83,6 +85,9 @@ def _decoded(data: bytes) -> str:
         # Not final: a file that is still being written may stop inside a character.
         return codecs.getincrementaldecoder("utf-8")().decode(data, final=False)
     except UnicodeDecodeError:
+        if b"\x81" in data or b"\x83" in data:  # These start Shift-JIS's signs and Greek letters.
+            with suppress(UnicodeDecodeError):
+                return data.decode("cp932")
         # cp1252 differs from Latin-1, which is far quicker, only in bytes that text never has.
         special = any(byte in data for byte in range(0x80, 0xA0))
         return data.decode("cp1252" if special else "latin-1", "replace")

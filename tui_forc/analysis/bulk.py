@@ -7,10 +7,12 @@ import numpy as np
 from tui_forc.arrays import Floats
 from tui_forc.measurement.corrections import Corrected
 from tui_forc.measurement.kinds import kind_of
+from tui_forc.measurement.symptoms import is_inverted
 from tui_forc.smoothing.line import local_polynomials, reach_of
 
 PARABOLA_POINTS = 5
 OVERHANG = 0.05  # of a step, by which a measured field may fall short of the one wanted
+LARGE_BACKGROUND = 3  # times its own range from zero, a signal is no magnet's alone
 CLEAR_CHANGE = 6  # times the scatter; mere noise changes sign too
 
 
@@ -29,6 +31,12 @@ def bulk_values(corrected: Corrected) -> Bulk:
         return Bulk({}, dict.fromkeys(names, "the points do not lie on reversal curves"))
     if corrected.drift is None and any(step.name == "drift" for step in corrected.steps):
         return Bulk({}, dict.fromkeys(names, "curves that were aligned have no true zero"))
+    if abs(run.m).min() > LARGE_BACKGROUND * np.ptp(run.m):
+        return Bulk(
+            {}, dict.fromkeys(names, "the signal lies on a large offset, with no true zero")
+        )
+    if is_inverted(run):
+        return Bulk({}, dict.fromkeys(names, "the signal seems inverted"))
     # Mirrored, curves from negative saturation are like any others.
     h, m = run.sign * run.h, run.sign * run.m
     has_weight = run.has_weight

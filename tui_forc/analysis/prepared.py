@@ -8,9 +8,10 @@ import numpy as np
 from tui_forc.analysis.region import Region, measured_region
 from tui_forc.measurement.conversion import inside_crop
 from tui_forc.measurement.corrections import correct
-from tui_forc.measurement.health import find_spikes
 from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.spikes import find_spikes
+from tui_forc.measurement.symptoms import signal_warnings
 from tui_forc.settings.model import Settings
 from tui_forc.smoothing.data import Data, checked
 
@@ -56,3 +57,8 @@ class Prepared:
     def spiky_curves(self) -> list[int]:
         run = self.run if self.run.weight is None else self.run.take(self.run.has_weight)
         return list(find_spikes(run))
+
+    @cached_property
+    def symptoms(self) -> list[str]:
+        """The faults of the whole run that the corrections have left."""
+        return signal_warnings(self.corrected.whole)

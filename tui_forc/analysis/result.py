@@ -15,6 +15,7 @@ from tui_forc.arrays import Floats
 from tui_forc.errors import SettingError, Unavailable
 from tui_forc.measurement.conversion import bare_unit_note
 from tui_forc.measurement.sources import PointsFile
+from tui_forc.measurement.symptoms import INVERTED
 from tui_forc.progress import stage
 from tui_forc.settings.declared import choice
 from tui_forc.settings.model import Settings
@@ -22,6 +23,7 @@ from tui_forc.smoothing.statistics import Statistics
 from tui_forc.text import counted
 
 # Of the points. A few are always widened in the corners; more mean that the smoothing is too small.
+MOSTLY_NEGATIVE = 3  # times the peak. A magnet's negative lobes are weaker than its peak.
 MANY_WIDENED = 0.01
 
 
@@ -179,11 +181,17 @@ class Result(Drawable):
         if any(step.name == "crop" and not step.removed for step in self.corrected.steps):
             yield f"the crop removed no point{bare_unit_note(self.run)}"
         if not self.settings.robust and (spiky := self.prepared.spiky_curves):
-            yield f"curve {spiky[0]} has a spike; robust 2 would play it down"
+            yield f"curve {spiky[0]} has a spike; --robust 2 (in the app: e, Robust) plays it down"
+        yield from self.prepared.symptoms
         if not self.kind.has_rho:
             return
+        lowest = self.overview().limits[0]
         if not self.significance.share:
             yield "rho is nowhere significant: the diagram shows only noise"
+        elif lowest < -MOSTLY_NEGATIVE * abs(self.peak.rho):
+            if INVERTED not in self.prepared.symptoms:
+                yield INVERTED
+            yield f"rho's extreme is {lowest:.3g} {self.run.units.rho}".strip() + ", not its peak"
         elif self.overview().has_edge_ridge:
             yield "rho is higher still along Hc = 0; the peak and the colour scale leave that out"
         elif self.overview().peak_is_cut_off:

@@ -90,6 +90,8 @@ MAIN = [
     Action("S", "saving.save_view", "Save a run with this view as PNG, PDF and SVG"),
     Action("d", "saving.save", "Save a run into another folder", arguments=(True,)),
     Action("b", "saving.batch", "Run a whole folder with these settings"),
+    Action("t", "reading.choose_table", "Choose another run of this file"),
+    Action("T", "reading.choose_columns", "Choose the columns of the field and the moment"),
     Action("k", "files.save_config", "Keep these settings as a config"),
     Action("C", "files.show_command", "Show the equivalent command line"),
     Action("u ctrl+z", "tuning.undo", "Undo a change of settings"),

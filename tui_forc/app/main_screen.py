@@ -10,6 +10,7 @@ from tui_forc.app import captions
 from tui_forc.app.actions import MAIN
 from tui_forc.app.controls.files import Files
 from tui_forc.app.controls.previews import Previews
+from tui_forc.app.controls.reading import Reading
 from tui_forc.app.controls.saving import Saving
 from tui_forc.app.controls.steering import Steering
 from tui_forc.app.controls.tuning import Tuning
@@ -23,7 +24,7 @@ from tui_forc.app.widgets.jobs_panel import JobsPanel
 from tui_forc.app.widgets.picker import DEMO
 from tui_forc.app.widgets.plot_area import PlotArea, notice
 from tui_forc.app.widgets.workbench import Workbench
-from tui_forc.errors import explain
+from tui_forc.errors import UnclearColumns, explain
 from tui_forc.plots.terminal.style import Terminal
 from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import describe_peak
@@ -45,6 +46,7 @@ class MainScreen(KeyedScreen):
         self.bench = Workbench(self.tabs, MAIN, [self.form], self.plot, self.jobs)
         self.previews = Previews(self, session, self.bench.status.show_progress)
         self.tuning = Tuning(self, session)
+        self.reading = Reading(self, session, self.tuning)
         self.steering = Steering(self, session, self.tabs)
         self.files = Files(self, session)
         self.saving = Saving(self, session, self.tabs, self.jobs)
@@ -82,7 +84,7 @@ class MainScreen(KeyedScreen):
 
     @on(FileOpened)
     def _start_afresh(self) -> None:
-        self._problem = ""
+        self._problem, self.reading.unclear = "", {}
         self.bench.side.rest("")
         self.bench.status.set([], "")
         self.bench.message.stand("")
@@ -137,6 +139,9 @@ class MainScreen(KeyedScreen):
             self.bench.status.set([last, describe_peak(result)])
         if not self.session.prepared:  # The picture says it.
             self.bench.message.stand("")
+        if isinstance(message.error, UnclearColumns) and not self.reading.unclear:
+            self.reading.unclear = message.error.offered
+            attempt(self, Reading.choose_columns, self.reading)
         self.redraw()
 
     @on(JobsPanel.Counted)
@@ -166,6 +171,8 @@ class MainScreen(KeyedScreen):
             self.plot.show(lambda: build(view.name, scene))
         elif self._problem:
             advice = "Press o to open another file, or e to change the input settings."
+            if self.reading.unclear:
+                advice = "Press T to choose the columns, or o to open another file."
             self.plot.show(notice(self._problem, " ", advice))
         elif self.session.path:
             self.plot.show(notice("Reading…"))

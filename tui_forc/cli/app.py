@@ -40,7 +40,7 @@ def app(
     """Open the app on a file, a folder, a config or a saved run."""
     if path and not path.exists() and not follow:
         raise ForcError(f"{path}: no such file")
-    folder = path if path and path.is_dir() and not is_config(path) else None
+    folder = path if path and path.is_dir() and not (is_config(path) or flags["join"]) else None
     start = configured(None if folder else path, config, flags)
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         if start.input:  # A fault in the file is the more useful thing to say.

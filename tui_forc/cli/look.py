@@ -29,6 +29,7 @@ from tui_forc.text import plain
 @flags_of(Settings, ["Input"])
 def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
     """Show what a file holds, and the run's health."""
+    from tui_forc.measurement.symptoms import signal_warnings
     from tui_forc.plots.views.reports import health_rows
     from tui_forc.readers import read
     from tui_forc.results.summary import info_of, json_text
@@ -41,6 +42,7 @@ def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
         rows = [
             ("file", run.name),
             ("format", run.format),
+            *((f"{role} column", name) for role, name in run.choices.columns.items()),
             ("curves", str(run.curves)),
             ("points", str(run.points)),
             ("drift points", str(run.drift_points)),
@@ -50,7 +52,7 @@ def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
             *(("skipped", text) for text in run.skipped),
         ]
         print_table([list(row) for row in rows])
-    warn(run.name, [*task.doubts(run.sha256), *run.warnings])
+    warn(run.name, [*task.doubts(run.sha256), *run.warnings, *signal_warnings(run)])
 
 
 @click.command(cls=SettingsCommand)

@@ -16,11 +16,12 @@ from tui_forc.cli.flags import (
     flags_of,
     json_option,
     measured_on_one,
+    with_flags,
 )
 from tui_forc.errors import ForcError, SettingError, explain
 from tui_forc.progress import stage, watching
 from tui_forc.results.contents import is_config, measurements_in
-from tui_forc.settings.config import Config
+from tui_forc.settings.config import Config, load_config
 from tui_forc.settings.declared import flag_name
 from tui_forc.settings.model import Settings
 from tui_forc.text import plain
@@ -50,7 +51,8 @@ def run(
     **flags: Any,
 ) -> None:
     """Smooth files, or folders of files, and save a run folder for each."""
-    folders = [path for path in files if path.is_dir() and not is_config(path)]
+    joining = with_flags(load_config(config).settings if config else Settings(), flags).join
+    folders = [path for path in files if path.is_dir() and not is_config(path) and not joining]
     paths: list[Path] = []
     for path in files:
         paths += measurements_in(path) if path in folders else [path]

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import Measurement
-from tui_forc.readers import parse, read
+from tui_forc.readers import input_bytes, parse, read
 from tui_forc.results.disk import write_whole
 from tui_forc.settings.config import Config, config_text, load_config
 from tui_forc.settings.model import Settings
-from tui_forc.text import read_bytes
 
 OWN, PINNED = "config", "pinned"  # the names of a job's tasks
 CHANGED = "the file has changed since it was on screen; this run is of the file as it was then"
@@ -28,7 +27,7 @@ class Task(NamedTuple):
             return read(self.path, self.settings)
         run = parse(self.seen, self.path, self.settings)
         with suppress(ForcError):
-            if hashlib.sha256(read_bytes(self.path)).hexdigest() == run.sha256:
+            if hashlib.sha256(input_bytes(self.path, self.settings)).hexdigest() == run.sha256:
                 return run
         return replace(run, warnings=(*run.warnings, CHANGED))
 

@@ -75,6 +75,11 @@ def remove_drift(work: Correcting) -> None:
         )
 
 
+def invert(work: Correcting) -> None:
+    if work.settings.invert:
+        work.change("invert", "signal inverted", replace(work.whole, m=-work.whole.m))
+
+
 def subtract_slope(work: Correcting) -> None:
     run, slope = work.whole, work.settings.parsed("slope")
     if slope is None:
@@ -144,7 +149,7 @@ def merge(work: Correcting) -> None:
 
 
 USUAL_CORRECTIONS = (
-    *(remove_drift, subtract_slope, divide_by_mass),
+    *(remove_drift, invert, subtract_slope, divide_by_mass),
     *(exclude_curves, drop_ends, find_lower_branch, crop, merge),
 )
 

@@ -9,7 +9,7 @@ from tui_forc.errors import ForcError
 from tui_forc.measurement.conversion import convert
 from tui_forc.measurement.correction_steps import Correcting, Step
 from tui_forc.measurement.drift import Drift
-from tui_forc.measurement.kinds import kind_of
+from tui_forc.measurement.kinds import as_forcs, kind_of
 from tui_forc.measurement.lower_branch import LowerBranch
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
@@ -36,6 +36,8 @@ def correct(run: Measurement, settings: Settings) -> Corrected:
     raw = _without_missing_numbers(convert(replace(run, seal=""), settings))
     if not len(raw):
         raise ForcError("there are no points")
+    if settings.at == "hc-hu":
+        raw = as_forcs(raw)
     work = Correcting(raw, settings)
     for correction in kind_of(raw).corrections:
         correction(work)

@@ -7,10 +7,10 @@ import numpy as np
 from tui_forc.arrays import Floats
 from tui_forc.measurement.drift import smooth_drift
 from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.spikes import find_spikes
 
 MAD_TO_DEVIATION = 1.4826
 NOISY, DISPLACED = 4.0, 8.0  # times what is usual among the nearby curves
-SPIKE = 10.0  # times the steps on either side
 LEAST_POINTS = 8
 
 
@@ -33,14 +33,14 @@ def check_health(run: Measurement) -> Health:
     suspects = {n: f"has a spike of {size:.2g}%" for n, size in find_spikes(run).items()}
     if curves and run.curve is not None:
         numbers = [int(run.curve[rows[0]]) for rows in long]
-        levels = np.array([_noise(*curve) for curve in curves])
+        levels = np.array([noise_of(*curve) for curve in curves])
         noise = float(np.median(levels))
         floor = noise + 2e-6 * signal
         for i, level in enumerate(levels):
             usual = max(_nearby(levels, i), floor)
             if level > NOISY * usual:
                 suspects[numbers[i]] = f"{level / usual:.0f} times as noisy as its neighbours"
-        offsets = abs(_offsets(curves, run.hr[[rows[0] for rows in long]]))
+        offsets = abs(offsets_of(curves, run.hr[[rows[0] for rows in long]]))
         for i, offset in enumerate(offsets):
             # A displaced curve also shifts its two neighbours' offsets, by half as much.
             worst = offset == offsets[max(i - 1, 0) : i + 2].max()
@@ -56,36 +56,24 @@ def check_health(run: Measurement) -> Health:
     )
 
 
-def find_spikes(run: Measurement) -> dict[int, float]:
-    """Curves with a lone point far beyond both its neighbours, and its size in % of the signal."""
-    if run.curve is None or len(run) < LEAST_POINTS:
-        return {}
-    rows = np.concatenate(run.curve_rows)
-    curve, steps = run.curve[rows], np.diff(run.m[rows])
-    steps[curve[1:] != curve[:-1]] = np.nan
-    before, rise, fall, after = steps[:-3], steps[1:-2], steps[2:-1], steps[3:]
-    size = np.where(rise * fall < 0, np.minimum(abs(rise), abs(fall)), 0.0)
-    usual = np.maximum(abs(before), abs(after))
-    scatter = float(np.median(abs(np.nan_to_num(rise - fall))))
-    signal = float(np.ptp(np.quantile(run.m, [0.01, 0.99]))) / 2 or 1.0
-    found = np.flatnonzero(size > np.maximum(SPIKE * np.maximum(usual, scatter), 0.002 * signal))
-    return {int(curve[i + 2]): 100 * float(size[i]) / signal for i in found}
-
-
 def _nearby(values: Floats, i: int) -> float:
     return float(np.median(values[max(i - 8, 0) : i + 9]))
 
 
-def _noise(h: Floats, m: Floats) -> float:
-    """From each point's distance to the chord of its neighbours, less the curvature they share."""
+def off_chord(h: Floats, m: Floats) -> Floats:
+    """Each inner point's distance to the chord of its neighbours."""
     span = h[2:] - h[:-2]
     share = np.clip((h[1:-1] - h[:-2]) / np.where(span > 0, span, np.inf), 0, 1)
-    off_chord = m[1:-1] - (1 - share) * m[:-2] - share * m[2:]
+    return np.asarray(m[1:-1] - (1 - share) * m[:-2] - share * m[2:])
+
+
+def noise_of(h: Floats, m: Floats) -> float:
+    """From the distances to the chords, less the curvature that they share."""
     # For even steps this is half a third difference, whose variance is 5 times a point's.
-    return float(MAD_TO_DEVIATION * np.median(abs(np.diff(off_chord))) / np.sqrt(5))
+    return float(MAD_TO_DEVIATION * np.median(abs(np.diff(off_chord(h, m)))) / np.sqrt(5))
 
 
-def _offsets(curves: list[tuple[Floats, Floats]], reversal: Floats) -> Floats:
+def offsets_of(curves: list[tuple[Floats, Floats]], reversal: Floats) -> Floats:
     """Each curve's distance from the line through its two neighbours, at the end where it is less.
 
     A sharp switch also parts curves, but they meet again towards saturation.

@@ -11,7 +11,7 @@ import numpy as np
 
 from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import ForcError
-from tui_forc.measurement.sources import SourceFile
+from tui_forc.measurement.sources import Choices, SourceFile
 from tui_forc.measurement.units import Units
 
 Limits = tuple[float, float]
@@ -121,6 +121,11 @@ class Measurement:
     def is_as_read(self) -> bool:
         """Whether reading `sources` again gives these points."""
         return bool(self.sources and self.sha256)
+
+    @property
+    def choices(self) -> Choices:
+        """The columns that were read, and the other columns and runs of the file."""
+        return self.sources[0].choices if self.sources else Choices()
 
     def __len__(self) -> int:
         return len(self.m)

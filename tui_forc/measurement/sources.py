@@ -11,6 +11,16 @@ from tui_forc.arrays import Floats
 from tui_forc.measurement.units import Units
 
 
+@dataclass
+class Choices:
+    """What was taken from a file, and what else it offers. Columns count from 1."""
+
+    columns: dict[str, str] = field(default_factory=dict)  # by role, as field: 4 Field (Oe)
+    offered_columns: dict[int, str] = field(default_factory=dict)
+    tables: list[str] = field(default_factory=list)  # values for the setting `table`
+    joined: dict[str, str] = field(default_factory=dict)  # the hash of each file of a folder
+
+
 @dataclass(frozen=True, eq=False)
 class SourceFile:
     """A file as it was when it was read. Nothing has to go back to the disk for it."""
@@ -19,6 +29,7 @@ class SourceFile:
     data: bytes = field(repr=False)
     read_with: Mapping[str, str]  # the input settings that were set
     stated_units: Units  # by the file itself
+    choices: Choices = field(default_factory=Choices)
 
     @cached_property
     def sha256(self) -> str:

@@ -15,17 +15,25 @@ FAMILIES: tuple[dict[str, float], ...] = (
     },
     {"V": 1.0, "mV": 1e-3, "kV": 1e3},
     {"A m^2": 1.0, "mA m^2": 1e-3, "uA m^2": 1e-6, "emu": 1e-3, "memu": 1e-6, "uemu": 1e-9},
-    {"A m^2/kg": 1.0, "emu/g": 1.0},
+    {"A m^2/kg": 1.0, "mA m^2/kg": 1e-3, "emu/g": 1.0},
     {"uC/cm^2": 1.0, "C/m^2": 100.0},
     {"kg": 1.0, "g": 1e-3, "mg": 1e-6},
 )
-_WORDS = {"tesla": "T", "oersted": "Oe", "gauss": "G", "volt": "V", "volts": "V"}
+MAGNETIC_FIELDS, VOLTAGES, MASSES = FAMILIES[0], FAMILIES[1], FAMILIES[-1]
+MOMENTS = {*FAMILIES[2], *FAMILIES[3], *FAMILIES[4]}
+_WORDS = {
+    **{"tesla": "T", "oersted": "Oe", "gauss": "G", "kilogauss": "kG", "kgauss": "kG"},
+    **{"volt": "V", "volts": "V", "am": "A m^2"},  # Lake Shore's square can be lost.
+}
+# Only letter case tells these masses from fields, and re-saving a file may change it.
+_GAUSS_FOR_GRAMS = {"g": "G", "kg": "kG"}
 
 
 def _bare(text: str) -> str:
     text = re.sub("[µμ]", "u", text.lower().replace("_per_", "/").replace("²", "2"))
     # A square or a dot that was saved in another encoding arrives as other non-ASCII letters.
     text = re.sub(r"(?<=m)[^ -~]+(?=$|/)|(?<=m)\?+$", "2", text)
+    text = re.sub(r"(?<=a)[^ -~]e(?=m)", "", text)  # the dot of Shift-JIS
     return re.sub(r"[^a-z0-9/]", "", text)
 
 
@@ -35,8 +43,8 @@ _SPELLINGS = {**{_bare(unit): unit for family in FAMILIES for unit in family}, *
 def known_unit(text: str) -> str:
     """The usual spelling of a unit, or the empty string."""
     word = _bare(text)
-    if word == "g" and text.strip() != "g":
-        return "G"
+    if word in _GAUSS_FOR_GRAMS and text.strip() != word:
+        return _GAUSS_FOR_GRAMS[word]
     return _SPELLINGS.get(word, "")
 
 
@@ -44,7 +52,8 @@ def unit_named(text: str) -> str:
     """A unit from a column title. One that is not known is carried along as it is written."""
     known = known_unit(text)
     if known or not re.search(r"\w", text):
-        return "G" if known == "g" else known
+        return _GAUSS_FOR_GRAMS.get(known, known)
+    text = re.sub("[\u03a9\u2126]", "Ohm", text)
     return re.sub(r"[^ -~]", "?", plain(text).strip().replace("²", "^2").replace("µ", "u"))[:24]
 
 

@@ -1,5 +1,8 @@
 """Bytes to a Measurement: one module for each format, over one table parser and one splitter."""
 
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -9,8 +12,19 @@ from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement.conversion import convert, with_declared_units
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.sources import SourceFile
-from tui_forc.readers import aixacct, columns, lakeshore, magic, micromag, quantum_design
+from tui_forc.readers import (
+    aixacct,
+    columns,
+    joining,
+    lakeshore,
+    magic,
+    micromag,
+    microsense,
+    quantum_design,
+    variforc,
+)
 from tui_forc.readers.source import Source
+from tui_forc.readers.workbook import sheets_in
 from tui_forc.settings.model import Settings
 from tui_forc.text import decode, read_bytes
 
@@ -20,8 +34,10 @@ INSTRUMENTS = {
     "micromag": (r"MicroMag.{0,12}Data File(?! ends)", micromag.read),
     "lakeshore": (r"#RUN ON SOFTWARE|#FORC MEASUREMENT|##DATA TABLE", lakeshore.read),
     "quantum-design": (r"\[Header\]|\[Data\]", quantum_design.read),
-    "magic": (r"tab\W+(delimited\W+)?(magic_)?measurements", magic.read),
+    "magic": (f"{magic.TABLE_MARK}({magic.FIRST_TABLES})", magic.read),
     "aixacct": (r"DynamicHysteresis", aixacct.read),
+    "microsense": (r"@Filename|@Column Contents", microsense.read),
+    "variforc": (r"VARIFORC.{0,20}Corrected FORC measurements", variforc.read),
 }
 
 
@@ -31,7 +47,7 @@ def read(
     """Read a file in any known format, told from its content. The file is never changed.
 
     Args:
-        path: The file.
+        path: The file; with `join=True`, a folder with one file for each curve.
         settings: Of these, only the input settings count, such as `columns` and `field_unit`.
         **changes: Settings as keywords, which beat `settings`.
 
@@ -45,28 +61,25 @@ def read(
     if changes:
         settings = settings.changed(**changes)
     path = Path(path)
-    return parse(read_bytes(path), path, settings)
+    return parse(input_bytes(path, settings), path, settings)
+
+
+def input_bytes(path: Path, settings: Settings) -> bytes:
+    """All that `parse` needs from the disk."""
+    return joining.pack(path) if settings.join else read_bytes(path)
 
 
 def parse(data: bytes, path: Path, settings: Settings) -> Measurement:
     """The run in a file's bytes. `path` only names it."""
-    source = Source(path, decode(data, path), settings)
-    name = settings.format
-    if name == "auto":
-        marked = (name for name, (mark, _) in INSTRUMENTS.items() if source.find(mark, stop=40))
-        name = next(marked, name)
-    try:
-        run = INSTRUMENTS[name][1](source) if name in INSTRUMENTS else columns.read(source)
-        if settings.table and not source.has_tables and settings.table != "1":
+    source = Source(path, "", settings)
+    with _naming(path):
+        run = _read_folder(source, data) if settings.join else _read_file(source, data)
+        if source.unused_table not in (None, "1"):
             raise SettingError(
-                "table", f"there is no table {settings.table}: {path.name} holds one run"
+                "table", f"there is no table {settings.table}: {path.name} holds no further run"
             )
-        file = SourceFile(path.absolute(), data, settings.of_reading(), run.units)
+        file = SourceFile(path.absolute(), data, settings.of_reading(), run.units, source.choices)
         run = convert(with_declared_units(run, settings), settings)
-    except ForcError as error:
-        if isinstance(error, SettingError) or str(error).startswith(str(path)):
-            raise
-        raise ForcError(f"{path}: {error}") from None
     return replace(
         run,
         path=path,
@@ -76,3 +89,43 @@ def parse(data: bytes, path: Path, settings: Settings) -> Measurement:
         warnings=(*source.warnings, *run.warnings),
         skipped=(*source.skipped, *run.skipped),
     ).sealed()
+
+
+def _read_file(source: Source, data: bytes) -> Measurement:
+    if sheets := sheets_in(data, source.path):
+        source.set_text(list(sheets.values())[source.pick_table(list(sheets))])
+    else:
+        source.set_text(decode(data, source.path))
+    name = source.settings.format
+    if name == "auto":
+        marked = (name for name, (mark, _) in INSTRUMENTS.items() if source.find(mark, stop=40))
+        name = next(marked, name)
+    return INSTRUMENTS[name][1](source) if name in INSTRUMENTS else columns.read(source)
+
+
+def _read_folder(source: Source, data: bytes) -> Measurement:
+    files, others = joining.unpack(data)
+    if others:
+        source.skipped.append(f"files of another type: {', '.join(others)}")
+    pieces = []
+    for name, content in files.items():
+        part = Source(source.path / name, "", source.settings.without("table"))
+        part.is_one_curve = True
+        with _naming(part.path):
+            pieces.append(_read_file(part, content))
+        source.warnings += [f"{name}: {warning}" for warning in part.warnings]
+        source.choices.joined[name] = hashlib.sha256(content).hexdigest()
+        source.choices.columns = part.choices.columns
+        source.choices.offered_columns = part.choices.offered_columns
+    return replace(joining.joined(source, pieces, list(files)), mass=pieces[0].mass)
+
+
+@contextmanager
+def _naming(path: Path) -> Iterator[None]:
+    """Puts the file's name before an error that lacks it."""
+    try:
+        yield
+    except ForcError as error:
+        if not isinstance(error, SettingError) and not str(error).startswith(str(path)):
+            error.args = (f"{path}: {error}",)
+        raise

@@ -2,7 +2,8 @@
 
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import Measurement
-from tui_forc.readers.assemble import field_and_moment, from_sweeps, load
+from tui_forc.readers.assemble import from_sweeps
+from tui_forc.readers.loading import field_and_moment, load
 from tui_forc.readers.source import Source
 from tui_forc.readers.table import Table
 from tui_forc.readers.titles import titles_in
@@ -15,6 +16,7 @@ def read(source: Source) -> Measurement:
     head = heads[source.pick_table([str(i + 1) for i in range(len(heads))])]
     table = Table(source, head + 1, [*source.find(r"Table\s+\d", head), len(source.lines)][0])
     titles = titles_in(source.lines[head], table)
-    for line in source.find(r"Error\s*:", max(head - 60, 0), head):
-        source.warnings.append(f"the instrument reports: {source.value('Error', line + 1)}")
+    begins = [0, *source.find(r"Table\s+\d", stop=head)][-1]
+    for line in source.find(r"Error\s*:", begins, head):
+        source.warnings.append(f"the instrument reports: {source.value('Error', head, line)}")
     return from_sweeps(load(table, head + 1, titles, field_and_moment(table, titles)), "aixACCT")

@@ -1,122 +1,56 @@
 """From a table's columns to a Measurement."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from tui_forc.arrays import Flags, Floats
-from tui_forc.errors import ForcError, SettingError
+from tui_forc.arrays import Floats
+from tui_forc.errors import ForcError
 from tui_forc.measurement.model import DriftPoints, Measurement, usual_step
 from tui_forc.measurement.units import Units
-from tui_forc.readers.splitter import split
-from tui_forc.readers.table import Rows, Table
-from tui_forc.readers.titles import ERROR, Title, find, named
-from tui_forc.smoothing.data import LARGEST
+from tui_forc.readers.loading import Columns
+from tui_forc.readers.runs import run_names, run_starts, temperature_sweeps
+from tui_forc.readers.splitter import Leg, Split, find_legs, reversal_curves
 from tui_forc.text import counted
 
-OVERFLOW = 1e30  # Instruments write values such as 9.9e37 for a reading out of range.
+LOST_REACH = 1.6  # steps below a curve's first row, for each lost row that may have been its own
+LEAST_CURVES = 3  # that show where the next one reverses
 
 
-@dataclass(frozen=True)
-class Columns:
-    """The main columns that were asked for, with the optional ones."""
+class Section(NamedTuple):
+    """The rows of one run."""
 
-    rows: Rows
-    main: list[Floats]
-    units: list[str]
-    weight: Floats | None
-    time: Floats | None
-
-
-def chosen_columns(table: Table, titles: Sequence[Title]) -> list[int] | None:
-    """The columns that the user has picked, if any."""
-    text = table.source.settings.columns
-    if text is None:
-        return None
-    columns = [named("columns", word, titles, table) for word in text.split(",")]
-    if len(set(columns)) < len(columns) or not 2 <= len(columns) <= 3:
-        raise SettingError("columns", f"'{text}' must name two or three different columns")
-    return columns
-
-
-def field_and_moment(
-    table: Table, titles: Sequence[Title], usual: list[int] | None = None
-) -> list[int]:
-    """An instrument's two columns: the user's, else `usual`, else those so titled."""
-    columns = chosen_columns(table, titles) or usual
-    if columns is None:
-        found = [find(titles, role, table.numeric or None) for role in ("h", "m")]
-        columns = [column for column in found if column is not None]
-        if len(columns) < 2:
-            raise ForcError("no columns of numbers are titled as field and moment; set columns")
-    if len(columns) != 2:
-        raise SettingError("columns", "this format takes two: field and moment")
-    return columns
-
-
-def load(table: Table, first: int, titles: Sequence[Title], main: Sequence[int]) -> Columns:
-    asked = table.source.settings.weights
-    weights = [] if asked is None else [named("weights", asked, titles, table)]
-    if set(weights) & set(main):
-        raise SettingError("weights", f"column {asked} already holds a field or the moment")
-    time = find(titles, "time", table.numeric)
-    times = [] if time is None else [time]
-    rows = table.parse([*main, *weights, *times], first, optional=len(times))
-    values = [np.ascontiguousarray(column) for column in rows.values.T]
-    for column in values[: len(main) + len(weights)]:
-        size = abs(column)
-        row = size.argmax()
-        if size[row] > LARGEST or (size[row] > OVERFLOW and np.median(size) < 1e15):
-            where = f"{table.source.path}, line {rows.line[row] + 1}"
-            raise ForcError(f"{where}: {column[row]:g} is too large to be a measurement")
-    weight = values[len(main)] if weights else None
-    if weight is not None:
-        is_error = weights[0] < len(titles) and bool(ERROR.search(titles[weights[0]].name))
-        bad = weight < 1 / LARGEST if is_error else weight < 0
-        if bad.any():
-            what = "a standard error must be above 0" if is_error else "a weight cannot be negative"
-            raise ForcError(f"{table.source.path}, line {rows.line[bad.argmax()] + 1}: {what}")
-        weight = (np.median(weight) / weight) ** 2 if is_error else weight
-    return Columns(
-        rows,
-        values[: len(main)],
-        [titles[c].unit if c < len(titles) else "" for c in main],
-        weight,
-        values[-1] if times and np.isfinite(values[-1]).all() else None,
-    )
+    columns: Columns
+    split: Split
 
 
 def from_sweeps(
-    columns: Columns,
-    name: str,
-    gap: Flags | None = None,
-    declared: bool = False,
-    leading_loop: bool = False,
+    columns: Columns, name: str, declared: bool = False, leading_loop: bool = False
 ) -> Measurement:
-    """A run from its field and moment in the order measured."""
-    h, m = columns.main
-    gap = columns.rows.gap if gap is None else gap
-    # VFTB writes each curve's first point twice, the first time as a block of its own.
-    copies = np.append(gap[:-1] & gap[1:] & (h[:-1] == h[1:]) & (m[:-1] == m[1:]), False)
-    kept = np.flatnonzero(~copies) if 3 * copies.sum() > gap.sum() else np.arange(len(h))
-    parts = split(h[kept], gap[kept], declared, leading_loop)
+    """A run from its field and moment in the order measured.
 
-    starts, ends = np.array(parts.curves).T
+    `declared` and `leading_loop` are what a header says: that these are FORCs, and follow a loop.
+    """
+    if columns.source.is_one_curve:
+        h, m = columns.main
+        return Measurement(h, h, m, weight=columns.weight, units=Units(*columns.units), format=name)
+    whole = _without_copies(_without_temperature_sweeps(columns))
+    columns, parts = _one_run(whole, declared, leading_loop)
+    h, m = columns.main
+    curves, reversals = _reversals(columns, parts)
+    starts, ends = np.array(curves).T
     lengths = ends - starts
-    rows = kept[
-        np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-    ]
-    drift, time = kept[parts.drift], columns.time
-    between = len(kept) - len(rows) - len(drift) - parts.leading
-    notes = {
-        "that copy a curve's first point": len(h) - len(kept),
-        "before the first curve (a loop or an initial sweep)": parts.leading,
-        "of descents or ramps that belong to no curve": between,
-    }
+    rows = np.arange(lengths.sum()) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    drift, time = parts.drift, columns.time
+    _note(columns, parts.leading, "before the first curve (a loop or an initial sweep)")
+    between = len(columns) - len(rows) - len(drift) - parts.leading
+    _note(columns, between, "of descents or ramps that belong to no curve")
     return Measurement(
         h=h[rows],
-        hr=np.repeat(h[kept[starts]], lengths),
+        hr=np.repeat(reversals, lengths),
         m=m[rows],
         curve=np.repeat(np.arange(1, len(starts) + 1), lengths),
         weight=None if columns.weight is None else columns.weight[rows],
@@ -127,8 +61,117 @@ def from_sweeps(
         units=Units(*columns.units),
         sign=parts.sign,
         format=name,
-        skipped=tuple(f"{counted(n, 'row')} {what}" for what, n in notes.items() if n),
     )
+
+
+def row_ranges(columns: Columns, legs: Sequence[Leg], reversals: Floats) -> list[Leg]:
+    """The rows of each run, given the rows and the reversal field of each curve."""
+    kelvin = columns.kelvin
+    if kelvin is not None:
+        kelvin = np.array([np.median(kelvin[a:b]) for a, b in legs])
+    h, edges = columns.main[0], []
+    for curve in run_starts(reversals, kelvin)[1:]:
+        end, following = legs[curve - 1][1], reversals[curve : curve + 2]
+        # A first curve of one point, at the top field, looks like the end of the curve before.
+        if len(following) == 2 and legs[curve][0] == end > 1:
+            near = abs(following[1] - following[0]) / 2
+            expected = 2 * following[0] - following[1]
+            if abs(h[end - 1] - h[end - 2]) < near and abs(h[end - 1] - expected) < near:
+                end -= 1
+        edges.append(end)
+    return list(pairwise([0, *edges, len(columns)]))
+
+
+def picked_run(runs: Sequence[Columns]) -> int:
+    """The one that the setting `table` asks for."""
+    kelvin = [float(np.median(run.kelvin)) for run in runs if run.kelvin is not None]
+    return runs[0].source.pick_table(run_names(kelvin or None, len(runs)))
+
+
+def _note(columns: Columns, rows: int, what: str) -> None:
+    if rows:
+        columns.source.skipped.append(f"{counted(rows, 'row')} {what}")
+
+
+def _without_temperature_sweeps(columns: Columns) -> Columns:
+    if columns.kelvin is None:
+        return columns
+    sweeping = temperature_sweeps(columns.main[0], columns.kelvin)
+    if sweeping.all():
+        raise ForcError("this seems to be a temperature sweep, not a set of reversal curves")
+    _note(columns, int(sweeping.sum()), "of a temperature sweep")
+    return columns.take(np.flatnonzero(~sweeping)) if sweeping.any() else columns
+
+
+def _without_copies(columns: Columns) -> Columns:
+    """VFTB writes each curve's first point twice, the first time as a block of its own."""
+    (h, m), gap = columns.main, columns.gap
+    copies = np.append(gap[:-1] & gap[1:] & (h[:-1] == h[1:]) & (m[:-1] == m[1:]), False)
+    if 3 * copies.sum() <= gap.sum():
+        return columns
+    _note(columns, int(copies.sum()), "that copy a curve's first point")
+    return columns.take(np.flatnonzero(~copies))
+
+
+def _one_run(columns: Columns, declared: bool, leading_loop: bool) -> Section:
+    h = columns.main[0]
+    legs = find_legs(h, columns.gap, declared)
+    ranges = row_ranges(columns, legs.curves, h[[start for start, _ in legs.curves]])
+    runs: list[Section] = []
+    if len(ranges) > 1:
+        sections = (_section(columns.take(np.arange(*rows)), leading_loop) for rows in ranges)
+        runs = [section for section in sections if section]
+    if not runs:
+        return Section(columns, reversal_curves(h, legs, declared, leading_loop))
+    others = len(columns) - sum(len(run.columns) for run in runs)
+    _note(columns, others, "of other measurements, such as loops")
+    return runs[picked_run([run.columns for run in runs])]
+
+
+def _section(columns: Columns, leading_loop: bool) -> Section | None:
+    """None for rows that are not FORCs."""
+    h = columns.main[0]
+    try:
+        split = reversal_curves(h, find_legs(h, columns.gap), False, leading_loop)
+    except ForcError:
+        return None
+    return Section(columns, split) if len(split.curves) >= 2 else None
+
+
+def _reversals(columns: Columns, parts: Split) -> tuple[list[Leg], Floats]:
+    """The curves and their reversal fields. A curve whose first row was lost keeps its own."""
+    h, curves = parts.sign * columns.main[0], list(parts.curves)
+    firsts = h[[start for start, _ in curves]]
+    reversals = firsts.copy()
+    for i, (start, end) in enumerate(curves):
+        # In a waveform, a lost turning point brings a row of the descent into the leg.
+        if end - 1 in columns.lost and end - start > 2 and h[end - 1] - h[end - 2] < parts.step / 2:
+            end -= 1
+            curves[i] = start, end
+        turned = start + 1 in columns.lost and end - start > 1
+        turned = turned and h[start + 1] - h[start] < parts.step / 2
+        lost = parts.sign * np.array(columns.lost.get(start + turned, []))
+        if not len(lost):
+            continue
+        curves[i] = start + turned, end
+        below = firsts[i] - lost
+        own = lost[(below > 0) & (below < LOST_REACH * len(lost) * parts.step)]
+        if len(own):
+            reversals[i] = own.min()
+        elif np.isnan(lost).any() and len(curves) >= LEAST_CURVES:
+            # The field is lost too, so the other curves tell whether it was this curve's.
+            possible = firsts[i] - parts.step * np.arange(len(lost) + 1)
+            reversals[i] = possible[abs(possible - _expected(firsts, i)).argmin()]
+    return curves, parts.sign * reversals
+
+
+def _expected(values: Floats, i: int) -> float:
+    """Item i of an even sequence, from the two items nearest to it."""
+    if i == 0:
+        return float(2 * values[1] - values[2])
+    if i == len(values) - 1:
+        return float(2 * values[-2] - values[-3])
+    return float(values[i - 1] + values[i + 1]) / 2
 
 
 def with_plan(

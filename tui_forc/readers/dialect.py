@@ -16,6 +16,7 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
 }
+_NEGATIVE = re.compile(r"\(\s*([\d.,][^()]*)\)|([\d.,][^()]*[\d.])-")  # as accounts write them
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?)")
 _COMMENT = re.compile(r"(^\s*(#|%|//)|!|\s#(\s|$)).*")
 
@@ -44,6 +45,8 @@ class Dialect:
             except ValueError:
                 pass
         cell = cell.strip("'")
+        if negative := _NEGATIVE.fullmatch(cell):
+            return -self.number(negative[1] or negative[2])
         if _GROUPED[self.decimal].fullmatch(cell):
             cell = re.sub(rf"[^-+\d{self.decimal}]", "", cell)
         if self.decimal == ",":

@@ -8,7 +8,8 @@ import numpy as np
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.units import FAMILIES, unit_named
-from tui_forc.readers.assemble import field_and_moment, from_sweeps, load, with_plan
+from tui_forc.readers.assemble import from_sweeps, with_plan
+from tui_forc.readers.loading import field_and_moment, load
 from tui_forc.readers.source import Source
 from tui_forc.readers.table import Table
 from tui_forc.readers.titles import titles_above
@@ -29,9 +30,9 @@ def read(source: Source) -> Measurement:
     first = table.first_row()
     titles = titles_above(table, first)
     columns = load(table, first, titles, field_and_moment(table, titles))
-    lines, names = [source.lines[i] for i in columns.rows.line], [t.name for t in titles]
+    lines, names = [source.lines[i] for i in columns.line], [t.name for t in titles]
 
-    gap = columns.rows.gap
+    gap = columns.gap
     if "segment" in names and gap.sum() < 2:  # The blank lines were lost in re-saving.
         segments = np.array(
             [table.dialect.cells(line)[: names.index("segment") + 1][-1] for line in lines]
@@ -42,15 +43,15 @@ def read(source: Source) -> Measurement:
     if doubtful:
         source.warnings.append(
             f"the status of {counted(len(doubtful), 'row')} is not GOOD "
-            f"(first at line {columns.rows.line[doubtful[0]] + 1})"
+            f"(first at line {columns.line[doubtful[0]] + 1})"
         )
     declared = bool(source.find("#FORC MEASUREMENT", stop=start))
-    run = from_sweeps(columns, "Lake Shore 8600", gap, declared)
+    run = from_sweeps(replace(columns, gap=gap), "Lake Shore 8600", declared)
 
     def amount(key: str, unit: str) -> float | None:
         value = source.number(key, start)
         given = unit_named(re.sub(r"^[-+\d.,eE]+", "", source.value(key, start)))
-        given = "g" if unit == "kg" and given == "G" else given
+        given = given.lower() if unit == "kg" else given
         sizes = next((family for family in FAMILIES if unit in family and given in family), None)
         return value * sizes[given] / sizes[unit] if value is not None and sizes else None
 

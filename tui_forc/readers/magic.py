@@ -1,4 +1,4 @@
-"""MagIC 3 measurement tables."""
+"""MagIC 3 measurement tables, alone or in a whole contribution."""
 
 import re
 from dataclasses import replace
@@ -8,60 +8,87 @@ import numpy as np
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.units import Units
-from tui_forc.readers.assemble import Columns, field_and_moment, from_sweeps, load
+from tui_forc.readers.assemble import from_sweeps
+from tui_forc.readers.loading import Columns, field_and_moment, load
 from tui_forc.readers.source import Source
-from tui_forc.readers.table import Rows, Table
+from tui_forc.readers.table import Table, skipped_rows
 from tui_forc.readers.titles import titles_in
 
-MOMENTS = {"magn moment": "A m^2", "magn mass": "A m^2/kg", "magn volume": "A/m", "magn uncal": ""}
+MOMENT_COLUMNS = {
+    "magn moment": "A m^2",
+    "magn mass": "A m^2/kg",
+    "magn volume": "A/m",
+    "magn uncal": "",
+}
+TABLE_MARK = r"tab\W+(delimited\W+)?"
+FIRST_TABLES = "(magic_)?measurements|contribution|locations|sites|samples|specimens|ages|criteria"
+
+Records = dict[int, dict[str, str]]  # each line's cells, by their titles
 
 
 def read(source: Source) -> Measurement:
-    heads = source.find(r".*\bmeas_field_dc\b", stop=60) or [
-        i for i, line in enumerate(source.lines) if "meas_field_dc" in line.lower()
-    ]
-    if not heads:
-        raise ForcError("this MagIC table has no meas_field_dc column, so it holds no FORCs")
-    start = heads[0] + 1
-    table = Table(source, start, [*source.find(">>>>", start), len(source.lines)][0])
-    titles = titles_in(source.lines[heads[0]], table)
+    begins = [*source.find(f"{TABLE_MARK}(magic_)?measurements"), 0][0]
+    lines = enumerate(source.lines[begins:], begins)
+    head = next((i for i, line in lines if "meas_field_dc" in line.lower()), None)
+    if head is None:
+        raise ForcError("this MagIC file has no meas_field_dc column, so it holds no FORCs")
+    table = Table(source, head + 1, [*source.find(">>>>", head), len(source.lines)][0])
+    titles = titles_in(source.lines[head], table)
     names = [title.name for title in titles]
-
-    def cell(cells: list[str], name: str) -> str:
-        return cells[names.index(name)] if name in names[: len(cells)] else ""
-
-    rows = {i: table.dialect.cells(source.lines[i]) for i in range(start, table.stop)}
-    rows = {i: row for i, row in rows.items() if "LP-FORC" in cell(row, "method codes").upper()}
-    if not rows:
-        raise ForcError("no row of this MagIC table has the method code LP-FORC")
-    specimens = list(dict.fromkeys(cell(row, "specimen") for row in rows.values()))
-    specimen = specimens[source.pick_table(specimens)]
-    rows = {i: row for i, row in rows.items() if cell(row, "specimen") == specimen}
-    for i in range(start, table.stop):
+    rows = _rows_of_one_run(table, names)
+    for i in range(table.start, table.stop):
         if i not in rows:
             source.lines[i] = ""
-    example = next(iter(rows.values()))
-    moment = next((name for name in MOMENTS if cell(example, name)), None)
+    moment = next((n for n in MOMENT_COLUMNS if any(row.get(n) for row in rows.values())), None)
     if moment is None or "meas field dc" not in names:
         raise ForcError("the LP-FORC rows have no magn_moment or magn_uncal")
     main = field_and_moment(table, titles, [names.index("meas field dc"), names.index(moment)])
-    columns = load(table, start, titles, main)
+    columns = _in_measured_order(load(table, table.start, titles, main), rows)
+    bad = np.array([rows[i].get("quality", "").lower() == "b" for i in columns.line])
+    if bad.all():
+        raise ForcError("every LP-FORC row is flagged as bad")
+    if bad.any():
+        source.warnings.append(skipped_rows(sorted(columns.line[bad]), "flagged as bad"))
+    run = from_sweeps(columns.without_bad(bad), "MagIC", declared=True)
+    return replace(run, units=Units("T", MOMENT_COLUMNS.get(names[main[1]], "")))
 
-    labels = [
-        re.search(r"-(\d{1,9})-(\d{1,9})$", cell(rows[i], "measurement")) for i in columns.rows.line
-    ]
+
+def _rows_of_one_run(table: Table, names: list[str]) -> Records:
+    """A run is one experiment on one specimen."""
+    source, rows = table.source, {}
+    wanted = ("measurement", "specimen", "experiment", "sequence", "quality", "method codes")
+    places = {name: names.index(name) for name in (*wanted, *MOMENT_COLUMNS) if name in names}
+    for i in range(table.start, table.stop):
+        cells = table.dialect.cells(source.lines[i])
+        row = {name: cells[place] for name, place in places.items() if place < len(cells)}
+        if "LP-FORC" in row.get("method codes", "").upper():
+            rows[i] = row
+    if not rows:
+        raise ForcError("no row of this MagIC table has the method code LP-FORC")
+    for row in rows.values():
+        if row.get("experiment", "") == source.unused_table != row.get("specimen"):
+            source.unused_table = f"{row.get('specimen', '')}:{row['experiment']}".lstrip(":")
+            break
+    for key in ("specimen", "experiment"):
+        found = list(dict.fromkeys(row.get(key, "") for row in rows.values()))
+        picked = found[source.pick_table(found)]
+        rows = {i: row for i, row in rows.items() if row.get(key, "") == picked}
+    return rows
+
+
+def _in_measured_order(columns: Columns, rows: Records) -> Columns:
+    """By `sequence`, else by labels that end in a curve and a point, else as the file has them."""
+    records = [rows[i] for i in columns.line]
+    labels = [re.search(r"-(\d{1,9})-(\d{1,9})$", row.get("measurement", "")) for row in records]
     places = np.array([(int(label[1]), int(label[2])) for label in labels if label])
-    gap = np.arange(len(labels)) == 0
-    if len(places) == len(labels):
+    sequence = [row.get("sequence", "").removesuffix(".0") for row in records]
+    labelled, order = len(places) == len(records), np.arange(len(records))
+    if all(re.fullmatch(r"\d{1,15}", n) for n in sequence) and len(set(sequence)) == len(records):
+        order = np.argsort([int(number) for number in sequence])
+    elif labelled:
         order = np.lexsort(places.T[::-1])
+    gap = np.arange(len(records)) == 0
+    if labelled:
         curve, point = places[order].T
         gap[1:] = (np.diff(curve) != 0) | (point[:-1] == 0)  # Point 0 is the drift row.
-        columns = Columns(
-            Rows(columns.rows.values[order], columns.rows.line[order]),
-            [values[order] for values in columns.main],
-            columns.units,
-            None if columns.weight is None else columns.weight[order],
-            None,
-        )
-    run = from_sweeps(columns, "MagIC", gap, declared=True)
-    return replace(run, units=Units("T", MOMENTS.get(names[main[1]], "")))
+    return replace(columns.take(order), gap=gap, time=None)

@@ -5,7 +5,8 @@ from dataclasses import replace
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.units import Units, known_unit
-from tui_forc.readers.assemble import field_and_moment, from_sweeps, load, with_plan
+from tui_forc.readers.assemble import from_sweeps, with_plan
+from tui_forc.readers.loading import field_and_moment, load
 from tui_forc.readers.source import Source
 from tui_forc.readers.table import Table
 from tui_forc.readers.titles import titles_above
@@ -17,6 +18,7 @@ SYSTEMS = {
     "simunaughth": ("T", "A m^2", 1.0),
     "si": ("A/m", "A m^2", 1.0),
 }
+MOST_COUNTED = 99_999  # The header has five digits for its count of rows.
 
 
 def read(source: Source, name: str = "MicroMag") -> Measurement:
@@ -46,7 +48,9 @@ def read(source: Source, name: str = "MicroMag") -> Measurement:
         [source.number(key, first) for key in ("Hc1", "Hc2")],
         [source.number(key, first) for key in ("Hb1", "Hb2")],
     )
-    planned, found = source.number("NData|Number of data", first), len(columns.rows.line)
+    planned, found = source.number("NData|Number of data", first), len(columns.line)
+    if planned == MOST_COUNTED < found:
+        planned = found
     if planned and planned != found and run.curves == (run.planned_curves or run.curves):
         source.warnings.append(f"the header says {planned:,.0f} rows, but the file has {found:,}")
     return run

@@ -11,6 +11,7 @@ import numpy as np
 from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import usual_step
+from tui_forc.readers.refusals import refuse_others, refuse_remanence
 
 # Sizes are in field steps unless they say otherwise.
 NOISE = 0.5  # A backward move of less than this is never a turning point,
@@ -30,14 +31,8 @@ LONG_STEP, SHORT_STEP = 1.6, 0.1  # being this much longer or shorter.
 LEADING = 5  # A loop or an initial curve comes within this many first legs.
 OVERSHOOT_SPAN, OVERSHOOT = 0.2, 3  # It goes beyond the FORCs by this share of their span,
 OUT_OF_ORDER = 3  # or starts this many reversal steps from where the sequence would.
+IN_SEQUENCE = 6  # So many reversal fields in order are no accident.
 LOOP_LEGS = 3  # A loop that the header announces has at most these legs, and more rows than that.
-
-ZERO_FIELD = 0.002  # of the greatest field
-# A remanence FORC has half its rows at zero field, and goes back there every fourth.
-LEAST_REMANENCE_ROWS, SHARE_AT_ZERO, SHARE_RETURNING = 20, 0.3, 0.15
-MANY_LEGS, SHORT_LEG = 10, 4  # Random numbers rise in many legs, three in four with fewer rows.
-IN_CURVES = 0.8  # of the rows. With fewer, the descents were recorded too.
-SAME_REVERSAL = 0.02  # of the span, within which repeated loops turn
 
 Leg = tuple[int, int]  # the first row, and the one after the last
 
@@ -47,15 +42,19 @@ class Split:
     curves: list[Leg]
     drift: Ints
     sign: int
-    leading: int  # rows before the first curve that belong to no curve
+    step: float
+    leading: int = 0  # rows before the first curve that belong to no curve
 
 
-def split(h: Floats, gap: Flags, declared: bool = False, leading_loop: bool = False) -> Split:
-    """`gap` marks rows that follow a blank line. `declared` is a header's word for FORCs."""
+def find_legs(h: Floats, gap: Flags, declared: bool = False) -> Split:
+    """Every rising leg, FORC or not.
+
+    `gap` marks rows that follow a blank line. `declared` is a header's word for FORCs.
+    """
     step = usual_step(np.diff(h))
     if not step and not declared:
         raise ForcError("the field never changes, so these are not reversal curves")
-    _refuse_remanence(h)
+    refuse_remanence(h)
     sign = _sign(h, gap, step)
     h = sign * h
     drift = _marked_drift(h, gap, step)
@@ -64,13 +63,19 @@ def split(h: Floats, gap: Flags, declared: bool = False, leading_loop: bool = Fa
         drift = _unmarked_drift(h, curves, step)
         if len(drift):
             curves = _curves(h, gap, step, drift)
-    curves = _without_leading(h, curves, step, leading_loop)
+    return Split(_with_last_point_apart(h, curves, step), drift, sign, step)
+
+
+def reversal_curves(h: Floats, legs: Split, declared: bool, leading_loop: bool) -> Split:
+    """The legs of one run that are FORCs. Other kinds of measurement are refused."""
+    h, drift = legs.sign * h, legs.drift
+    curves = _without_leading(h, legs.curves, legs.step, leading_loop)
     if not declared or not curves:
-        _refuse_others(h, curves, step)
+        refuse_others(h, curves, legs.step)
     first = curves[0][0]
     if (drift < first).any():  # Of those before the first curve, only the last is its own.
         drift = drift[drift >= drift[drift < first][-1]]
-    return Split(curves, drift, sign, first - int((drift < first).sum()))
+    return Split(curves, drift, legs.sign, legs.step, first - int((drift < first).sum()))
 
 
 def _sign(h: Floats, gap: Flags, step: float) -> int:
@@ -157,7 +162,8 @@ def _rising_legs(h: Floats, gap: Flags, step: float, start: int, end: int) -> li
     noise = NOISE * step
     found: list[Leg] = []
     low, top = start, None
-    for row, following in pairwise([*turns, end - 1]):
+    ahead = [*turns, end - 1, end - 1]
+    for row, following, next_low in zip(turns, ahead[1:], ahead[2:], strict=False):
         if top is None:
             if h[row] < h[low]:
                 low = row
@@ -169,8 +175,13 @@ def _rising_legs(h: Floats, gap: Flags, step: float, start: int, end: int) -> li
             drop > CERTAIN * step
             or drop > DEEP_DROP * (h[top] - h[low])
             or gap[row]
-            # After a waveform's first climb come the shortest curves, which rise no further.
-            or (not found and h[following] <= h[top] + noise and row < following)
+            # After a climb, a loop or another run come the shortest curves. They rise no further,
+            # and each reverses a little lower than the last.
+            or (
+                h[following] <= h[top] + noise
+                and row < following
+                and (not found or noise < h[row] - h[next_low] <= CERTAIN * step)
+            )
         ):
             found.append((low, top))
             low, top = row, None
@@ -210,34 +221,38 @@ def _without_leading(h: Floats, curves: list[Leg], step: float, leading_loop: bo
         )
         climbs_first = waveform and curves[i][0] == 0
         after_loop = leading_loop and curves[i][1] - curves[i][0] > LOOP_LEGS and i < LOOP_LEGS
-        if overshoots or (out_of_order and (climbs_first or after_loop)):
+        from_zero = i == 0 and abs(starts[0]) < NOISE * step
+        if overshoots or (out_of_order and (climbs_first or after_loop or from_zero)):
+            return curves[i + 1 :]
+        if _precedes_a_sequence(starts[i : i + 1 + IN_SEQUENCE], step) and not _in_order(starts, i):
             return curves[i + 1 :]
     return curves
 
 
-def _refuse_remanence(h: Floats) -> None:
-    at_zero = abs(h) < ZERO_FIELD * abs(h).max()
-    returns = (at_zero[1:] & ~at_zero[:-1]).sum()
-    often = at_zero.mean() > SHARE_AT_ZERO and returns > SHARE_RETURNING * len(h)
-    if len(h) > LEAST_REMANENCE_ROWS and often:
-        raise ForcError(
-            "this seems to be a remanence FORC: the field returns to zero between points, "
-            "which is another protocol"
-        )
+def _precedes_a_sequence(starts: Floats, step: float) -> bool:
+    """Whether the reversal fields go one way after the first leg, which lies on their path."""
+    moves = np.diff(starts)
+    if len(starts) <= IN_SEQUENCE or not ((moves[1:] < 0).all() or (moves[1:] > 0).all()):
+        return False
+    return bool(moves[0] * np.sign(moves[1]) < -NOISE * step)
 
 
-def _refuse_others(h: Floats, curves: list[Leg], step: float) -> None:
-    lengths = np.array([b - a for a, b in curves])
-    reversals = np.sort(h[[a for a, _ in curves]])
-    distinct = 1 + (np.diff(reversals) > MOVE * step).sum()
-    descends = lengths.sum() < IN_CURVES * len(h)
-    if len(curves) > MANY_LEGS and np.quantile(lengths, 0.75) < SHORT_LEG:
-        raise ForcError(
-            "the field column does not sweep along curves; set columns, "
-            "or format xyf for scattered data"
-        )
-    repeats = len(curves) > 2 and np.ptp(reversals[:-1]) < SAME_REVERSAL * np.ptp(h) and descends
-    if curves and descends and (distinct < 3 or repeats):
-        raise ForcError("this seems to be a hysteresis loop, not a set of reversal curves")
-    if distinct < 2:
-        raise ForcError("this seems to be a single field sweep, not a set of reversal curves")
+def _in_order(starts: Floats, i: int) -> bool:
+    """Whether leg i merely has a stray field, in a sequence that began before it."""
+    if i == 0:
+        return False
+    usual = starts[i + 2] - starts[i + 1]
+    return bool(0 < (starts[i + 1] - starts[i - 1]) / usual < OUT_OF_ORDER and i > 1)
+
+
+def _with_last_point_apart(h: Floats, curves: list[Leg], step: float) -> list[Leg]:
+    """Where reversal fields rise to the top, no drop marks the last curve, which is one point."""
+    if len(curves) < LEAST_UNMARKED or curves[-1][1] - curves[-1][0] < 2:
+        return curves
+    (before, _), (start, end) = curves[-2:]
+    expected = 2 * h[start] - h[before]
+    repeats_the_top = h[end - 1] - h[end - 2] < MOVE * step
+    rises = h[start] - h[before] > MOVE * step
+    if rises and repeats_the_top and abs(h[end - 1] - expected) < NOISE * step:
+        return [*curves[:-1], (start, end - 1), (end - 1, end)]
+    return curves

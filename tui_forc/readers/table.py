@@ -4,7 +4,7 @@ import math
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,10 +12,16 @@ from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import ForcError
 from tui_forc.readers.dialect import ANY, Dialect, sample_of, sniff, uncommented, usual_columns
 from tui_forc.readers.source import MOST_POINTS, Source
-from tui_forc.text import counted
+from tui_forc.text import counted, plain
 
 CHUNK = 8192
-_TWO_NUMBERS = re.compile(r"""\d\.?["']?[\s,;|].*\d""")
+PEEK = 5000  # lines, which are enough to tell what a column holds
+# With more unreadable rows than both of these, the rest would give a false picture.
+MANY_UNREADABLE, SHARE_UNREADABLE = 10, 0.1
+_LABEL = re.compile(
+    r"(curve|forc|(new )?section|segment|h ?r|reversal|run|scan|step)\b|[a-z][^\t,;]*[:=]", re.I
+)
+_TWO_NUMBERS = re.compile(r"""\d\.?[-)]?["']?[\s,;|].*\d""")
 _NOT_QUITE_A_NUMBER = re.compile(r"|n/?a|nan|[-+]?inf\w*|#\S+|\W*\d+\W*|.*\d\W\d.*", re.IGNORECASE)
 _END = re.compile(r"\W*(end\W*$|.*data file ends)", re.IGNORECASE)
 
@@ -24,6 +30,8 @@ _END = re.compile(r"\W*(end\W*$|.*data file ends)", re.IGNORECASE)
 class Rows:
     values: Floats  # one column for each that was asked for
     line: Ints  # each row's line in the file, from 0
+    # For a row that follows unreadable ones, their first column, or NaN.
+    lost: dict[int, list[float]] = field(default_factory=dict)
 
     @property
     def gap(self) -> Flags:
@@ -100,13 +108,25 @@ class Table:
             self._fill(values[at : at + CHUNK], lines[at : at + CHUNK], columns)
         needed = len(columns) - optional
         good = np.logical_and.reduce([np.isfinite(values[:, k]) for k in range(needed)])
-        self._report([(first + filled[i] + 1, lines[i]) for i in np.flatnonzero(~good)])
         if not good.any():
             names = " and ".join(str(column + 1) for column in columns[:needed])
             raise ForcError(f"no row has numbers in columns {names}")
+        unread = np.flatnonzero(~good).tolist()
+        broken = self._report([int(first + filled[i]) for i in unread], int(good.sum()))
+        lost: dict[int, list[float]] = {}
+        for count, i in enumerate(unread):
+            if first + filled[i] in broken:
+                lost.setdefault(i - count, []).append(float(values[i, 0]))
         if good.sum() > MOST_POINTS:
             raise ForcError(f"more rows than the limit of {MOST_POINTS:,} points")
-        return Rows(values if good.all() else values[good], first + filled[good])
+        return Rows(values if good.all() else values[good], first + filled[good], lost)
+
+    def peek(self, columns: Sequence[int], first: int) -> Floats:
+        """The first whole rows, with nothing reported."""
+        lines = list(filter(None, self.source.lines[first : min(self.stop, first + PEEK)]))
+        values = np.empty((len(lines), len(columns)))
+        self._fill(values, lines, columns)
+        return np.asarray(values[np.isfinite(values).all(axis=1)])
 
     def _fill(self, values: Floats, lines: list[str], columns: Sequence[int]) -> None:
         """By NumPy's parser where it can, narrowing down to the lines that need care."""
@@ -150,7 +170,7 @@ class Table:
     def _half_written(self, lines: list[str], columns: Sequence[int]) -> bool:
         """Whether a last line with no line end is shorter than the rows before it suggest."""
         cells, last = self.dialect.cells(lines[-1]), max(columns)
-        if not cells or not re.match(r"""[\s"',;]*[-+.\d]""", lines[-1]):
+        if not cells or not re.match(r"""[\s"',;]*[-+.(\d]""", lines[-1]):
             return False
         if len(cells) != last + 1 or lines[-1][-1] in ' \t"':
             return len(cells) <= last
@@ -168,28 +188,45 @@ class Table:
         least = sorted(count for count, _ in before)[len(before) // 20]
         return exponent not in {e for _, e in before[-5:]} or digits < min(least, 8)
 
-    def _report(self, unread: list[tuple[int, str]]) -> None:
+    def _report(self, unread: list[int], good: int) -> set[int]:
+        """Tell of the lines that were not read, and return those that were meant as data."""
         broken: list[int] = []
         other: list[int] = []
-        for number, line in unread:
+        for i in unread:
+            line = self.source.lines[i]
             text = uncommented(line).strip(' \t,;"|')
-            if text and not _END.match(text):
-                is_data = re.match(r"[-+.]?\d|nan|inf", text, re.I) or self.dialect.numeric(line)
-                (broken if is_data else other).append(number)
-        for numbers, notes, what in (
-            (broken, self.source.warnings, "with a missing or unreadable number"),
-            (other, self.source.skipped, "of text among the data"),
-        ):
-            if numbers:
-                where = ", ".join(map(str, numbers[:5]))
-                if len(numbers) > 5:
-                    where += ", …"
-                notes.append(f"skipped {counted(len(numbers), 'row')} {what} (line {where})")
+            if not text or _END.match(text):
+                continue
+            looks_numeric = re.match(r"[-+.(]*\d|nan|inf|[?*]+[\s,;]", text, re.I)
+            if not _LABEL.match(text) and (looks_numeric or self.dialect.numeric(line)):
+                broken.append(i)
+            else:
+                other.append(i)
+        if len(broken) > max(MANY_UNREADABLE, SHARE_UNREADABLE * (good + len(broken))):
+            example = plain(self.source.lines[broken[0]].strip()[:40])
+            raise ForcError(
+                f"{self.source.path}, line {broken[0] + 1}: '{example}' has a missing or "
+                f"unreadable number, as have {len(broken):,} of {good + len(broken):,} rows; "
+                "that is too many to leave out"
+            )
+        if broken:
+            self.source.warnings.append(skipped_rows(broken, "with a missing or unreadable number"))
+        if other:
+            self.source.skipped.append(skipped_rows(other, "of text among the data"))
+        return set(broken)
+
+
+def skipped_rows(lines: Sequence[int], what: str) -> str:
+    """A note on lines that count from 0."""
+    where = ", ".join(str(i + 1) for i in lines[:5])
+    if len(lines) > 5:
+        where += ", …"
+    return f"skipped {counted(len(lines), 'row')} {what} (line {where})"
 
 
 def _shape(cell: str) -> tuple[int, int]:
     """How many characters a number has after its decimal mark, and in its exponent."""
-    match = re.fullmatch(r"[-+]?(\d*)([.,]?\d*)([eEdD].*)?", cell)
+    match = re.fullmatch(r"[-+]?(\d*)([.,]?\d*)([eEdD].*)?", cell.strip("()"))
     if not match:
         return -1, -1
     # Engineering notation moves the mark but keeps the count of digits.

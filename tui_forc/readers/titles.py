@@ -14,7 +14,7 @@ ROLES = {
     "h": (
         r"((applied|magnetic|raw|external) )?field( [uµμ]0 ?h| h| b)?"
         r"|([uµμ]0 ?)?[hb]( ?(a|app|applied|ext))?",
-        r"v\+|vplus|(applied )?voltage|v|e|electric field",
+        r"v\+|vplus|(applied |drive )?voltage|v|e|electric field",
         r"(?!.*reversal).*\bfield\b.*",
     ),
     "hr": (r"([uµμ]0 ?)?[hbve] ?(r|rev|reversal)|reversal( (field|voltage))?( h ?r)?|h ?b",),
@@ -22,13 +22,24 @@ ROLES = {
         r"((long|magnetic|raw) )?moment( m)?|m|magneti[sz]ation",
         r"dc moment fixed ctr",
         r"p1?|polari[sz]ation|kerr( .*)?|signal|moke",
-        r".*\bmoment\b.*",
+        r".*\b(moment|magneti[sz]ation|polari[sz]ation)\b.*|m ?/ ?m ?(s|sat|max)|m norm\w*",
+        r".*\bhall (resist|volt|signal).*|hall|(r|v|rho) ?(xy|yx|hall|ahe)",
     ),
     "x": ("x",),
     "y": ("y",),
     "f": ("f|z|value",),
-    "time": (r"time( stamp)?",),
+    "time": (r"time( stamp| since start)?",),
+    "temperature": (r"(sample )?temp(erature)?",),
 }
+# Whatever its name, a column like this is neither a field nor a moment.
+_OTHER_UNITS = re.compile(r"[mun]?s|sec|min|k|(deg|\?+) ?c|[mk]?j(/m\^?3)?|ev|erg|hz", re.I)
+_OTHER_NAMES = re.compile(
+    r"(curve|forc|index|point|row|step|segment|iteration|sequence|n|no|i|#|unnamed:?)"
+    r"( ?(no|nr|number|index|id|#|\d+))?|.*\b(time|temp|temperature|energy|mass|status)\b.*"
+)
+# Radiant's titles leave out their units, which are always these.
+_IMPLIED_UNITS = {"drive voltage": "V", "measured polarization": "uC/cm^2"}
+EXAMPLES = 2  # values that stand for an untitled column
 ERROR = re.compile(r"\b(err(or)?|std|sigma|sd|se|uncertainty)\b")
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
@@ -37,6 +48,13 @@ class Title(NamedTuple):
     text: str
     name: str  # in lower case, without its unit
     unit: str
+
+    @property
+    def is_other(self) -> bool:
+        """Whether it names a counter, a time, a temperature, an energy or an error."""
+        if _OTHER_UNITS.fullmatch(self.unit):
+            return True
+        return bool(_OTHER_NAMES.fullmatch(self.name) or ERROR.search(self.name))
 
 
 def title_of(text: str) -> Title:
@@ -53,7 +71,8 @@ def title_of(text: str) -> Title:
             if known_unit(rest) or rest == "s":
                 name, unit = text[: mark.start()], unit_named(rest)
                 break
-    return Title(text, " ".join(re.sub(r"[_.]", " ", name).lower().split()), unit)
+    name = " ".join(re.sub(r"[_.]", " ", name).lower().split())
+    return Title(text, name, unit or _IMPLIED_UNITS.get(name, ""))
 
 
 def titles_in(line: str, table: Table) -> list[Title]:
@@ -73,7 +92,7 @@ def titles_in(line: str, table: Table) -> list[Title]:
 def titles_above(table: Table, first: int) -> list[Title]:
     """The titles of the table whose first row is `first`, with units from a line of their own."""
     lines = table.source.lines[max(first - 12, table.start) : first]
-    rows = [titles_in(line, table) for line in reversed(lines) if re.search(r"[^\W_]", line)][:4]
+    rows = [titles_in(line, table) for line in reversed(lines) if _may_be_titles(line)][:4]
     rows = [row for row in rows if sum(bool(title.text) for title in row) >= 2]
     units = None
     if len(rows) > 1 and all(_is_unit(title) for title in rows[0]):
@@ -86,8 +105,14 @@ def titles_above(table: Table, first: int) -> list[Title]:
     return titles
 
 
+def _may_be_titles(line: str) -> bool:
+    """Not an empty line, nor the label of the first curve."""
+    is_label = re.fullmatch(r"\W*(curve|forc|segment|scan|run)\W*\d+\W*", line, re.IGNORECASE)
+    return bool(re.search(r"[^\W_]", line)) and not is_label
+
+
 def _is_unit(title: Title) -> bool:
-    return not title.name or bool(known_unit(title.text)) or title.name in ("s", "k", "-")
+    return not title.name or bool(known_unit(title.text)) or title.name in ("s", "k", "-", "ohm")
 
 
 def find(titles: Sequence[Title], role: str, among: Iterable[int] | None = None) -> int | None:
@@ -97,10 +122,23 @@ def find(titles: Sequence[Title], role: str, among: Iterable[int] | None = None)
     columns = [i for i in among if i < len(titles)]
     for pattern in ROLES[role]:
         for i in columns:
-            name = titles[i].name
-            if re.fullmatch(pattern, name) and "status" not in name and not ERROR.search(name):
+            may_play = role in ("time", "temperature") or not titles[i].is_other
+            if may_play and re.fullmatch(pattern, titles[i].name):
                 return i
     return None
+
+
+def column_names(table: Table, titles: Sequence[Title]) -> dict[int, str]:
+    """The columns of numbers, from 1, each by its title or else by its first values."""
+    rows = [table.dialect.cells(row) for row in table.sample[:EXAMPLES]]
+    names = {}
+    for column in table.numeric:
+        if column < len(titles) and titles[column].text:
+            names[column + 1] = titles[column].text
+        else:
+            examples = ", ".join(row[column] for row in rows if column < len(row))
+            names[column + 1] = f"(such as {examples})"
+    return names
 
 
 def named(setting: str, word: str, titles: Sequence[Title], table: Table) -> int:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tui_forc.errors import ForcError
 from tui_forc.settings.config import load_config
+from tui_forc.text import NOT_DATA
 
 # Each text output's name, and how it starts once its units are left out. A name alone would not
 # do: a measurement may well be called reversal.csv.
@@ -20,7 +21,6 @@ TEXT_OUTPUTS = {
     r"methods\.txt": r"The .* were processed with tui-forc ",
 }
 TRUTHS = {r".*-truth\.csv": r"x,y,f,true_f,"}  # which `synth` writes beside a simulated run
-NOT_DATA = (".toml", ".json", ".md", ".png", ".pdf", ".svg", ".jpg", ".npz", ".py", ".zip")
 LARGEST_SUMMARY = 1_000_000  # bytes; a larger summary.json is another program's
 
 

@@ -13,6 +13,7 @@ from tui_forc.errors import Unavailable
 from tui_forc.measurement.health import check_health
 from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.symptoms import signal_warnings
 from tui_forc.version import FORMAT_VERSION, __version__
 
 # What follows from rho alone: its columns, files and keys.
@@ -43,6 +44,8 @@ def info_of(run: Measurement) -> dict[str, Any]:
     return {
         "name": run.name,
         "format": run.format,
+        "columns": run.choices.columns,
+        "tables": run.choices.tables,
         "curves": run.curves,
         "points": run.points,
         "drift_points": run.drift_points,
@@ -51,7 +54,7 @@ def info_of(run: Measurement) -> dict[str, Any]:
         "saturation": kind_of(run).saturation,
         "health": asdict(check_health(run)),
         "skipped": list(run.skipped),
-        "warnings": list(run.warnings),
+        "warnings": [*run.warnings, *signal_warnings(run)],
     }
 
 
@@ -64,7 +67,12 @@ def summary_of(
         "version": __version__,
         "input": {**info_of(raw), "sha256": raw.sha256},
         "sources": [
-            {"name": file.path.name, "sha256": file.sha256, "read_with": dict(file.read_with)}
+            {
+                "name": file.path.name,
+                "sha256": file.sha256,
+                "read_with": dict(file.read_with),
+                "joined": file.choices.joined,
+            }
             for file in raw.sources
         ],
         "method": result.options.method,

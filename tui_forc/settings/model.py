@@ -12,7 +12,7 @@ from tui_forc.settings.declared import SWITCHES, Declared, Option, Stage, choice
 from tui_forc.settings.syntax import listed, with_unit, words
 from tui_forc.settings.views import VIEWS
 from tui_forc.smoothing.derivatives import DERIVATIVES
-from tui_forc.smoothing.kernels import KERNELS, USUAL_CONSTANTS
+from tui_forc.smoothing.kernels import KERNELS, OTHER_KERNEL_NAMES, USUAL_CONSTANTS
 from tui_forc.smoothing.methods import METHODS
 from tui_forc.smoothing.methods.variforc import PRESETS, parse_factors
 from tui_forc.smoothing.options import Range, Request, parse_nn
@@ -20,6 +20,7 @@ from tui_forc.smoothing.selection import CRITERIA, DF_CRITERIA
 
 FORMATS = (
     *("micromag", "lakeshore", "quantum-design", "vftb", "magic", "aixacct"),
+    *("microsense", "variforc"),
     *("h_m", "ha_hr_m", "hr_ha_m", "xyf"),
 )
 FIGURE_TYPES = ("png", "pdf", "svg")
@@ -104,7 +105,8 @@ class Settings(Declared):
 
     format: Annotated[str, OfInput(
         "Format", "The file's layout. auto tells it from the content; xyf is general scattered "
-        "data.", choices=("auto", *FORMATS), aliases={"forcinel": "h_m", "qd": "quantum-design"},
+        "data.", choices=("auto", *FORMATS),
+        aliases={"forcinel": "h_m", "qd": "quantum-design", "pmc": "micromag"},
     )] = "auto"
     columns: Annotated[str | None, OfInput(
         "Columns", "Titles or numbers from 1: field,moment or field,reversal field,moment.",
@@ -130,9 +132,12 @@ class Settings(Declared):
         "convert them to another.", choices=("auto", *syntax.MOMENT_UNITS),
     )] = "auto"
     table: Annotated[str | None, OfInput(
-        "Table", "Which run of a file that holds several: a number from 1, or a specimen's name.",
-        of_specimen=True,
+        "Table", "Which run of a file that holds several: a number from 1, or its name, such as a "
+        "specimen, a sheet or 10 K.", of_specimen=True,
     )] = None
+    join: Annotated[bool, OfInput(
+        "Join", "Read a folder with one file for each curve as one run.", of_specimen=True,
+    )] = False
     decimal: Annotated[Literal["auto", "point", "comma"], OfInput(
         "Decimal", "The decimal mark, for a file in which 1,234 could be read two ways.",
         aliases={".": "point", ",": "comma"},
@@ -144,6 +149,10 @@ class Settings(Declared):
         curves_only=True,
         aliases={word: "auto" if on else "none" for word, on in SWITCHES.items()},
     )] = "auto"
+    invert: Annotated[bool, OfCorrections(
+        "Invert", "Change the signal's sign, as an optical or electrical measurement may need.",
+        of_specimen=True,
+    )] = False
     ends: Annotated[bool, OfCorrections(
         "Drop ends", "Drop each curve's first and last point, which paint a false stripe along "
         "Hc = 0.", aliases={"drop": True, "keep": False}, curves_only=True,
@@ -217,8 +226,9 @@ class Settings(Declared):
         essential=True,
     )] = 0
     kernel: Annotated[str, OfSmoothing(
-        "Kernel", "How a neighbour's weight falls with distance.", choices=tuple(KERNELS),
-        applies=_heeded("kernel"),
+        "Kernel", "How a neighbour's weight falls with distance; also by its number in the doFORC "
+        "paper.", choices=tuple(KERNELS),
+        applies=_heeded("kernel"), aliases=OTHER_KERNEL_NAMES,
     )] = "tricube"
     kernel_parameter: Annotated[float | None, Field(ge=1e-6, le=1e6), OfSmoothing(
         "Constant", "The kernel's constant: 0.4 for gaussian, 3 for exponential, 0.1 for mclain "
@@ -236,7 +246,7 @@ class Settings(Declared):
 
     at: Annotated[Literal["auto", "hc-hu", "h-hr", "rect", "input", "points"], OfOutput(
         "Output at", "Where the saved table is evaluated. auto is hc-hu for FORCs, rect for xyf, "
-        "and points if a file of them is given.",
+        "and points if a file of them is given. hc-hu takes x, y, f with x ≥ y as FORCs.",
     )] = "auto"
     points: Annotated[str | None, OfOutput(
         "Points", "A file of output points, in columns x, y or H, Hr.", blank="none",

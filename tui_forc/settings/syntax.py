@@ -8,7 +8,7 @@ from pydantic import AfterValidator
 
 from tui_forc.settings.declared import choice, decimal_point
 
-FIELD_UNITS = ("T", "mT", "Oe", "kOe", "G", "A/m", "kA/m", "V")
+FIELD_UNITS = ("T", "mT", "Oe", "kOe", "G", "kG", "A/m", "kA/m", "V")
 MOMENT_UNITS = ("A m^2", "emu", "uC/cm^2")
 MASS_UNITS = ("kg", "g", "mg")
 AXES = ("h", "hr", "hc", "hu", "x", "y")

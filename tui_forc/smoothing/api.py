@@ -12,6 +12,7 @@ from tui_forc.errors import ForcError, SettingError
 from tui_forc.progress import Watcher, watching
 from tui_forc.smoothing.data import LARGEST, checked
 from tui_forc.smoothing.estimator import Estimator
+from tui_forc.smoothing.kernels import OTHER_KERNEL_NAMES
 from tui_forc.smoothing.method import Fit
 from tui_forc.smoothing.methods import method_named
 from tui_forc.smoothing.methods.variforc import parse_factors
@@ -147,7 +148,7 @@ def smooth(
         criterion=criterion,
         target_df=target_df,
         robust=robust,
-        kernel=kernel,
+        kernel=OTHER_KERNEL_NAMES.get(str(kernel).lower(), kernel),
         kernel_parameter=kernel_parameter,
         nw=nw,
         scale=scale,

@@ -24,4 +24,10 @@ class Kernel(IntEnum):
 
 
 KERNELS = {kernel.name.lower().replace("_", "-"): kernel for kernel in Kernel}
+# The paper's other names, and its numbers, which follow the order above.
+OTHER_KERNEL_NAMES = {
+    **{"rectangular": "uniform", "quadratic": "epanechnikov", "parabolic": "epanechnikov"},
+    **{"biweight": "quartic", "bisquare": "quartic", "tukey-hanning": "raised-cosine"},
+    **{str(number): name for number, name in enumerate(KERNELS, 1)},
+}
 USUAL_CONSTANTS = {"gaussian": 0.4, "exponential": 3.0, "mclain": 0.1, "franke-nielson": 0.1}

@@ -1,7 +1,7 @@
 """Small modal screens: a page of text, and a question."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
 
@@ -11,7 +11,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen, Screen
-from textual.widgets import Input, Static
+from textual.widgets import Input, OptionList, Static
 
 from tui_forc.app.actions import Action, help_rows
 from tui_forc.app.messages import Say
@@ -87,3 +87,24 @@ class Question(ModalScreen[str | None]):
             self.dismiss(
                 self._answer if event.value == plain(self._answer) else event.value.strip()
             )
+
+
+class Menu(ModalScreen[str | None]):
+    """A choice of one value, each shown by its label."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss")]
+
+    def __init__(self, question: str, labels: Mapping[str, str]) -> None:
+        super().__init__()
+        self._question, self._labels = question, labels
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog") as box:
+            box.border_title = self._question
+            box.border_subtitle = "↑↓ choose · Enter accept · Esc cancel"
+            yield OptionList(*(Text(plain(text)) for text in self._labels.values()), compact=True)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        event.stop()
+        if self.is_current:
+            self.dismiss(list(self._labels)[event.option_index])

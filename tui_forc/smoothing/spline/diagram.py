@@ -17,7 +17,7 @@ DRAWS_SEED = 1000
 WIDTH_FACTOR = 1.83  # this times (4·stiffness)^⅛ as its full width at half height, in steps,
 LATTICE_WIDTH = 0.7  # and the points' spacing adds this much of itself, in squares.
 WIDEST_EDGE = 4.0  # steps. A stiff fit makes no spike at Hc = 0, and soft grains peak there.
-# Even the stiffest fit absorbs the slow noise of about so many curves, which matters in a short run.
+# Even the stiffest fit absorbs the slow noise of about so many curves. Short runs feel it.
 ABSORBED_CURVES, MOST_INFLATION = 10, 1.5
 POINTS_AT_ONCE = 200_000
 # The corners of a cell, as moves in row and column.

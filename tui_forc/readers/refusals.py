@@ -1,0 +1,53 @@
+"""Measurements that are not FORCs, and what each seems to be."""
+
+import numpy as np
+
+from tui_forc.arrays import Floats
+from tui_forc.errors import ForcError
+
+SAME_FIELD = 0.25  # of a step
+ZERO_FIELD = 0.002  # of the greatest field
+# A remanence FORC has half its rows at zero field, and goes back there every fourth.
+LEAST_REMANENCE_ROWS, SHARE_AT_ZERO, SHARE_RETURNING = 20, 0.3, 0.15
+MANY_LEGS, SHORT_LEG = 10, 4  # Random numbers rise in many legs, three in four with fewer rows.
+IN_CURVES = 0.8  # of the rows. With fewer, the descents were recorded too.
+SAME_REVERSAL = 0.02  # of the span, within which repeated loops turn
+
+
+def refuse_remanence(h: Floats) -> None:
+    at_zero = abs(h) < ZERO_FIELD * abs(h).max()
+    returns = (at_zero[1:] & ~at_zero[:-1]).sum()
+    often = at_zero.mean() > SHARE_AT_ZERO and returns > SHARE_RETURNING * len(h)
+    if len(h) > LEAST_REMANENCE_ROWS and often:
+        raise ForcError(
+            "this seems to be a remanence FORC: the field returns to zero between points, "
+            "which is another protocol"
+        )
+
+
+def refuse_others(h: Floats, curves: list[tuple[int, int]], step: float) -> None:
+    lengths = np.array([b - a for a, b in curves])
+    reversals = np.sort(h[[a for a, _ in curves]])
+    distinct = 1 + (np.diff(reversals) > SAME_FIELD * step).sum()
+    descends = lengths.sum() < IN_CURVES * len(h)
+    if len(curves) > MANY_LEGS and np.quantile(lengths, 0.75) < SHORT_LEG:
+        raise ForcError(
+            "the field column does not sweep along curves; set columns, "
+            "or format xyf for scattered data"
+        )
+    repeats = len(curves) > 2 and np.ptp(reversals[:-1]) < SAME_REVERSAL * np.ptp(h) and descends
+    if curves and descends and (distinct < 3 or repeats):
+        raise ForcError("this seems to be a hysteresis loop, not a set of reversal curves")
+    if distinct >= 2:
+        return
+    if len(curves) < 2:
+        raise ForcError(
+            "this seems to be a single field sweep, not a set of reversal curves; "
+            "if each curve has a file of its own, give their folder with --join"
+        )
+    if abs(reversals).max() < ZERO_FIELD * abs(h).max():
+        raise ForcError(
+            f"this seems to be {len(curves)} remanence curves or initial curves: "
+            "all start at zero field, so they are not reversal curves"
+        )
+    raise ForcError(f"all {len(curves)} sweeps start at one field, so they are not reversal curves")

@@ -1,0 +1,101 @@
+"""Several measurements in one table: sweeps of temperature, and runs that start over."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from tui_forc.arrays import Flags, Floats
+from tui_forc.measurement.model import usual_step
+
+# A change of temperature counts if it is this share of the kelvins, and at least this much.
+WARMER_SHARE, WARMER_BY = 0.01, 0.2
+SUDDEN = 10  # times the usual change from curve to curve. A room warms up too, but slowly.
+ZERO_CELSIUS = 273.15
+HELD_STEP, HELD_RANGE = 5e-4, 2e-3  # of the field's span, within which it is being held
+LEAST_SWEEP = 5  # rows
+LEAST_RUN = 5  # curves in order. Fewer are found in any shuffled run.
+ORDERED = 0.7  # of the curves lie in such sequences, or else the protocol has no order
+AGAIN = 0.5  # of its reversal fields' range is what a new run shares with the one before
+SAME, ALIKE = 0.25, 0.1  # of a reversal step, for two fields and for two steps
+
+
+def in_kelvin(temperature: Floats, unit: str) -> Floats:
+    return temperature + ZERO_CELSIUS if unit.lower().endswith("c") else temperature
+
+
+def temperature_sweeps(h: Floats, kelvin: Floats) -> Flags:
+    """The rows at which the field was held while the temperature changed."""
+    span, sweeping = float(np.ptp(h)), np.zeros(len(h), bool)
+    if np.ptp(kelvin) <= max(WARMER_SHARE * kelvin.min(), WARMER_BY):
+        return sweeping
+    held = np.concatenate([[False], abs(np.diff(h)) <= HELD_STEP * span, [False]])
+    edges = np.flatnonzero(held[1:] != held[:-1])
+    for start, end in zip(edges[::2], edges[1::2] + 1, strict=True):
+        if end - start < LEAST_SWEEP or np.ptp(h[start:end]) > HELD_RANGE * span:
+            continue
+        # One stray reading makes no sweep.
+        low, high = np.sort(kelvin[start:end])[[1, -2]]
+        sweeping[start:end] = high - low > max(WARMER_SHARE * low, WARMER_BY)
+    return sweeping
+
+
+def run_starts(reversals: Floats, kelvin: Floats | None) -> list[int]:
+    """The curves at which runs begin, from each curve's reversal field and temperature."""
+    edges = [0, len(reversals)]
+    if kelvin is not None and len(kelvin) > 1:
+        change = abs(np.diff(kelvin))
+        least = max(WARMER_BY, SUDDEN * float(np.median(change)))
+        jumps = np.flatnonzero(change > np.maximum(WARMER_SHARE * kelvin[1:], least))
+        edges = [0, *(jumps + 1).tolist(), len(reversals)]
+    return [a + i for a, b in pairwise(edges) for i in _restarts(reversals[a:b])]
+
+
+def run_names(kelvin: Sequence[float] | None, count: int) -> list[str]:
+    """By temperature where there is one. Names that repeat are replaced by numbers later."""
+    if kelvin is None:
+        return [str(i + 1) for i in range(count)]
+    return [f"{float(f'{each:.3g}'):g} K" for each in kelvin]
+
+
+def _restarts(reversals: Floats) -> list[int]:
+    step = usual_step(np.diff(reversals))
+    pieces = _in_one_direction(reversals, SAME * step)
+    long = [(a, b) for a, b in pieces if b - a >= LEAST_RUN]
+    if not step or sum(b - a for a, b in long) < ORDERED * len(reversals):
+        return [0]
+    last, end = pieces[-1]
+    just_begun = 2 <= end - last < LEAST_RUN
+    if just_begun and abs(reversals[last] - reversals[long[0][0]]) < SAME * step:
+        long.append((last, end))
+    starts, first = [0], long[0][0]
+    for (_, ended), (a, b) in pairwise(long):
+        if _repeats(reversals[first:ended], reversals[a:b]):
+            # A loop or a climb between two runs belongs before the second.
+            starts.append(ended)
+            first = a
+    return starts
+
+
+def _in_one_direction(values: Floats, slack: float) -> list[tuple[int, int]]:
+    """The longest stretches that only rise or only fall, each as its first item and its end."""
+    edges, direction = [0], 0.0
+    for i, move in enumerate(np.diff(values).tolist(), 1):
+        if abs(move) <= slack:
+            continue
+        if move * direction < 0:
+            edges.append(i)
+            direction = 0.0
+        else:
+            direction = move
+    return list(pairwise([*edges, len(values)]))
+
+
+def _repeats(earlier: Floats, later: Floats) -> bool:
+    """Whether later curves go over the same fields, other than to fill the gaps between them."""
+    shared = min(earlier.max(), later.max()) - max(earlier.min(), later.min())
+    if shared < AGAIN * min(np.ptp(earlier), np.ptp(later)):
+        return False
+    step, later_step = (usual_step(np.diff(each)) for each in (earlier, later))
+    apart = np.median([abs(earlier - field).min() for field in later])
+    return not (abs(later_step - step) < ALIKE * step and apart > SAME * step)
