@@ -106,11 +106,13 @@ def cells(rows, separator=","):
 
 
 @pytest.mark.parametrize("separator", ",\t;")
-@pytest.mark.parametrize("titles", [[], [["Field", "Moment"] * 15, ["T", "emu"] * 15]], ids=len)
-def test_column_pairs(load, titles, separator):
-    grid = np.full((15, 30), np.nan)
+@pytest.mark.parametrize("titles", [[], [["Field", "Moment", ""], ["T", "emu", ""]]], ids=len)
+@pytest.mark.parametrize("width", [2, 3], ids=["close", "parted"])
+def test_column_pairs(load, titles, separator, width):
+    grid = np.full((15, 15 * width), np.nan)
     for i, curve in enumerate(blocks(RUN)):
-        grid[: len(curve), 2 * i : 2 * i + 2] = curve
+        grid[: len(curve), width * i : width * i + 2] = curve
+    titles = [row[:width] * 15 for row in titles]
     found = load(cells([*titles, *grid], separator))
     assert_same(found, RUN)
     assert found.units == (Units("T", "emu") if titles else Units())
@@ -123,6 +125,7 @@ def test_column_pairs(load, titles, separator):
         ("H (T)", "{:.9g}", False, np.nan),
         ("", "{:.9g}", False, np.nan),
         ("Field", "Hr = {:.9g} T", False, 0.0),
+        ("H", "#DIV/0!", False, np.nan),
         ("H", "Moment", False, np.nan),
         ("Hr", "{:.9g}", True, np.nan),
         ("", "{:.9g}", True, np.nan),

@@ -10,6 +10,7 @@ from tests.runs import as_columns, as_micromag, assert_same, blocks, preisach_ru
 from tests.test_readers import CURVES, RUN, aixacct, three_columns
 from tests.user import using
 from tui_forc import ForcError
+from tui_forc.readers.dialect import Dialect
 
 DOUBLE = replace(RUN, m=2 * RUN.m)
 FINER = preisach_run(21)
@@ -196,6 +197,7 @@ def test_negatives_as_accounts_write_them(load, form, separator):
     found = load("".join(f"{cell(h)}{separator}{cell(m)}\n" for h, m in rows_of(RUN)))
     assert_same(found, RUN)
     assert not found.warnings
+    assert Dialect().number(form.format(4)) == -4
 
 
 @pytest.mark.parametrize("row", ["0.1,OVER", "OVER,0.1", "???,???"])

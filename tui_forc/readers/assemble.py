@@ -131,6 +131,7 @@ def _one_run(columns: Columns, declared: bool, leading_loop: bool) -> Section:
 def _section(columns: Columns, leading_loop: bool) -> Section | None:
     """None for rows that are not FORCs."""
     h = columns.main[0]
+    columns.gap[0] = True
     try:
         split = reversal_curves(h, find_legs(h, columns.gap), False, leading_loop)
     except ForcError:

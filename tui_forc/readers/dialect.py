@@ -16,7 +16,7 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
 }
-_NEGATIVE = re.compile(r"\(\s*([\d.,][^()]*)\)|([\d.,][^()]*[\d.])-")  # as accounts write them
+_NEGATIVE = re.compile(r"\(\s*([\d.,][^()]*)\)|(\d|[\d.,][^()]*[\d.])-")  # as accounts write them
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|(VALUE|REF|NUM|NULL)!|NAME\?)")
 _COMMENT = re.compile(r"(^\s*(#|%|//)|!|\s#(\s|$)).*")
 

@@ -5,6 +5,7 @@ import numpy as np
 from tui_forc.arrays import Floats
 from tui_forc.errors import ForcError
 
+HELD = 0.8  # of its steps are no step at all in a reversal field, or a count of curves
 SAME_FIELD = 0.25  # of a step
 ZERO_FIELD = 0.002  # of the greatest field
 # A remanence FORC has half its rows at zero field, and goes back there every fourth.
@@ -40,6 +41,8 @@ def refuse_others(h: Floats, curves: list[tuple[int, int]], step: float) -> None
         raise ForcError("this seems to be a hysteresis loop, not a set of reversal curves")
     if distinct >= 2:
         return
+    if (np.diff(h) == 0).mean() > HELD:
+        raise ForcError("the field column hardly changes, so it may be the wrong one; set columns")
     if len(curves) < 2:
         raise ForcError(
             "this seems to be a single field sweep, not a set of reversal curves; "

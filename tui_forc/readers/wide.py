@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from tui_forc.arrays import Floats
+from tui_forc.arrays import Floats, Ints
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import Measurement, usual_step
 from tui_forc.measurement.units import MAGNETIC_FIELDS, MOMENTS, VOLTAGES, Units, known_unit
@@ -70,8 +70,11 @@ def _grid(table: Table, rows: list[int]) -> Floats:
     grid = np.full((len(rows), max(map(len, cells))), np.nan)
     for values, row in zip(grid, cells, strict=True):
         values[: len(row)] = [table.dialect.number(cell) if cell else np.nan for cell in row]
-    filled = np.flatnonzero(np.isfinite(grid).any(axis=0))
-    return grid[:, : filled[-1] + 1]
+    return grid[:, : _filled_columns(grid)[-1] + 1]
+
+
+def _filled_columns(grid: Floats) -> Ints:
+    return np.flatnonzero(np.isfinite(grid).any(axis=0))
 
 
 def _report_holes(table: Table, rows: list[int]) -> None:
@@ -93,6 +96,7 @@ def _is_swept(values: Floats) -> bool:
 
 def _are_pairs(grid: Floats) -> bool:
     """Whether every other column is a field, and all have much the same steps."""
+    grid = grid[:, _filled_columns(grid)]
     if grid.shape[1] % 2 or grid.shape[1] < 2 * LEAST_CURVES_ACROSS:
         return False
     fields, moments = grid[:, ::2], grid[:, 1::2]
@@ -105,7 +109,9 @@ def _are_pairs(grid: Floats) -> bool:
 
 def _pairs(table: Table, grid: Floats, rows: list[int]) -> Measurement:
     titles = titles_above(table, rows[0])
-    units = [titles[i].unit if i < len(titles) else "" for i in range(grid.shape[1])]
+    used = _filled_columns(grid)  # Empty columns may part the pairs.
+    grid = grid[:, used]
+    units = [titles[i].unit if i < len(titles) else "" for i in used]
     if len(set(units[::2]) - {""}) > 1 or len(set(units[1::2]) - {""}) > 1:
         raise ForcError("the pairs of columns are in different units")
     h, m = grid[:, ::2].T, grid[:, 1::2].T
@@ -113,7 +119,7 @@ def _pairs(table: Table, grid: Floats, rows: list[int]) -> Measurement:
     curve, row = np.nonzero(filled)
     gap = np.diff(curve, prepend=-1) != 0
     columns = Columns(table.source, [h[filled], m[filled]], units[:2], np.array(rows)[row], gap)
-    table.source.choices.columns = {"field": "1, 3, 5, …", "moment": "2, 4, 6, …"}
+    table.source.choices.columns = {"field": "first of each pair", "moment": "second"}
     return from_sweeps(columns.without_bad(np.isnan(m[filled])), "column pairs")
 
 
@@ -170,7 +176,7 @@ def _matrix(table: Table, grid: Floats, rows: list[int]) -> Measurement | None:
 
 def _number_in(title: str, table: Table) -> float:
     """From `12` or `Hr = 12 mT`."""
-    match = _NUMBER_IN_TITLE.search(title.replace("_", " "))
+    match = _NUMBER_IN_TITLE.search(uncommented(title).replace("_", " "))
     return table.dialect.number(match[0]) if match else np.nan
 
 
@@ -179,7 +185,8 @@ def _side(down: Floats, across: Floats, m: Floats, step: float) -> int:
 
     The other side is empty, or padded with a value that never changes.
     """
-    if len(across) != m.shape[1] or not np.isfinite(across).all() or not _is_swept(across):
+    moves = np.diff(across)
+    if len(across) != m.shape[1] or not ((moves > 0).all() or (moves < 0).all()):
         return 0
     distance = (down[:, None] - across) / step
     on_diagonal = (np.isfinite(m) & (abs(distance) < 1)).any(axis=0).sum()
