@@ -31,7 +31,8 @@ def bulk_values(corrected: Corrected) -> Bulk:
         return Bulk({}, dict.fromkeys(names, "the points do not lie on reversal curves"))
     if corrected.drift is None and any(step.name == "drift" for step in corrected.steps):
         return Bulk({}, dict.fromkeys(names, "curves that were aligned have no true zero"))
-    if abs(run.m).min() > LARGE_BACKGROUND * np.ptp(run.m):
+    reverses = (run.sign * run.hr).min() < 0
+    if reverses and abs(run.m).min() > LARGE_BACKGROUND * np.ptp(run.m):
         return Bulk(
             {}, dict.fromkeys(names, "the signal lies on a large offset, with no true zero")
         )

@@ -22,8 +22,8 @@ from tui_forc.settings.model import Settings
 from tui_forc.smoothing.statistics import Statistics
 from tui_forc.text import counted
 
-# Of the points. A few are always widened in the corners; more mean that the smoothing is too small.
 MOSTLY_NEGATIVE = 3  # times the peak. A magnet's negative lobes are weaker than its peak.
+# Of the points. A few are always widened in the corners; more mean that the smoothing is too small.
 MANY_WIDENED = 0.01
 
 
