@@ -1,6 +1,7 @@
 """The app, driven by key presses."""
 
 import random
+import re
 
 import numpy as np
 import pytest
@@ -105,7 +106,7 @@ async def test_the_picker_offers_the_demo_and_recent_files(small_file):
     async with using() as user:
         assert "interacting-grains.frc · MicroMag" in await user.press(*"demo", "enter")
     async with using() as user:
-        assert "▸ interacting-grains.frc  recent" in await user.press()
+        assert re.search("▸ interacting-grains.frc +recent", await user.press())
         assert "▸ Demo" in await user.press("down")
 
 
@@ -141,8 +142,8 @@ async def test_the_lab(small_file):
 
 
 async def test_help_and_palette_list_every_action(small_file):
-    async with using(small_file, size=(120, 70)) as user:
-        assert len(list(user.app.get_system_commands(user.app.screen))) == len(MAIN)
+    async with using(small_file, size=(120, 100)) as user:
+        assert len(list(user.app.get_system_commands(user.app.screen))) > len(MAIN)
         screen = await user.press("?")
         assert all(action.title.partition(" (")[0] in screen for action in MAIN)
         await user.press("escape", ":", *"Show Curves")

@@ -31,6 +31,7 @@ SCREENS = {
     "form": ((80, 24), ["m", "c", "e", "down"]),
     "resolution": ((80, 24), ["v", "v", "v", "v"]),
     "curves": ((80, 24), ["2", "right"]),
+    "neighbours": ((80, 24), ["2", "V", "V"]),
     "profiles": ((80, 24), ["3"]),
     "residuals": ((80, 24), ["4"]),
     "statistics": ((80, 24), ["6"]),

@@ -8,6 +8,7 @@ from tui_forc import Settings
 from tui_forc.app.application import ForcApp
 from tui_forc.app.lab_screen import LabScreen
 from tui_forc.app.session import Start
+from tui_forc.app.widgets.picker import Picker
 from tui_forc.settings.config import Config
 
 
@@ -21,6 +22,8 @@ class User:
         for screen in self.app.screen_stack:
             if isinstance(screen, LabScreen):
                 workers += [screen.worker, screen.plot.worker]
+            if isinstance(screen, Picker):
+                workers.append(screen.worker)
         return any(worker.busy for worker in workers)
 
     async def press(self, *keys):

@@ -11,6 +11,8 @@ OBJECTS_BETWEEN_COLLECTIONS = 200_000
 def main() -> None:
     # The work is threaded already, and an idle pool of BLAS threads only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A picture waits for the next frame, twice. Frames are sent only when something has changed.
+    os.environ.setdefault("TEXTUAL_FPS", "240")
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
 

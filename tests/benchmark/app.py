@@ -10,7 +10,7 @@ from tests.terminal import Terminal
 
 
 def latency():
-    for method, flags, most in (("loess", ["--method", "loess"], 150), ("adaptive", [], 250)):
+    for method, flags, most in (("loess", ["--method", "loess"], 60), ("adaptive", [], 250)):
         with tempfile.TemporaryDirectory() as home:
             began = time.perf_counter()
             with Terminal(real("UB199BF"), *flags, TUI_FORC_HOME=home) as terminal:

@@ -19,6 +19,10 @@ MOST_COLUMNS = 120  # across the central ridge, each of which costs a sum of ope
 RIDGE_WIDTH = 2  # field steps that a ridge may have of its own, beyond the smoothing's reach
 FLANK = 2.2  # The background is fitted from 1 to this many times the ridge's reach,
 SAMPLES_PER_REACH = 20  # at no finer a spacing than this.
+PARABOLA, QUARTIC = 3, 5  # terms
+# A parabola leaves the top of a broad peak over, and a quartic does not. A ridge keeps this much.
+STANDS_OUT = 0.6
+SLIGHT_SHARE = 0.02  # Less claims no ridge.
 SHARE_LIMITS = -0.05, 1.1  # A ridge's share beyond these is no rounding of one from 0 to 1.
 
 
@@ -85,6 +89,13 @@ def _marginal(fitted: Fitted, overview: Overview, axis: str) -> Distribution:
 
 def _central_ridge(fitted: Fitted, overview: Overview) -> Distribution:
     """In each Hc column, 2∫dHu of rho less a parabola through the flanks."""
+    return _sums(fitted, "hc", *_ridge_columns(fitted, overview, PARABOLA))
+
+
+def _ridge_columns(
+    fitted: Fitted, overview: Overview, terms: int
+) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """Hc, and for each a row of H, Hr, weights and rho. The background has so many terms."""
     run, centre = fitted.run, fitted.ridge_offset
     hc = overview.across[:: len(overview.across) // MOST_COLUMNS + 1]
     h, hr = run.unrotate(hc, np.full(len(hc), centre))
@@ -97,7 +108,7 @@ def _central_ridge(fitted: Fitted, overview: Overview) -> Distribution:
     step = max(min(run.steps) / 2, reach / SAMPLES_PER_REACH)
     offset = step * np.arange(-int(FLANK * reach / step), int(FLANK * reach / step) + 1)
     ridge = abs(offset) < reach
-    basis = np.vander(offset / reach, 3)
+    basis = np.vander(offset / reach, terms)
     weights = 2.0 * step * ridge
     weights[~ridge] = -2 * step * basis[ridge].sum(axis=0) @ np.linalg.pinv(basis[~ridge])
     h, hr = run.unrotate(hc[:, None], centre + offset[None, :])
@@ -105,7 +116,7 @@ def _central_ridge(fitted: Fitted, overview: Overview) -> Distribution:
     whole = np.isfinite(rho.sum(axis=1))
     if whole.sum() < LEAST_VALUES:
         raise Unavailable("the measured region has no room for flanks beside the ridge")
-    return _sums(fitted, "hc", hc, h, hr, whole[:, None] * weights, rho)
+    return hc, h, hr, whole[:, None] * weights, rho
 
 
 def _backfield(fitted: Fitted, _: Overview) -> Distribution:
@@ -152,7 +163,9 @@ def _where_finite(
     return Distribution(axis, field[keep], value[keep], se[keep])
 
 
-def share_of_ridge(ridge: Distribution, whole: Distribution, overview: Overview) -> float:
+def share_of_ridge(
+    fitted: Fitted, ridge: Distribution, whole: Distribution, overview: Overview
+) -> float:
     """The central ridge's part of the coercivity distribution, from 0 to 1."""
     if not whole.total > 0:
         raise Unavailable("the diagram's integral is not above zero")
@@ -161,6 +174,10 @@ def share_of_ridge(ridge: Distribution, whole: Distribution, overview: Overview)
     share = ridge.total / whole.total
     if not SHARE_LIMITS[0] < share < SHARE_LIMITS[1]:
         raise Unavailable("no ridge stands out from a smooth background")
+    hc, _, _, weights, rho = _ridge_columns(fitted, overview, QUARTIC)
+    over_quartic = float(np.nansum(weights * rho)) * (hc[1] - hc[0])
+    if share > SLIGHT_SHARE and over_quartic < STANDS_OUT * ridge.total:
+        raise Unavailable("there is a broad peak, but no ridge")
     return min(max(share, 0.0), 1.0)
 
 

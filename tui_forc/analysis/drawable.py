@@ -1,5 +1,6 @@
 """Anything that can be sampled, with what a view needs of it."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from tui_forc.analysis.grids import Plane, plane_of
@@ -24,8 +25,25 @@ class Drawable:
         if rotated is None:
             rotated = self.kind.rotated
         if rotated not in self._planes:
-            self._planes[rotated] = plane_of(self.sampler, self.settings, rotated)
+            plane = plane_of(self.sampler, self.settings, rotated)
+            if rotated and self.run.window and not self.settings.window:
+                plane = self._holding_the_peak(plane)
+            self._planes[rotated] = plane
         return self._planes[rotated]
+
+    def _holding_the_peak(self, planned: Plane) -> Plane:
+        """The header's window, widened to the whole signal if it cuts the peak."""
+        main = self.kind.main
+        overview = Overview(self.sampler, planned, main)
+        if not overview.peak_is_cut_off:
+            self._overviews[main, True] = overview
+            return planned
+        whole = plane_of(self.sampler, self.settings, True, by_header=False)
+        signal = Overview(self.sampler, whole, main).signal_window()
+        across, up = (
+            (min(a[0], b[0]), max(a[1], b[1])) for a, b in zip(planned.window, signal, strict=True)
+        )
+        return replace(planned, window=(across, up))
 
     def overview(self, name: str | None = None, rotated: bool | None = None) -> Overview:
         """A coarse map of a quantity, by default the main one, over `plane(rotated)`."""

@@ -1,7 +1,8 @@
 """Output points: grids in either pair of axes, the input points, or the user's."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -64,9 +65,11 @@ def axis_keys(rotated: bool) -> tuple[str, str]:
     return ("hc", "hu") if rotated else ("h", "hr")
 
 
-def plane_of(sampler: Sampler, settings: Settings, rotated: bool) -> Plane:
+def plane_of(sampler: Sampler, settings: Settings, rotated: bool, by_header: bool = True) -> Plane:
     """The user's window; else the header's; else the measured region."""
     run, own = sampler.measured, axis_keys(rotated)
+    if not by_header:
+        run = replace(run, window=None)
     coordinates = {"h": run.h, "hr": run.hr, "hc": run.hc, "hu": run.hu}
     asked: dict[str, Limits] = {}
     if settings.window:
@@ -115,7 +118,7 @@ def output_layout(kind: DataKind, settings: Settings) -> str:
 
 
 def output_points(
-    sampler: Sampler, settings: Settings, file: PointsFile | None
+    sampler: Sampler, settings: Settings, file: PointsFile | None, planes: Callable[[bool], Plane]
 ) -> tuple[Floats, Floats]:
     """H and Hr, two-dimensional for a grid."""
     layout = output_layout(sampler.kind, settings)
@@ -125,7 +128,7 @@ def output_points(
         if file is None:
             raise SettingError("points", "at = points needs a file of them")
         return file.x, file.y
-    plane = plane_of(sampler, settings, rotated=layout == "hc-hu")
+    plane = planes(layout == "hc-hu")
     across, up = plane.axes()
     if sizes := settings.parsed("grid"):
         across, up = (np.linspace(*ends, n) for ends, n in zip(plane.window, sizes, strict=True))

@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from tui_forc.analysis.bulk import Bulk, bulk_values
 from tui_forc.analysis.region import Region, measured_region
 from tui_forc.measurement.conversion import inside_crop
 from tui_forc.measurement.corrections import correct
+from tui_forc.measurement.health import Health, check_health
 from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.spikes import find_spikes
@@ -62,3 +64,12 @@ class Prepared:
     def symptoms(self) -> list[str]:
         """The faults of the whole run that the corrections have left."""
         return signal_warnings(self.corrected.whole)
+
+    @cached_property
+    def health(self) -> Health:
+        """Of the run as it was read."""
+        return check_health(self.corrected.raw)
+
+    @cached_property
+    def bulk(self) -> Bulk:
+        return bulk_values(self.corrected)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tui_forc.analysis.bulk import Bulk, bulk_values
+from tui_forc.analysis.bulk import Bulk
 from tui_forc.analysis.distributions import DISTRIBUTIONS, Distribution, share_of_ridge
 from tui_forc.analysis.drawable import Drawable
 from tui_forc.analysis.fitted import Fitted
@@ -78,7 +78,7 @@ class Result(Drawable):
 
     @cached_property
     def _output(self) -> tuple[Floats, Floats, Samples]:
-        h, hr = output_points(self.fitted, self.settings, self.points_file)
+        h, hr = output_points(self.fitted, self.settings, self.points_file, self.plane)
         inside = np.ones(h.shape, bool)
         if self.output_layout != "input":
             inside = self.fitted.region(h, hr)
@@ -151,12 +151,13 @@ class Result(Drawable):
     def ridge_share(self) -> float:
         """The central ridge's part of the integral of rho over the window, from 0 to 1."""
         whole = self.distribution("coercivity", log=False)
-        return share_of_ridge(self.distribution("central-ridge", log=False), whole, self.overview())
+        ridge = self.distribution("central-ridge", log=False)
+        return share_of_ridge(self.fitted, ridge, whole, self.overview())
 
     @cached_property
     def bulk(self) -> Bulk:
         """Remanence, coercivity and coercivity of remanence."""
-        return bulk_values(self.corrected)
+        return self.prepared.bulk
 
     @property
     def widened(self) -> int:
@@ -177,7 +178,10 @@ class Result(Drawable):
         """Reasons not to take the diagram at its face."""
         many_widened = self.local.widened_at_input > MANY_WIDENED * len(self.run)
         if many_widened and not self.fitted.fit.has_companion:
-            yield f"widened {counted(self.local.widened_at_input, 'singular neighbourhood')}"
+            yield (
+                f"the smoothing was too slight for a fit at "
+                f"{counted(self.local.widened_at_input, 'point')}, and was raised there"
+            )
         if any(step.name == "crop" and not step.removed for step in self.corrected.steps):
             yield f"the crop removed no point{bare_unit_note(self.run)}"
         if not self.settings.robust and (spiky := self.prepared.spiky_curves):

@@ -24,7 +24,16 @@ class Action(NamedTuple):
 MOVES = {"left": (-1, 0), "right": (1, 0), "up": (0, 1), "down": (0, -1)}
 MAPS = ("Diagram", "Residuals", "Surface", "Compare")
 WITH_VIEWS = tuple(tab.name for tab in MAIN_TABS if len(views_in(tab.name)) > 1)
-IN_JOBS = ("Jobs",)
+IN_JOBS, IN_CURVES = ("Jobs",), ("Curves",)
+# The help's headings, each with how its actions' calls begin. The first that matches counts.
+TASKS = {
+    "Judge the run": ("screen.show_suspect", "steering.step_curve", "tuning.toggle_curve"),
+    "Look closer": ("steering.", "tuning.colours", "tuning.toggle_log", "plot.", "screen.show_"),
+    "Tune": ("tuning.", "bench.edit", "screen.smooth", "screen.automatic"),
+    "Save and share": ("saving.", "sharing.", "jobs.", "files.save", "files.show", "screen.save"),
+    "Files": ("files.", "reading.", "previews."),
+    "Get around": ("",),
+}
 FIRST_HINTS = 5  # The hints of so many first actions come before those of the tab.
 
 
@@ -57,7 +66,7 @@ _GENERAL = [
 
 MAIN = [
     *_TUNING,
-    Action("s", "saving.save", "Save a run folder, as a job", ("s", "save")),
+    Action("s", "saving.save", "Save or export a run folder, as a job", ("s", "save")),
     Action("o", "files.choose", "Open a file, config or saved run", ("o", "open")),
     Action("v", "steering.step_view", "Next view of this tab", ("v", "view"), WITH_VIEWS, (1,)),
     Action("V", "steering.step_view", "Previous view of this tab", arguments=(-1,)),
@@ -76,6 +85,12 @@ MAIN = [
     *_arrows("steering.step_curve", "Step by one curve, or by ten", ("←→", "step"), ("Curves",)),
     Action("x", "tuning.toggle_curve", "Exclude or restore this curve", ("x", "exclude"),
            ("Curves",)),
+    Action("+ =", "steering.frame_curves", "Zoom the curves in", ("+ -", "zoom"),
+           IN_CURVES, (0.5, 0)),
+    Action("-", "steering.frame_curves", "Zoom the curves out", None, IN_CURVES, (2, 0)),
+    Action(", <", "steering.frame_curves", "Pan the curves left", None, IN_CURVES, (1, -1)),
+    Action(". >", "steering.frame_curves", "Pan the curves right", (", .", "pan"),
+           IN_CURVES, (1, 1)),
     Action("l", "tuning.toggle_log_axis", "Linear or logarithmic field axis", ("l", "log"),
            ("Profiles",)),
     *_arrows("steering.turn", "Turn the surface", ("←↑→↓", "turn"), ("Surface",)),
@@ -87,7 +102,15 @@ MAIN = [
     Action("R", "saving.retry", "Retry this job in another folder", None, IN_JOBS, (True,)),
     Action("p", "steering.pin", "Pin this result for comparison", ("p", "pin")),
     Action("P", "steering.unpin", "Unpin"),
-    Action("S", "saving.save_view", "Save a run with this view as PNG, PDF and SVG"),
+    Action("S", "saving.save_view", "Save or export this figure alone, as PNG, PDF and SVG"),
+    Action("i", "sharing.show_pixels", "Show the real figure as an image, in pixels"),
+    Action("y", "sharing.copy_view", "Copy this view's numbers to the clipboard"),
+    Action("Y", "sharing.copy_methods", "Copy the methods sentence"),
+    Action("O", "screen.show_view", "Show the overview", arguments=("page",)),
+    Action("D", "screen.show_view", "Show the drift", arguments=("drift",)),
+    Action("n", "screen.show_suspect", "Show the next suspect curve"),
+    Action("pagedown )", "files.step", "Open the next file of the folder", arguments=(1,)),
+    Action("pageup (", "files.step", "Open the previous file", arguments=(-1,)),
     Action("d", "saving.save", "Save a run into another folder", arguments=(True,)),
     Action("b", "saving.batch", "Run a whole folder with these settings"),
     Action("t", "reading.choose_table", "Choose another run of this file"),
@@ -95,7 +118,7 @@ MAIN = [
     Action("k", "files.save_config", "Keep these settings as a config"),
     Action("C", "files.show_command", "Show the equivalent command line"),
     Action("u ctrl+z", "tuning.undo", "Undo a change of settings"),
-    Action("U", "tuning.reset", "Reset all settings"),
+    Action("U", "tuning.reset", "Reset all settings, and forget them for this file"),
     Action("w", "previews.toggle_following", "Follow a file that is being written"),
     Action("ctrl+r", "previews.reload", "Read the file again"),
     Action("L", "screen.open_lab", "Open the test lab"),
@@ -125,6 +148,13 @@ def hints_in(actions: Sequence[Action], tab: Tab) -> list[Hint]:
         *here[FIRST_HINTS:],
     ]
     return list(dict.fromkeys(action.hint for action in ordered if action.hint))
+
+
+def by_task(actions: Sequence[Action]) -> dict[str, list[Action]]:
+    groups: dict[str, list[Action]] = {task: [] for task in TASKS}
+    for action in actions:
+        groups[next(task for task in TASKS if action.call.startswith(TASKS[task]))].append(action)
+    return {task: found for task, found in groups.items() if found}
 
 
 def help_rows(actions: Sequence[Action]) -> list[tuple[str, str, str]]:

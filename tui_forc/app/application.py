@@ -5,9 +5,11 @@ import signal
 import sys
 import threading
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import click
 from rich.segment import Segment
 from rich.text import Text
 from textual.app import App, SystemCommand
@@ -15,11 +17,16 @@ from textual.color import Color
 from textual.filter import LineFilter
 from textual.screen import Screen
 
+from tui_forc.app.controls.sharing import parting_words
 from tui_forc.app.keyed_screen import KeyedScreen
 from tui_forc.app.main_screen import MainScreen
 from tui_forc.app.session import Start
+from tui_forc.app.widgets.lists import Palette
 from tui_forc.errors import explain
 from tui_forc.plots.terminal.style import Terminal, to_ascii
+from tui_forc.settings.declared import flag_name, options_of
+from tui_forc.settings.model import Settings
+from tui_forc.settings.views import VIEWS
 from tui_forc.text import plain
 
 GRACE = 2.0  # seconds that a hung-up app may take to end by itself
@@ -58,6 +65,17 @@ class ForcApp(App[None]):
                 yield SystemCommand(
                     action.title, f"key {key}", partial(screen.action_perform, index)
                 )
+        if screen is self.main:
+            for view in VIEWS.values():
+                show = partial(self.main.show_view, view.name)
+                yield SystemCommand(f"View: {view.title}", f"in {view.tab}", show)
+            for name, option in options_of(Settings).items():
+                title = f"Setting: {flag_name(name)} ({option.label})"
+                yield SystemCommand(title, f"in {option.group}", partial(self.main.edit, name))
+
+    def action_command_palette(self) -> None:
+        if not isinstance(self.screen, Palette):
+            self.push_screen(Palette(id="--command-palette"))
 
     def _fatal_error(self) -> None:
         """Textual's own would print a traceback, which a closed terminal loses."""
@@ -75,7 +93,10 @@ def launch(start: Start) -> None:
         _end_on_hang_up(app)
     app.run()
     app.main.jobs.errands.finish(LAST_ERRANDS)
-    sys.stdout.flush()
+    with suppress(OSError):  # The terminal may be gone.
+        for line in parting_words(app.main.jobs.own_ids):
+            click.echo(line)
+        sys.stdout.flush()
     # A preview may be deep in compiled code, and nothing of it is worth waiting for.
     os._exit(app.return_code or 0)
 

@@ -3,29 +3,28 @@
 from tui_forc.analysis.prepared import Prepared
 from tui_forc.app.session import Session
 from tui_forc.app.tabs import Tabs
-from tui_forc.measurement.health import Health
-from tui_forc.plots.labels import Naming, percent
+from tui_forc.plots.labels import percent
 from tui_forc.plots.views.scene import describe_run
-
-MOST_SUSPECTS = 8  # by number, which fill the panel's two lines
 
 
 def title_parts(session: Session) -> list[str]:
     name = session.path.name if session.path else "tui-forc"
     if session.following:
-        return [name, *_progress_of(session.prepared)]
+        return [name, *_progress_of(session.prepared, session.outlook)]
     if session.prepared:
         return describe_run(session.prepared)
     return [name]
 
 
-def _progress_of(prepared: Prepared | None) -> list[str]:
+def _progress_of(prepared: Prepared | None, outlook: str) -> list[str]:
     """The curves done and the drift so far."""
     if prepared is None:
         return ["following: waiting"]
     raw, drift = prepared.corrected.raw, prepared.corrected.drift
     planned = f" of {raw.planned_curves}" if raw.planned_curves else ""
     parts = [f"following: {raw.curves}{planned} curves"]
+    if outlook:
+        parts.append(outlook)
     if drift:
         parts.append(f"drift {percent(drift.percent)}")
     return parts
@@ -39,24 +38,8 @@ def title_notes(session: Session, tabs: Tabs, jobs: str) -> str:
     if tabs.view and len(views) > 1:
         place = views.index(tabs.view)
         if place or tabs.current != tabs.all[0]:  # The diagram needs no name.
-            notes.append(f"{tabs.view.title} {place + 1}/{len(views)}")
+            notes.append(tabs.view.title)
     return " · ".join(notes)
-
-
-def health_text(prepared: Prepared, health: Health) -> str:
-    if not prepared.corrected.raw.curves:
-        return ""
-    numbers = list(map(str, health.suspect_curves))
-    suspects = ", ".join(numbers[:MOST_SUSPECTS])
-    if len(numbers) > MOST_SUSPECTS:
-        suspects += "…"
-    rows = {
-        "Field step": Naming(prepared.measurement).field(health.field_step),
-        "Noise": percent(health.noise_percent) if health.noise else "-",
-        "Drift": "not measured" if health.drift_percent is None else percent(health.drift_percent),
-        "Suspect": f"curve {suspects}" if suspects else "none",
-    }
-    return "\n".join(f"{name:<12}{text}" for name, text in rows.items())
 
 
 def duration(seconds: float) -> str:

@@ -48,4 +48,4 @@ class KeyedScreen(Screen[None]):
             self.post_message(Say.of(error))
 
     def on_say(self, message: Say) -> None:
-        self.bench.message.flash(message.text, message.tone)
+        self.bench.message.flash(message.text, message.tone, message.lasting)

@@ -12,12 +12,15 @@ from tui_forc.app.controls.files import Files
 from tui_forc.app.controls.previews import Previews
 from tui_forc.app.controls.reading import Reading
 from tui_forc.app.controls.saving import Saving
+from tui_forc.app.controls.sharing import Sharing
 from tui_forc.app.controls.steering import Steering
 from tui_forc.app.controls.tuning import Tuning
 from tui_forc.app.keyed_screen import KeyedScreen, bindings_of
 from tui_forc.app.messages import FileOpened, OpenWanted, PictureChanged, SettingsChanged
 from tui_forc.app.session import Session, Start
 from tui_forc.app.tabs import JOBS, MAIN_TABS, Tabs
+from tui_forc.app.verdict import details_of, verdict_of
+from tui_forc.app.widgets.bars import ViewBar
 from tui_forc.app.widgets.dialogs import attempt
 from tui_forc.app.widgets.form import Form
 from tui_forc.app.widgets.jobs_panel import JobsPanel
@@ -25,13 +28,16 @@ from tui_forc.app.widgets.picker import DEMO
 from tui_forc.app.widgets.plot_area import PlotArea, notice
 from tui_forc.app.widgets.workbench import Workbench
 from tui_forc.errors import UnclearColumns, explain
+from tui_forc.plots.description import View
 from tui_forc.plots.terminal.style import Terminal
 from tui_forc.plots.views import build
-from tui_forc.plots.views.scene import describe_peak
+from tui_forc.plots.views.page import with_company
+from tui_forc.plots.views.scene import Scene, describe_peak
 from tui_forc.settings.model import Settings
-from tui_forc.settings.views import ViewSpec
+from tui_forc.settings.views import VIEWS, ViewSpec
 
 FOLLOW_SECONDS = 1
+ROOMY = 110, 33  # columns and rows, from which the profiles and curves fit beside the map
 
 
 class MainScreen(KeyedScreen):
@@ -43,7 +49,9 @@ class MainScreen(KeyedScreen):
         self.session = session = Session(start.config.settings, following=start.follow)
         self.tabs, self.form = Tabs(MAIN_TABS), Form(session.settings)
         self.plot, self.jobs = PlotArea(terminal), JobsPanel()
-        self.bench = Workbench(self.tabs, MAIN, [self.form], self.plot, self.jobs)
+        self.views = ViewBar()
+        self.bench = Workbench(self.tabs, MAIN, [self.form], self.views, self.plot, self.jobs)
+        self.sharing = Sharing(self, session, self.tabs, self.plot)
         self.previews = Previews(self, session, self.bench.status.show_progress)
         self.tuning = Tuning(self, session)
         self.reading = Reading(self, session, self.tuning)
@@ -78,6 +86,22 @@ class MainScreen(KeyedScreen):
 
         self.app.push_screen(LabScreen(self.session.settings, self._terminal))
 
+    def show_view(self, name: str) -> None:
+        self.bench.show_tab(self.tabs.choose(VIEWS[name]))
+
+    def show_suspect(self) -> None:
+        self.steering.next_suspect()
+        self.show_view("curves-near")
+
+    async def edit(self, setting: str) -> None:
+        self.bench.edit()
+        await self.form.reveal(setting)
+
+    @on(PlotArea.MapClicked)
+    def _clicked(self, message: PlotArea.MapClicked) -> None:
+        if self.session.result:
+            self.steering.place_cursor(message.across, message.up)
+
     @on(OpenWanted)
     def _open(self, message: OpenWanted) -> None:
         attempt(self, self.files.open, message.path)
@@ -101,6 +125,7 @@ class MainScreen(KeyedScreen):
 
     @on(SettingsChanged)
     def _recompute(self) -> None:
+        self.bench.message.move_on()
         self.previews.update()
         self.form.show(self.session.settings)
 
@@ -110,7 +135,8 @@ class MainScreen(KeyedScreen):
         self.form.show(self.session.settings)
         if not message.is_new:
             return
-        self.bench.side.rest(captions.health_text(message.prepared, message.health))
+        self.bench.side.rest(verdict_of(message.prepared, None))
+        self.bench.side.details.update(details_of(message.prepared))
         view = self.tabs.view
         if not (self.session.result and view and view.needs_fit):
             self.redraw()
@@ -121,13 +147,20 @@ class MainScreen(KeyedScreen):
         self.redraw()
         self.form.blame(None)
         took = captions.duration(message.seconds) if message.is_final else "more to come…"
+        if session.remembered:
+            took = "remembered"
+        self.bench.side.rest(message.verdict)
         self.bench.status.set([result.description.status, describe_peak(result)], took)
-        doubts = session.config.doubts(result.run.sha256) if session.config else []
-        notes = filter(None, [session.objection, *doubts, *message.warnings])
-        self.bench.message.stand(" · ".join(notes), "warning")
         if session.news:
             self.bench.message.flash(session.news)
             session.news = ""
+
+    @on(Previews.Checked)
+    def _checked(self, message: Previews.Checked) -> None:
+        session, result = self.session, message.result
+        doubts = session.config.doubts(result.run.sha256) if session.config else []
+        notes = filter(None, [session.objection, *doubts, *message.warnings])
+        self.bench.message.stand(" · ".join(notes), "warning")
 
     @on(Previews.Failed)
     def _failed(self, message: Previews.Failed) -> None:
@@ -138,6 +171,7 @@ class MainScreen(KeyedScreen):
             last = f"Last good fit: {result.description.status}"
             self.bench.status.set([last, describe_peak(result)])
         if not self.session.prepared:  # The picture says it.
+            self.bench.side.rest("")
             self.bench.message.stand("")
         if isinstance(message.error, UnclearColumns) and not self.reading.unclear:
             self.reading.unclear = message.error.offered
@@ -152,7 +186,8 @@ class MainScreen(KeyedScreen):
     @on(PictureChanged)
     def redraw(self) -> None:
         self._show_title()
-        view = self.tabs.view
+        view, views = self.tabs.view, self.tabs.views_for(self.session.result)
+        self.views.set([each.name for each in views], views.index(view) if view else 0)
         self.plot.display, self.jobs.display = view is not None, self.tabs.current == JOBS
         if view:
             self._draw(view)
@@ -161,6 +196,14 @@ class MainScreen(KeyedScreen):
         notes = captions.title_notes(self.session, self.tabs, self._jobs_note)
         self.bench.title_bar.set(captions.title_parts(self.session), notes)
 
+    def _built(self, spec: ViewSpec, scene: Scene) -> View:
+        """The size is asked for here, since a resize builds the view anew."""
+        view, (width, height) = build(spec.name, scene), self.plot.size
+        is_roomy = width >= ROOMY[0] and height >= ROOMY[1] and not self.bench.has_class("full")
+        if spec.name == "diagram" and is_roomy:
+            return with_company(view, build("page", scene))
+        return view
+
     def _draw(self, view: ViewSpec) -> None:
         scene = self.session.scene(view.needs_fit)
         if (
@@ -168,7 +211,7 @@ class MainScreen(KeyedScreen):
         ):  # The curves stand in until there is a fit.
             self.plot.show(lambda: build("curves", scene))
         elif scene:
-            self.plot.show(lambda: build(view.name, scene))
+            self.plot.show(lambda: self._built(view, scene))
         elif self._problem:
             advice = "Press o to open another file, or e to change the input settings."
             if self.reading.unclear:

@@ -1,4 +1,4 @@
-"""What is remembered between starts: recent files, and settings that were not saved."""
+"""What is remembered between starts: recent files, and each file's settings."""
 
 import hashlib
 import json
@@ -41,7 +41,9 @@ def keep_draft(path: Path, settings: Settings) -> None:
     """A full disk must not stop the tuning, so a draft that cannot be written is let go."""
     with suppress(OSError, ForcError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_whole(path, config_text(Config(settings), path.parent), patient=False)
+        write_whole(
+            path, config_text(Config(settings), path.parent, only_given=True), patient=False
+        )
 
 
 def load_draft(path: Path) -> Settings | None:

@@ -14,6 +14,7 @@ class Say(Message):
 
     text: str
     tone: str = ""  # bad, warning, or plain news
+    lasting: bool = False  # until other news, or a change of settings
 
     @classmethod
     def of(cls, error: Exception) -> "Say":

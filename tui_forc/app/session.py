@@ -1,6 +1,6 @@
 """The state behind the main screen. It knows nothing of widgets."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +8,7 @@ from tui_forc.analysis.fitted import objection_to
 from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.result import Result
 from tui_forc.app import memory
+from tui_forc.app.following import Watch
 from tui_forc.errors import ForcError
 from tui_forc.home import home
 from tui_forc.plots.views.scene import Look, Scene
@@ -46,26 +47,42 @@ class Session:
     news: str = ""  # said once, with the next result
     objection: str = ""  # why the preferred method is not used
     following: bool = False
+    watch: Watch = field(default_factory=Watch)
+    outlook: str = ""  # of a run that is followed
+    remembered: bool = False  # whether the settings came back from an earlier visit
+    keeps_draft: bool = False
     destination: Path | None = None  # for run folders, if not beside the input
 
     def open(
         self, config: Config, opened: Path | None, flags: dict[str, Any], shared: Path | None = None
     ) -> None:
-        """Unsaved settings from an earlier start come back, under the flags."""
+        """The settings from an earlier visit come back, under the flags."""
         self.close()
         self.path, self.opened = config.input, opened
         self.settings, self.history = config.settings, []
         self.prepared, self.result, self.look = None, None, Look()
         self.config, self.draft = config, memory.draft_path(config.input, opened, shared)
+        # A config must give its own run again, so changes to one outlive only a lost connection.
+        self.keeps_draft = shared is None and opened == config.input
+        self.watch, self.outlook = Watch(), ""
         draft = memory.load_draft(self.draft)
+        if draft and Settings(**flags).asks_for_a_method:
+            draft = draft.without("method")
         if draft:
             self.change(draft.changed(**flags))
+        self.remembered = bool(self.history)
         self.news = (
-            "Unsaved settings from last time restored; u undoes that" if self.history else ""
+            "Your last settings for this file are back; U resets them" if self.history else ""
         )
 
     def close(self) -> None:
-        """Leaving on purpose gives up the unsaved settings."""
+        if self.draft and not self.keeps_draft:
+            memory.drop_draft(self.draft)
+
+    def forget(self) -> None:
+        """Back to the defaults, now and at the next visit."""
+        self.change(Settings())
+        self.remembered = False
         if self.draft:
             memory.drop_draft(self.draft)
 
@@ -73,7 +90,9 @@ class Session:
         """The settings for opening another file."""
         if self.path is None:
             return self.settings
-        return self.settings.for_another_specimen().without(*self.settings.of_reading())
+        return self.settings.for_another_specimen().without(
+            "colour_range", *self.settings.of_reading()
+        )
 
     def choose_method(self, prepared: Prepared) -> None:
         """Take the preferred method unless another was asked for, but only if it suits the run."""
@@ -124,7 +143,10 @@ class Session:
     def scene(self, needs_fit: bool) -> Scene | None:
         """The last good fit if one is needed and there is one; else the newest curves."""
         if needs_fit and self.result:
-            return Scene(self.result.prepared, self.result, self.look, self.pinned)
+            look = self.look
+            if self.following and look.rotated and not look.zoom and self.result.kind.rotated:
+                look = replace(look, zoom=self.watch.steady_window(self.result))
+            return Scene(self.result.prepared, self.result, look, self.pinned)
         if self.prepared:
             return Scene(self.prepared, None, self.look)
         return None

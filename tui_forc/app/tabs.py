@@ -59,3 +59,9 @@ class Tabs:
         if self.view:
             views = self.views_for(result)
             self._chosen[self.current] = views[(views.index(self.view) + by) % len(views)]
+
+    def choose(self, view: ViewSpec) -> Tab:
+        """Make a view its tab's, and return that tab."""
+        tab = next(tab for tab in self.all if tab.name == view.tab)
+        self._chosen[tab] = view
+        return tab

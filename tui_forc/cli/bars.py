@@ -1,5 +1,6 @@
 """Progress bars and warnings, on standard error."""
 
+import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -51,3 +52,17 @@ def print_table(rows: list[list[str]]) -> None:
         click.echo(
             "  ".join(cell.ljust(size) for cell, size in zip(row, sizes, strict=False)).rstrip()
         )
+
+
+def print_records(titles: list[str], rows: list[list[str]]) -> None:
+    """As a table; but on a terminal too narrow for that, one below another."""
+    width = sum(
+        max(len(row[i]) + 2 for row in [titles, *rows] if i < len(row)) for i in range(len(titles))
+    )
+    if not sys.stdout.isatty() or width <= shutil.get_terminal_size().columns:
+        print_table([titles, *rows])
+        return
+    for place, row in enumerate(rows):
+        if place:
+            click.echo()
+        print_table([list(pair) for pair in zip(titles, row, strict=False)])

@@ -59,13 +59,23 @@ def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
 @click.argument("file", type=PATH)
 @config_option
 @ascii_option
+@click.option(
+    "--pixels",
+    type=click.Choice(["auto", "sixel", "kitty", "iterm"], case_sensitive=False),
+    is_flag=False,
+    flag_value="auto",
+    help="Show the real figure. A named protocol is also written to a pipe.",
+)
 @flags_of(Settings)
-def plot(file: Path, config: Path | None, force_ascii: bool, **flags: Any) -> None:
+def plot(
+    file: Path, config: Path | None, force_ascii: bool, pixels: str | None, **flags: Any
+) -> None:
     """Print the diagram, or the views that --views names, and exit."""
     from rich.console import Console
     from rich.segment import Segment, Segments
 
     from tui_forc.pipeline import analyse
+    from tui_forc.plots.pixels.showing import picture_of
     from tui_forc.plots.terminal.render import render
     from tui_forc.plots.terminal.style import Terminal, to_ascii
     from tui_forc.plots.views import build
@@ -77,6 +87,7 @@ def plot(file: Path, config: Path | None, force_ascii: bool, **flags: Any) -> No
     console, size = Console(), shutil.get_terminal_size()
     terminal = Terminal.of(console, force_ascii)
     lines: list[list[Segment]] = []
+    figures = []
     with progress_bars() as (watcher, _), watching(watcher):
         result = analyse(read(task.input or file, settings), settings)
         views = settings.parsed("views")
@@ -85,12 +96,20 @@ def plot(file: Path, config: Path | None, force_ascii: bool, **flags: Any) -> No
         for name in views:
             try:
                 view = build(name, Scene(result.prepared, result))
+                if pixels:
+                    figures.append(view)
+                    continue
                 lines += render(view, max(size.columns, 40), max(size.lines - 3, 12), terminal)
             except Unavailable as reason:
                 warn(result.run.name, [f"{name} left out: {reason}"])
         head = " · ".join(describe_run(result.prepared))
         foot = f"{result.description.status} · {describe_peak(result)}"
         warnings = [*task.doubts(result.run.sha256), *result.warnings]
+    if pixels:
+        for view in figures:
+            click.echo(picture_of(view, pixels))
+        warn(result.run.name, warnings)
+        return
     convert = to_ascii if terminal.ascii else str
     click.echo(convert(plain(head)))
     console.print(

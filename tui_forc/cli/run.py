@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tui_forc.cli.bars import print_table, progress_bars, warn
+from tui_forc.cli.bars import print_records, progress_bars, warn
 from tui_forc.cli.flags import (
     PATH,
     SettingsCommand,
@@ -86,8 +86,8 @@ def run(
     if as_json:
         click.echo(json.dumps(records if many else records[0], indent=2))
     else:
-        print_table(
-            [["file", "smoothing", "peak", "at", "Mr", "coercivity", "Hcr", "folder"], *rows]
+        print_records(
+            ["file", "smoothing", "peak", "at", "Mr", "coercivity", "Hcr", "folder"], rows
         )
     if any("error" in record for record in records):
         sys.exit(1)

@@ -36,10 +36,6 @@ def convert(run: Measurement, settings: Settings) -> Measurement:
     if field != have.field:
         by_second, second = units.factor(have.y or field, field, "field_unit"), None
     by_moment = units.factor(have.moment or moment, moment, "moment_unit")
-    window = run.window
-    if window:
-        (a, b), (c, d) = (np.array(window) * by_field).tolist()
-        window = (a, b), (c, d)
     return replace(
         run,
         h=run.h * by_field,
@@ -47,8 +43,16 @@ def convert(run: Measurement, settings: Settings) -> Measurement:
         m=run.m * by_moment,
         drift=replace(run.drift, h=run.drift.h * by_field, m=run.drift.m * by_moment),
         units=units.Units(field, moment, second),
-        window=window,
+        window=_scaled(run.window, by_field),
+        planned_window=_scaled(run.planned_window, by_field),
     )
+
+
+def _scaled(window: tuple[Limits, Limits] | None, by: float) -> tuple[Limits, Limits] | None:
+    if window is None:
+        return None
+    (a, b), (c, d) = (np.array(window) * by).tolist()
+    return (a, b), (c, d)
 
 
 def field_value(run: Measurement, settings: Settings, name: str) -> float:

@@ -92,6 +92,7 @@ class Measurement:
     skipped: tuple[str, ...] = ()  # what the file holds that is not part of the curves
     sources: tuple[SourceFile, ...] = ()
     seal: str = field(default="", repr=False)  # the digest of the points as they were read
+    planned_window: tuple[Limits, Limits] | None = None  # even while the data do not yet fill it
 
     def __post_init__(self) -> None:
         _own_columns(self, _COLUMNS)

@@ -69,13 +69,18 @@ class Heat:
     ridge: float = 0.0  # a y that must be centred on a row of pixels
     contours: bool = True
     detail: tuple[float, float] = (np.inf, np.inf)  # the size of the smallest features
+    root: bool = False  # whether shades go with the square root
+    colour_map: str = "classic"
+    clipped: bool = False  # whether the scale was set to end below the peak
 
     def shade(self, values: Floats) -> Floats:
         """From −1 to 1 along the palette."""
         low, high = self.scale.limits
         if self.signed:
-            return np.asarray(np.clip(values / max(high, -low), -1, 1))
-        return np.asarray(np.clip((values - low) / (high - low), 0, 1))
+            share = np.clip(values / max(high, -low), -1, 1)
+        else:
+            share = np.clip((values - low) / (high - low), 0, 1)
+        return np.asarray(np.sign(share) * np.sqrt(abs(share)) if self.root else share)
 
 
 @dataclass(frozen=True)
@@ -126,6 +131,7 @@ class Mark:
     y: float
     colour: int | None = None
     label: str = ""
+    crossing: bool = False  # whether a figure rules the lines of the profiles through it
 
 
 Layer = Line | Family | Dots | Bars | Mark
@@ -167,3 +173,6 @@ class View:
     notes: Sequence[str] = field(default_factory=tuple)
     caption: str = ""  # the settings used, for a figure
     columns: int | None = None  # None leaves the layout to the back end
+    led: bool = False  # whether it is a map, its two profiles and the curves, with the map largest
+    width: float | None = None  # of a figure, in mm
+    dpi: int = 300

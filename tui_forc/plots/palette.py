@@ -1,17 +1,28 @@
-"""The colours of maps: blue below zero, white at zero, through yellow to dark red."""
+"""The colours of maps. All are white at zero."""
 
 import numpy as np
 
+_BLUES = ("#08215c", "#0b4a9e", "#2473bd", "#559fd8", "#93c6ec", "#cfe6f7")
 # Evenly spaced from −1 to 1.
-ANCHORS = (
-    *("#08215c", "#0b4a9e", "#2473bd", "#559fd8", "#93c6ec", "#cfe6f7"),
-    "#ffffff",
-    *("#fff2a8", "#fdcb58", "#f8912d", "#e5501c", "#b31b1b", "#5e0a1e"),
-)
+ANCHORS = {
+    "classic": (
+        *(*_BLUES, "#ffffff"),
+        *("#fff2a8", "#fdcb58", "#f8912d", "#e5501c", "#b31b1b", "#5e0a1e"),
+    ),
+    "forcinel": (
+        *(*_BLUES, "#ffffff"),
+        *("#7cc47a", "#e8e84a", "#f5a623", "#e03a22", "#b8307f", "#5a2a8c"),
+    ),
+    # Blue against brown, each darkening steadily, needs no telling of red from green.
+    "safe": (
+        *(*_BLUES, "#ffffff"),
+        *("#f6e3c0", "#e5bd7a", "#cc9240", "#a5691c", "#77460d", "#452604"),
+    ),
+}
 
 
-def gradient(levels: int) -> list[str]:
-    anchors = np.array([list(bytes.fromhex(colour[1:])) for colour in ANCHORS])
+def gradient(levels: int, colour_map: str = "classic") -> list[str]:
+    anchors = np.array([list(bytes.fromhex(colour[1:])) for colour in ANCHORS[colour_map]])
     at = np.linspace(0, len(anchors) - 1, levels)
     channels = [np.interp(at, np.arange(len(anchors)), channel) for channel in anchors.T]
     return ["#" + bytes(map(round, colour)).hex() for colour in zip(*channels, strict=True)]

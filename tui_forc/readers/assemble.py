@@ -197,5 +197,5 @@ def with_plan(
     # Each point stands for step²/2 of the Hc-Hu plane.
     covered = inside.mean() * len(run) * usual_step(np.diff(run.h[-2000:])) ** 2 / 2
     if min(sides) > 0 and inside.mean() > 0.1 and covered > 0.5 * sides[0] * sides[1]:
-        return replace(run, window=window)
-    return run
+        return replace(run, window=window, planned_window=window)
+    return replace(run, planned_window=window) if min(sides) > 0 else run

@@ -71,7 +71,9 @@ def save(
 def _write_run(scene: Scene, folder: Path) -> None:
     result = scene.require_result()
     profiles = scene.profiles()
-    left_out = write_tables(result, profiles, folder)
+    left_out: dict[str, str] = {}
+    if not result.settings.figures_only:
+        left_out = write_tables(result, profiles, folder)
     left_out |= _write_figures(scene, folder, result.settings.parsed("views"))
     summary = summary_of(result, profiles, left_out)
     (folder / "methods.txt").write_text(summary["methods"] + "\n", "utf-8")
@@ -115,7 +117,7 @@ def _unsaved_choices(scene: Scene) -> str | None:
     """What shaped the figures or the profiles, but is no setting."""
     look, usual = scene.look, Look()
     choices = {
-        "the zoom": look.zoom,
+        "the zoom": look.zoom or look.curve_span,
         "the cursor": look.cursor,
         "the curve picked out": look.curve,
         "the angle of view": (look.azimuth, look.elevation) != (usual.azimuth, usual.elevation),

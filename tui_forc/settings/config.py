@@ -75,8 +75,8 @@ def check_version(version: object, path: Path) -> None:
         )
 
 
-def config_text(config: Config, folder: Path) -> str:
-    """TOML with every setting, for a file that will lie in `folder`."""
+def config_text(config: Config, folder: Path, only_given: bool = False) -> str:
+    """TOML with every setting, or those that were given, for a file that will lie in `folder`."""
     document = tomlkit.document()
     document["format_version"] = FORMAT_VERSION
     if config.input:
@@ -89,6 +89,8 @@ def config_text(config: Config, folder: Path) -> str:
         document["not-repeated"] = config.not_repeated
     group = ""
     for name, option in options_of(Settings).items():
+        if only_given and name not in config.settings.model_fields_set:
+            continue
         if option.group != group:
             group = option.group
             document.add(tomlkit.nl()).add(tomlkit.comment(group))

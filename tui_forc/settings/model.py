@@ -24,6 +24,7 @@ FORMATS = (
     *("h_m", "ha_hr_m", "hr_ha_m", "xyf"),
 )
 FIGURE_TYPES = ("png", "pdf", "svg")
+SINGLE_COLUMN, DOUBLE_COLUMN = 85.0, 178.0  # mm, which most journals accept
 RAW = {"drift": "none", "ends": False, "lower_branch": False}
 LEAST_NN = 7  # one more than a quadratic's terms
 
@@ -281,6 +282,34 @@ class Settings(Declared):
     colour_range: Annotated[float, Field(ge=1e-3, le=1e3), OfOutput(
         "Colours", "The end of the colour scale, as a multiple of the peak.",
     )] = 1.0
+    colour_scale: Annotated[Literal["linear", "root"], OfOutput(
+        "Shading", "root shades by the square root, which shows weak and negative features.",
+        aliases={"sqrt": "root"},
+    )] = "linear"
+    colour_map: Annotated[Literal["classic", "forcinel", "safe"], OfOutput(
+        "Colour map", "forcinel has FORCinel's look, and safe suits colour-blind readers.",
+    )] = "classic"
+    style: Annotated[Literal["report", "paper"], OfOutput(
+        "Style", "paper leaves the file's name and the caption out of figures, and gives them a "
+        "journal's column width.",
+    )] = "report"
+    title: Annotated[str | None, OfOutput(
+        "Title", "A figure's heading. auto is the file's name, and nothing in the style paper.",
+        of_specimen=True,
+    )] = None
+    width: Annotated[float | None, Field(ge=60, le=500), OfOutput(
+        "Width", "A figure's width in mm, or single (85) or double (178) for columns.",
+        aliases={"single": SINGLE_COLUMN, "double": DOUBLE_COLUMN},
+    )] = None
+    dpi: Annotated[int, Field(ge=50, le=1200), OfOutput(
+        "Dots/inch", "The resolution of PNG files, and of the maps within PDF and SVG.",
+    )] = 300
+    field_symbol: Annotated[Literal["H", "B"], OfOutput(
+        "Symbol", "B writes Bc and Bu for Hc and Hu. No number changes.",
+    )] = "H"
+    figures_only: Annotated[bool, OfOutput(
+        "No tables", "Save only the figures, the summary and the config.",
+    )] = False
     significance: Annotated[bool, OfOutput(
         "Significant", "Outline in figures where rho differs from 0, at a false discovery rate "
         "of 0.05.",

@@ -16,6 +16,7 @@ class ViewSpec(NamedTuple):
     needs_fit: bool = True
     of_local_fit: bool = False  # whether it shows the LOESS fit that goes with some methods
     headed: bool = True  # whether a figure's heading has the title after the file's name
+    names_files: bool = False  # whether its panels' titles may be files' names
 
 
 def _distribution(name: str, title: str) -> ViewSpec:
@@ -47,6 +48,8 @@ _ALL = (
              "curves.less_lower_branch", needs_fit=False),
     ViewSpec("curves-fit", "curves with the fit", "Curves", "curves.with_fit",
              of_local_fit=True),
+    ViewSpec("curves-near", "one curve against its neighbours", "Curves", "curves.with_neighbours",
+             needs_fit=False),
     ViewSpec("drift", "drift", "Curves", "curves.drift", needs_fit=False),
 
     ViewSpec("profiles", "profiles", "Profiles", "profiles.through_point", in_diagram_axes=True),
@@ -76,7 +79,7 @@ _ALL = (
     ViewSpec("surface-input", "input in 3-D", "Surface", "surfaces.measured"),
 
     ViewSpec("comparison", "comparison", "Compare", "comparison.side_by_side",
-             in_diagram_axes=True, masked=True),
+             in_diagram_axes=True, masked=True, names_files=True),
     ViewSpec("page", "overview", "Compare", "page.one_page",
              in_diagram_axes=True, masked=True, headed=False),
 )

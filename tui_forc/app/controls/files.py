@@ -9,8 +9,9 @@ from tui_forc.app.messages import FileOpened, Say, SettingsChanged
 from tui_forc.app.session import Session
 from tui_forc.app.widgets.dialogs import Page, Question, ask, typed_path
 from tui_forc.app.widgets.picker import DEMO, Picker
+from tui_forc.errors import ForcError
 from tui_forc.home import home
-from tui_forc.results.contents import is_config
+from tui_forc.results.contents import is_config, measurements_in
 from tui_forc.results.disk import write_whole
 from tui_forc.results.staging import workspace
 from tui_forc.settings.config import Config, command_line, config_text, load_config
@@ -38,6 +39,15 @@ class Files:
         session.news = ", but ".join([f"Settings from {path.name} applied", *config.doubts("")])
         session.change(config.settings)
         self._screen.post_message(SettingsChanged())
+
+    def step(self, by: int) -> None:
+        """To the next or previous file of the folder."""
+        path = self._session.require_path().absolute()
+        paths = sorted({path, *measurements_in(path.parent)}, key=lambda each: each.name.lower())
+        place = paths.index(path) + by
+        if not 0 <= place < len(paths):
+            raise ForcError(f"this is the folder's {'last' if by > 0 else 'first'} file")
+        self.open(paths[place])
 
     def save_config(self) -> None:
         usual = self._session.working_folder() / "settings.toml"

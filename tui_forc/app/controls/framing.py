@@ -6,10 +6,12 @@ import numpy as np
 
 from tui_forc.analysis.drawable import Drawable
 from tui_forc.analysis.grids import Window
+from tui_forc.measurement.model import Measurement
 from tui_forc.plots.views.maps import plane_in_view
 from tui_forc.plots.views.scene import Look
 
 CURSOR_STEPS, PAN_STEPS = 40, 8  # across the window
+LEAST_CURVE_STEPS = 4
 
 
 def in_axes(look: Look, drawable: Drawable, rotated: bool) -> Look:
@@ -73,3 +75,14 @@ def with_cursor_toggled(look: Look, drawable: Drawable) -> Look:
     peak = drawable.overview(rotated=look.rotated).peak
     x, y = np.clip([peak.hc, peak.hu], *_window(look, drawable).T).tolist()
     return replace(look, cursor=(x, y))
+
+
+def with_curves_framed(look: Look, run: Measurement, factor: float, sideways: int) -> Look:
+    least, most = float(run.h.min()), float(run.h.max())
+    low, high = look.curve_span or (least, most)
+    size = max((high - low) * factor, LEAST_CURVE_STEPS * run.steps[0])
+    if size >= most - least:
+        return replace(look, curve_span=None)
+    centre = (low + high) / 2 + sideways * size / PAN_STEPS
+    start = min(max(centre - size / 2, least), most - size)
+    return replace(look, curve_span=(start, start + size))

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass
 
+from rich.text import Text
 from textual.message import Message
 from textual.message_pump import MessagePump
 
@@ -12,13 +13,15 @@ from tui_forc.analysis.result import Result
 from tui_forc.app import memory
 from tui_forc.app.messages import PictureChanged
 from tui_forc.app.session import Session
+from tui_forc.app.verdict import verdict_of
 from tui_forc.app.worker import Latest
 from tui_forc.errors import Unreadable
-from tui_forc.measurement.health import Health, check_health
 from tui_forc.pipeline import prepared_for, result_for
-from tui_forc.progress import Watcher
+from tui_forc.progress import Watcher, report
 from tui_forc.settings.model import Settings
 from tui_forc.smoothing.methods import METHODS, PREFERRED
+
+HEAD_START = 0.04  # seconds, in which the picture is drawn with no other thread in its way
 
 
 class Previews:
@@ -29,15 +32,21 @@ class Previews:
         """The curves are ready, and the method is settled."""
 
         prepared: Prepared
-        health: Health
         is_new: bool
 
     @dataclass
     class Finished(Message):
         result: Result
-        warnings: list[str]
+        verdict: Text
         seconds: float
         is_final: bool  # or else it stands in, while a slower method works
+
+    @dataclass
+    class Checked(Message):
+        """The warnings take as long as the fit, so they follow the picture."""
+
+        result: Result
+        warnings: list[str]
 
     @dataclass
     class Failed(Message):
@@ -46,7 +55,6 @@ class Previews:
     def __init__(self, owner: MessagePump, session: Session, progress: Watcher) -> None:
         self._owner, self._session = owner, session
         self.worker = Latest(owner, self._failed, progress)
-        self._health: Health | None = None  # of the session's prepared run
         self._stamp: tuple[int, int] | None = None  # of the file when it was read
         self._must_read = self._standing_in = False
 
@@ -56,25 +64,25 @@ class Previews:
             return
         if not session.prepared:
             self._stamp = self._file_stamp()
-        path, settings, health = session.path, session.settings, self._health
+        path, settings = session.path, session.settings
         previous = None if self._must_read else session.prepared
 
-        def load() -> tuple[Prepared, Health]:
+        def load() -> Prepared:
             prepared = prepared_for(path, settings, previous)
-            objection_to(PREFERRED, prepared)  # It is kept, which spares the UI thread.
-            if previous and health and previous.measurement is prepared.measurement:
-                return prepared, health
-            return prepared, check_health(prepared.measurement)
+            # These are kept, which spares the UI thread.
+            _ = objection_to(PREFERRED, prepared), prepared.health
+            return prepared
 
-        self.worker.submit(load, lambda found: self._loaded(*found, started))
+        self.worker.submit(load, lambda prepared: self._loaded(prepared, started))
 
-    def _loaded(self, prepared: Prepared, health: Health, started: float) -> None:
+    def _loaded(self, prepared: Prepared, started: float) -> None:
         session = self._session
         if not session.prepared and session.opened:
             memory.remember(session.opened)
         session.choose_method(prepared)
-        self._owner.post_message(self.Loaded(prepared, health, prepared is not session.prepared))
-        session.prepared, self._health, self._must_read = prepared, health, False
+        self._owner.post_message(self.Loaded(prepared, prepared is not session.prepared))
+        session.prepared, self._must_read = prepared, False
+        session.watch.saw(prepared.measurement, time.monotonic())
         settings, companion = session.settings, METHODS[session.settings.method].companion
         if companion and (session.result is None or self._standing_in):
             self._fit(prepared, [settings.changed(method=companion), settings], started)
@@ -85,20 +93,33 @@ class Previews:
         """Fit with each of these settings in turn, and tell of each result."""
         (settings, *later), last = queue, self._session.result
 
-        def fit() -> tuple[Result, list[str]]:
+        def fit() -> tuple[Result, Text]:
             result = result_for(prepared, settings, last)
             _ = result.peak  # The status line must not compute it on the UI thread.
-            return result, result.warnings
+            return result, verdict_of(prepared, result)
 
-        def finished(found: tuple[Result, list[str]]) -> None:
+        def finished(found: tuple[Result, Text]) -> None:
             self._session.result, self._standing_in = found[0], bool(later)
             self._owner.post_message(
                 self.Finished(*found, time.perf_counter() - started, not later)
             )
             if later:
                 self._fit(prepared, later, started)
+            else:
+                self._check(found[0])
 
         self.worker.submit(fit, finished)
+
+    def _check(self, result: Result) -> None:
+        def check() -> list[str]:
+            time.sleep(HEAD_START)
+            report(0.0)  # Another key may have been pressed meanwhile.
+            return result.warnings
+
+        def checked(warnings: list[str]) -> None:
+            self._owner.post_message(self.Checked(result, warnings))
+
+        self.worker.submit(check, checked)
 
     def _failed(self, error: Exception) -> None:
         if isinstance(error, Unreadable):  # Following tries again, even if the file stays as it is.
@@ -115,8 +136,16 @@ class Previews:
 
     def follow(self) -> None:
         """Read the file again if it is followed and has changed."""
-        if self._session.following and not self.worker.busy and self._file_stamp() != self._stamp:
+        session = self._session
+        if not session.following or self.worker.busy:
+            return
+        if self._file_stamp() != self._stamp:
             self.reload()
+        elif session.prepared:
+            outlook = session.watch.outlook(session.prepared.measurement, time.monotonic())
+            if outlook != session.outlook:
+                session.outlook = outlook
+                self._owner.post_message(PictureChanged())
 
     def _file_stamp(self) -> tuple[int, int] | None:
         if self._session.path is None:

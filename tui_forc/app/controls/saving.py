@@ -32,7 +32,9 @@ class Saving:
         session, view = self._session, self._tabs.view
         if view is None:
             raise ForcError("the list of jobs is not a figure")
-        task = self._on_screen(session.settings.changed(views=view.name, figures=FIGURE_TYPES))
+        task = self._on_screen(
+            session.settings.changed(views=view.name, figures=FIGURE_TYPES, figures_only=True)
+        )
         self._submit([task], session.working_folder(), look=session.look)
 
     def batch(self) -> None:

@@ -9,6 +9,7 @@ from tui_forc.app.messages import PictureChanged, Say
 from tui_forc.app.session import Session
 from tui_forc.app.tabs import Tabs
 from tui_forc.errors import ForcError
+from tui_forc.plots.labels import Naming
 from tui_forc.plots.views.scene import Look
 
 TURN, TILT, STEEPEST = 15, 10, 80  # degrees
@@ -75,6 +76,25 @@ class Steering:
         if look.curve in numbers:
             place = numbers.index(look.curve) + across - MANY_CURVES * up
         self._see(replace(look, curve=numbers[place % len(numbers)]))
+
+    def next_suspect(self) -> None:
+        look, prepared = self._session.look, self._session.prepared
+        suspects = list(prepared.health.suspect_curves) if prepared else []
+        if not suspects:
+            raise ForcError("no curve is suspect")
+        later = [number for number in suspects if number > (look.curve or 0)]
+        self._see(replace(look, curve=[*later, *suspects][0], curve_span=None))
+
+    def frame_curves(self, factor: float, sideways: int) -> None:
+        """Zoom the field axis by a factor, and move it by so many steps."""
+        if self._session.prepared:
+            run, look = self._session.prepared.corrected.whole, self._session.look
+            self._see(framing.with_curves_framed(look, run, factor, sideways))
+
+    def place_cursor(self, across: float, up: float) -> None:
+        """At a point in the units shown."""
+        factor = Naming(self._session.require_result().run).factor
+        self._see(replace(self._look(), cursor=(across / factor, up / factor)))
 
     def pin(self) -> None:
         self._session.pinned = self._session.require_result()

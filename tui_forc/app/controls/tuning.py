@@ -47,7 +47,8 @@ class Tuning:
         self._owner.post_message(SettingsChanged())
 
     def reset(self) -> None:
-        self.apply(Settings())
+        self._session.forget()
+        self._owner.post_message(SettingsChanged())
 
     def colours(self, direction: int) -> None:
         settings = self._session.settings

@@ -1,16 +1,21 @@
 """The one-line bars above and below the plot. They fit themselves to the width."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from rich.cells import cell_len
 from rich.text import Text
+from textual import events
+from textual.message import Message
 from textual.widget import Widget
 
 from tui_forc.app.actions import Hint
-from tui_forc.app.tabs import Tabs
+from tui_forc.app.tabs import Tab, Tabs
 from tui_forc.progress import LOADING
 from tui_forc.text import plain
 
+LEAST_STATUS = 8  # cells, which still name the method
 COMPILING = f"{LOADING} (a first start compiles it, once, in 10 s or so)"
 
 
@@ -32,10 +37,13 @@ class Bar(Widget):
         if before != (self.parts, self.right):
             self.refresh()
 
+    def shortened(self, parts: list[str], room: int) -> list[str]:
+        return parts
+
     def render(self) -> Text:
         right = f" {self.right} " if self.right else ""
         room = self.size.width - cell_len(right) - 1
-        first, *others = self.parts or [""]
+        first, *others = self.shortened(self.parts or [""], room)
         while others and cell_len(" · ".join([first, *others])) > room:
             others.pop()
         text = Text.assemble((first, "bold"), *(f" · {part}" for part in others))
@@ -44,6 +52,15 @@ class Bar(Widget):
 
 
 class StatusBar(Bar):
+    """The peak comes last but matters most, so here the smoothing gives way."""
+
+    def shortened(self, parts: list[str], room: int) -> list[str]:
+        first, *others = parts
+        spare = room - cell_len(" · ".join(["", *others]))
+        if others and LEAST_STATUS <= spare < cell_len(first):
+            return [f"{first[: spare - 1]}…", *others]
+        return parts
+
     def show_progress(self, stage: str, share: float) -> None:
         if stage == LOADING:
             self.set([COMPILING], "")
@@ -55,6 +72,16 @@ class StatusBar(Bar):
 
 class TabBar(Widget):
     """Full names if they fit, else short ones, else only the current tab's."""
+
+    @dataclass
+    class Clicked(Message):
+        tab: Tab
+
+    def on_click(self, event: events.Click) -> None:
+        numbers = re.finditer(r"(?<= )\d(?= |$)", self.render().plain)
+        before = [number[0] for number in numbers if number.start() <= event.x]
+        if before:
+            self.post_message(self.Clicked(self._tabs.all[int(before[-1]) - 1]))
 
     def __init__(self, tabs: Tabs) -> None:
         super().__init__()
@@ -78,6 +105,35 @@ class TabBar(Widget):
             else:
                 entries.append(Text.assemble((str(number), "cyan"), label))
         return Text.assemble(" ", Text(gap).join(entries), no_wrap=True)
+
+
+class ViewBar(Widget):
+    """The names of a tab's views, around the one on screen."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._names: list[str] = []
+        self._current = 0
+
+    def set(self, names: list[str], current: int) -> None:
+        self.display = len(names) > 1
+        if (names, current) != (self._names, self._current):
+            self._names, self._current = names, current
+            self.refresh()
+
+    def render(self) -> Text:
+        first, room = 0, self.size.width - len(" v … …")
+        while (
+            first < self._current and len("  ".join(self._names[first : self._current + 1])) > room
+        ):
+            first += 1
+        names = [
+            Text(name, "reverse" if place == self._current else "dim")
+            for place, name in enumerate(self._names[first:], first)
+        ]
+        text = Text.assemble((" v ", "bold cyan"), "… " if first else "", Text("  ").join(names))
+        text.truncate(max(self.size.width, 1), overflow="ellipsis")
+        return text
 
 
 class KeyBar(Widget):

@@ -13,8 +13,9 @@ from textual.containers import Vertical, VerticalScroll
 from textual.screen import ModalScreen, Screen
 from textual.widgets import Input, OptionList, Static
 
-from tui_forc.app.actions import Action, help_rows
+from tui_forc.app.actions import Action, by_task, help_rows
 from tui_forc.app.messages import Say
+from tui_forc.app.widgets.lists import Listing
 from tui_forc.text import plain
 
 T = TypeVar("T")
@@ -61,8 +62,12 @@ def help_page(actions: Sequence[Action]) -> Page:
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold cyan", justify="right", no_wrap=True)
     table.add_column()
-    for keys, where, title in help_rows(actions):
-        table.add_row(Text(keys), Text.assemble(title, (f" ({where})" if where else "", "dim")))
+    for task, found in by_task(actions).items():
+        if table.row_count:
+            table.add_row()
+        table.add_row("", Text(task, "bold yellow"))
+        for keys, where, title in help_rows(found):
+            table.add_row(Text(keys), Text.assemble(title, (f" ({where})" if where else "", "dim")))
     return Page("Keys", table)
 
 
@@ -102,7 +107,7 @@ class Menu(ModalScreen[str | None]):
         with Vertical(classes="dialog") as box:
             box.border_title = self._question
             box.border_subtitle = "↑↓ choose · Enter accept · Esc cancel"
-            yield OptionList(*(Text(plain(text)) for text in self._labels.values()), compact=True)
+            yield Listing(*(Text(plain(text)) for text in self._labels.values()), compact=True)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()

@@ -131,7 +131,8 @@ class Form(VerticalGroup):
 
     def _row(self, name: str) -> Horizontal:
         field = Field(name, self.options[name], plain(self.model.text(name)))
-        self._rows[name] = Horizontal(field.label, field), field
+        arrows = [Static("‹›", classes="arrows")] if field.choices else []
+        self._rows[name] = Horizontal(field.label, field, *arrows), field
         return self._rows[name][0]
 
     async def unfold(self, heading: Heading) -> None:
@@ -140,6 +141,17 @@ class Form(VerticalGroup):
         ]
         await self.mount_all([self._row(name) for name in names], after=heading)
         self.show(self.model)
+
+    async def reveal(self, name: str) -> None:
+        """Unfold a setting's group, and go to it."""
+        for heading in self.query(Heading):
+            if heading.group == self.options[name].group and not heading.unfolded:
+                await heading.action_fold()
+        row, field = self._rows[name]
+        if row.display:
+            field.focus()
+        else:
+            self.post_message(Say(f"{field.option.label} has no effect with the other settings"))
 
     def show(self, model: Declared) -> None:
         """Display a model, hiding the fields that do not apply."""

@@ -15,6 +15,7 @@ from tui_forc.app.worker import Errands
 from tui_forc.errors import ForcError
 from tui_forc.jobs import queue
 from tui_forc.jobs.records import ACTIVE, Job
+from tui_forc.results.fetching import scp_line
 from tui_forc.text import plain
 
 LOOK_SECONDS = 1
@@ -38,6 +39,7 @@ class JobsPanel(Widget):
         self._chosen_id: str | None = None
         self._log: list[str] = []
         self._listed = False
+        self.own_ids: list[str] = []  # of the jobs that this app has queued
 
     def on_mount(self) -> None:
         self.set_interval(LOOK_SECONDS, self._watch)
@@ -65,7 +67,9 @@ class JobsPanel(Widget):
         was_active = {job.id for job in self._jobs if job.state in ACTIVE}
         for job in jobs:
             if job.id in was_active and job.folder:
-                self.post_message(Say(f"Saved {job.folder}"))
+                self.post_message(
+                    Say(f"Saved {job.folder} · {scp_line(Path(job.folder))}", lasting=True)
+                )
             elif job.id in was_active and job.state == "failed":
                 self.post_message(Say(f"Job {job.id} failed: {job.error}", "bad"))
         if (jobs, log) == (self._jobs, self._log):
@@ -79,13 +83,18 @@ class JobsPanel(Widget):
     def add(self, submit: Callable[[], list[Job]], news: str = "") -> None:
         """Queue jobs off the UI thread, and choose the first."""
 
+        def noted() -> list[Job]:
+            jobs = submit()
+            self.own_ids += [job.id for job in jobs]
+            return jobs
+
         def submitted(jobs: list[Job]) -> None:
             self._chosen_id = jobs[0].id
             if news:
                 self.post_message(Say(news))
             self._show(self._jobs + jobs, [])
 
-        self.errands.submit(submit, submitted)
+        self.errands.submit(noted, submitted)
 
     def chosen(self) -> Job:
         job = _chosen_among(self._jobs, self._chosen_id)

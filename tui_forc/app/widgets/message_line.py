@@ -16,6 +16,7 @@ class MessageLine(Static):
         super().__init__(id="message", markup=False)
         self._standing = "", ""
         self._news: tuple[str, str] | None = None
+        self._lasting = False
 
     def stand(self, text: str, tone: str = "") -> None:
         """Only an error cuts news short."""
@@ -24,13 +25,21 @@ class MessageLine(Static):
             self._news = None
         self._show()
 
-    def flash(self, text: str, tone: str = "") -> None:
+    def flash(self, text: str, tone: str = "", lasting: bool = False) -> None:
         """An empty text takes the last news away."""
-        self._news = None
+        self._news, self._lasting = None, lasting
         if text:
             self._news = plain(text), tone
+        if self._news and not lasting:
             self.set_timer(FLASH_SECONDS, partial(self._expire, self._news))
         self._show()
+
+    def move_on(self) -> None:
+        """After a change of settings, an earlier error no longer holds."""
+        if self._standing[1] == "bad":
+            self.stand("")
+        if self._news and (self._lasting or self._news[1] == "bad"):
+            self.flash("")
 
     def _expire(self, news: tuple[str, str]) -> None:
         if self._news is news:

@@ -1,9 +1,11 @@
 """The file picker: recent files, the demo, and a folder that narrows as you type."""
 
 import os
+import time
 from pathlib import Path
 from typing import ClassVar
 
+from rich.cells import cell_len
 from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
@@ -13,11 +15,18 @@ from textual.screen import ModalScreen
 from textual.widgets import Input, OptionList, Static
 
 from tui_forc.app.memory import recent_files
+from tui_forc.app.widgets.lists import Listing
+from tui_forc.app.worker import Latest
+from tui_forc.errors import ForcError
+from tui_forc.readers import read
 from tui_forc.results.contents import is_config
-from tui_forc.text import plain
+from tui_forc.text import NOT_DATA, plain
 
 DEMO = Path("<demo>")
 MOST_LISTED = 500
+NOTE_CELLS, LEAST_NAME = 57, 12
+NEAR = 50  # entries on either side of the mark, which fill any screen
+LARGEST_GLANCED = 20_000_000  # bytes; a larger file would hold up the others
 
 
 class Picker(ModalScreen[Path | None]):
@@ -36,7 +45,9 @@ class Picker(ModalScreen[Path | None]):
         self.folder = Path(os.path.abspath(folder))
         self._first_look = True
         self._entries: list[tuple[Path, str, str]] = []  # with a name and a note
-        self._marked = 0
+        self._marked = self._name_cells = 0
+        self._contents: dict[Path, str] = {}
+        self.worker = Latest(self, lambda _: None)
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as box:
@@ -45,7 +56,7 @@ class Picker(ModalScreen[Path | None]):
             field = Input(placeholder="type a path, or part of a name", compact=True)
             field.cursor_blink = False
             yield field
-            listing = OptionList(compact=True)
+            listing = Listing(compact=True)
             listing.can_focus = False
             yield listing
 
@@ -81,6 +92,8 @@ class Picker(ModalScreen[Path | None]):
                 0 if part == ".." else len(entries), (folder / "..", f"..{os.sep}", "up")
             )
         self._entries, self._marked = entries, 0
+        longest = max((cell_len(plain(name)) for _, name, _ in entries), default=0)
+        self._name_cells = min(longest, max(self.app.size.width - NOTE_CELLS, LEAST_NAME))
         listing = self.query_one(OptionList)
         listing.set_options(map(self._line, range(len(entries))))
         listing.highlighted = 0 if entries else None
@@ -89,9 +102,32 @@ class Picker(ModalScreen[Path | None]):
         self.query_one("#where", Static).update(plain(f"{folder}{where}"))
 
     def _line(self, index: int) -> Text:
-        _, name, note = self._entries[index]
-        mark = "▸ " if index == self._marked else "  "
-        return Text.assemble(mark, plain(name), "  ", (plain(note), "dim"))
+        path, name, note = self._entries[index]
+        mark, cell = "▸ " if index == self._marked else "  ", Text(plain(name))
+        cell.truncate(self._name_cells, overflow="ellipsis", pad=True)
+        return Text.assemble(mark, cell, "  ", (plain(note + self._contents.get(path, "")), "dim"))
+
+    def _look_into_next(self) -> None:
+        """Read the files near the mark, one at a time, off the UI thread."""
+        places = range(max(self._marked - NEAR, 0), min(self._marked + NEAR, len(self._entries)))
+        unread = (self._entries[i][0] for i in places if self._entries[i][2].endswith("kB"))
+        path = next((path for path in unread if path not in self._contents), None)
+        if path is None or self.worker.busy:
+            return
+
+        def found(text: str) -> None:
+            self._contents[path] = text
+            for index, entry in enumerate(self._entries):
+                if entry[0] == path:
+                    self.query_one(OptionList).replace_option_prompt_at_index(
+                        index, self._line(index)
+                    )
+            self.call_later(self._look_into_next)
+
+        self.worker.submit(lambda: _contents_of(path), found)
+
+    def on_unmount(self) -> None:
+        self.worker.cancel()
 
     @on(OptionList.OptionHighlighted)
     def _move_mark(self) -> None:
@@ -101,6 +137,7 @@ class Picker(ModalScreen[Path | None]):
         if self._entries:
             for index in (before, self._marked):
                 listing.replace_option_prompt_at_index(index, self._line(index))
+        self._look_into_next()
 
     @on(Input.Submitted)
     @on(OptionList.OptionSelected)
@@ -125,6 +162,18 @@ def _note(path: Path) -> str:
     try:
         if path.is_dir():
             return "saved run" if is_config(path) else ""
-        return "config" if is_config(path) else f"{path.stat().st_size / 1000:,.0f} kB"
-    except OSError:
+        status = path.stat()
+        day = time.strftime("%Y-%m-%d", time.localtime(status.st_mtime))
+        return f"{day}  config" if is_config(path) else f"{day} {status.st_size / 1000:>7,.0f} kB"
+    except (OSError, OverflowError):
         return "unreadable"
+
+
+def _contents_of(path: Path) -> str:
+    try:
+        if path.stat().st_size > LARGEST_GLANCED or path.suffix.lower() in NOT_DATA:
+            return ""
+        run = read(path)
+    except (OSError, ForcError):
+        return ""
+    return f"  {run.format:<15} {run.curves:>4} curves"

@@ -1,15 +1,18 @@
 """The widget that shows a view."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from rich.segment import Segment
 from textual import events
+from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
 from tui_forc.app.worker import Latest
 from tui_forc.errors import Unavailable, explain
 from tui_forc.plots.description import View
+from tui_forc.plots.terminal.canvas import PlacedMap
 from tui_forc.plots.terminal.style import Terminal
 
 SCROLL_LINES = 3
@@ -24,31 +27,45 @@ class PlotArea(Widget):
 
     ALLOW_SELECT = False
 
+    @dataclass
+    class MapClicked(Message):
+        across: float  # in the units shown
+        up: float
+
     def __init__(self, terminal: Terminal) -> None:
         super().__init__()
         self._terminal = terminal
         self._build = notice()
         self._strips: list[Strip] = []
         self._top = 0
+        self._maps: list[PlacedMap] = []
+        self.view = notice()()  # the one on screen
         self.worker = Latest(self, lambda error: self.show(notice(explain(error))))
 
     def show(self, build: Callable[[], View]) -> None:
         self._build = build
         width, height = self.size
 
-        def draw() -> list[list[Segment]]:
-            from tui_forc.plots.terminal.render import render
+        def draw() -> tuple[View, list[list[Segment]], list[PlacedMap]]:
+            from tui_forc.plots.terminal.render import drawn
 
             try:
                 view = build()
             except Unavailable as reason:
                 view = notice(f"Nothing to show: {reason}.")()
-            return render(view, width, height, self._terminal)
+            canvas = drawn(view, width, height, self._terminal)
+            return view, canvas.lines(), canvas.maps
 
         if width > 0 and height > 0:
-            self.worker.submit(draw, self._drawn)
+            self.worker.submit(draw, lambda found: self._drawn(*found))
 
-    def _drawn(self, lines: list[list[Segment]]) -> None:
+    def on_click(self, event: events.Click) -> None:
+        for placed in self._maps:
+            if event.x in placed.columns and event.y in placed.rows:
+                self.post_message(self.MapClicked(*placed.value_at(event.x, event.y)))
+
+    def _drawn(self, view: View, lines: list[list[Segment]], maps: list[PlacedMap]) -> None:
+        self.view, self._maps = view, maps
         strips = [Strip(line) for line in lines]
         if strips != self._strips:
             self._strips = strips

@@ -52,6 +52,9 @@ class Workbench(Vertical):
     def on_descendant_focus(self) -> None:
         self._show_hints()
 
+    def on_tab_bar_clicked(self, message: TabBar.Clicked) -> None:
+        self.show_tab(message.tab)
+
     def on_form_left(self) -> None:
         self._pane.focus()
 

@@ -4,11 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from tui_forc.arrays import Flags, Floats
 from tui_forc.plots.description import GREY, Bars, Dots, Family, Heat, Layer, Line, Plot, chained
 from tui_forc.plots.figure.style import colours_of, literal, set_axis
 from tui_forc.plots.labels import ticks_of
 
 COLOURS = ("#1f5fa8", "#d9730d", "#a23b8f", "#2a8a4a", "#c0261c", "#555555")
+ONE_SCALE = 1.03  # Scales within this ratio count as equal.
+ROOT_LEVELS = (0.04, 0.16, 0.36, 0.64)  # of the peak, evenly spaced in the root
+BLUR = 0.008  # of a map's sides, by which the outline of significance is rounded
+SPECK = 0.01  # of the measured area. The largest island stays, however small.
 
 
 def shape_of(plot: Plot) -> float | None:
@@ -17,9 +22,10 @@ def shape_of(plot: Plot) -> float | None:
     return min(max(shape, 0.25), 2.1) if plot.equal else None
 
 
-def fill_axes(axes: Any, plot: Plot) -> None:
+def fill_axes(axes: Any, plot: Plot, shape: float | None = None, bar_axes: Any = None) -> None:
+    """`shape` is for axes that have been given one, as height over width."""
     if plot.heat:
-        _draw_heat(axes, plot.heat)
+        _draw_heat(axes, plot.heat, bar_axes or axes.inset_axes((1.03, 0, 0.04, 1)))
     for layer in plot.layers:
         _draw_layer(axes, layer)
     if plot.x.log:
@@ -27,18 +33,21 @@ def fill_axes(axes: Any, plot: Plot) -> None:
     if plot.y.log:
         axes.set_yscale("log")
     axes.set(xlim=plot.x.limits, ylim=plot.y.limits, title=literal(plot.title))
-    shape = shape_of(plot)
-    set_axis(axes.xaxis, plot.x, 5 if shape and shape > 1.3 else 7)
-    set_axis(axes.yaxis, plot.y, 5 if shape and shape < 0.5 else 8)
-    if shape:
+    if shape is None and (shape := shape_of(plot)):
         axes.set_box_aspect(shape)
+    set_axis(axes.xaxis, plot.x, 4 if shape and shape > 1.3 else 6)
+    set_axis(axes.yaxis, plot.y, 4 if shape and shape < 0.5 else 7)
+    if plot.equal and shape:
+        stretch = shape * np.ptp(plot.x.limits) / np.ptp(plot.y.limits)
+        if abs(np.log(stretch)) > np.log(ONE_SCALE):
+            axes.text(0.99, 0.02, "unequal scales", transform=axes.transAxes, ha="right", size=6)
     if not plot.y.log and plot.y.limits[0] < 0 < plot.y.limits[1] and not plot.heat:
         axes.axhline(0, color="0.75", linewidth=0.5, zorder=0)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="best")
 
 
-def _draw_heat(axes: Any, heat: Heat) -> None:
+def _draw_heat(axes: Any, heat: Heat, bar_axes: Any) -> None:
     x, y = heat.grid
     values, significant = heat.sample(x, y)
     extent = [
@@ -54,21 +63,58 @@ def _draw_heat(axes: Any, heat: Heat) -> None:
         **colours_of(heat),
     )
     axes.set_facecolor("0.88")
-    if heat.contours and np.isfinite(values).any():
-        levels = [
-            v
-            for v, _ in ticks_of(heat.scale, 12)
-            if (v or not heat.signed) and np.nanmin(values) < v < np.nanmax(values)
-        ]
+    measured = np.isfinite(values)
+    if significant is not None:
+        significant = _without_specks(significant, measured)
+    if heat.contours and measured.any():
+        levels = [v for v in _levels(heat) if np.nanmin(values) < v < np.nanmax(values)]
         # Contours through noise would only hide the signal.
         shown = values if significant is None else np.where(significant, values, np.nan)
         if levels and np.isfinite(shown).any():
-            axes.contour(x, y, shown, levels, colors="k", linewidths=0.35, alpha=0.6)
-    if significant is not None and significant.any() and not significant[np.isfinite(values)].all():
-        inside = np.where(np.isfinite(values), significant, np.nan)
-        axes.contour(x, y, inside, [0.5], colors="0.45", linewidths=0.4, linestyles=[(0, (1, 1.5))])
-    bar = axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
-    set_axis(bar.ax.yaxis, heat.scale)
+            dashes = ["dashed" if level < 0 else "solid" for level in levels]
+            axes.contour(
+                x, y, shown, levels, colors="k", linewidths=0.35, alpha=0.6, linestyles=dashes
+            )
+    if significant is not None and significant.any() and not significant[measured].all():
+        inside = np.where(measured, _blurred(significant, measured), np.nan)
+        axes.contour(x, y, inside, [0.5], colors="0.55", linewidths=0.5)
+    is_flat = bar_axes.bbox.width > bar_axes.bbox.height
+    bar = axes.figure.colorbar(
+        image,
+        cax=bar_axes,
+        extend="max" if heat.clipped else "neither",
+        location="top" if is_flat else "right",
+    )
+    set_axis(bar.ax.xaxis if is_flat else bar.ax.yaxis, heat.scale, 6)
+
+
+def _levels(heat: Heat) -> list[float]:
+    if heat.root and heat.signed:
+        size = max(map(abs, heat.scale.limits))
+        return sorted(side * size * share for share in ROOT_LEVELS for side in (-1, 1))
+    return [value for value, _ in ticks_of(heat.scale, 12) if value or not heat.signed]
+
+
+def _blurred(marks: Flags, measured: Flags) -> Floats:
+    """The share of the measured points nearby that are marked."""
+    from scipy.ndimage import gaussian_filter
+
+    width = BLUR * np.array(marks.shape)
+    weight = gaussian_filter(measured.astype(float), width)
+    return np.asarray(gaussian_filter((marks & measured).astype(float), width) / (weight + 1e-9))
+
+
+def _without_specks(marks: Flags, measured: Flags) -> Flags:
+    """Small islands go and small holes fill, so that the outline is a few clean lines."""
+    from scipy.ndimage import label
+
+    marks = _blurred(marks, measured) > 0.5
+    for side in (True, False):
+        parts, _ = label((marks == side) & measured)
+        sizes = np.bincount(parts.ravel())
+        small = sizes < min(SPECK * measured.sum(), sizes[1:].max(initial=0) if side else np.inf)
+        marks[small[parts] & (parts > 0)] = not side
+    return marks
 
 
 def _colour(number: int | None) -> str:
@@ -98,6 +144,9 @@ def _draw_layer(axes: Any, layer: Layer) -> None:
             layer.x[::stride], layer.y[::stride], ".", color=colour, markeredgewidth=0,
             markersize=1.5 if many else 5, alpha=0.4 if many else 1, rasterized=many, label=label,
         )  # fmt: skip
+    elif layer.crossing:
+        axes.axhline(layer.y, color="0.2", linewidth=0.5, linestyle=(0, (6, 3)))
+        axes.axvline(layer.x, color="0.2", linewidth=0.5, linestyle=(0, (6, 3)))
     else:
         marker = "+" if layer.colour is None else "D"
         axes.plot(layer.x, layer.y, marker, color=colour, markersize=5, label=label)

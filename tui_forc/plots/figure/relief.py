@@ -4,9 +4,12 @@ import math
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import FixedLocator
 
 from tui_forc.plots.description import Relief
 from tui_forc.plots.figure.style import colours_of, set_axis
+
+CORNER = 0.06  # of an axis
 
 
 def fill_axes_3d(axes: Any, relief: Relief) -> None:
@@ -37,6 +40,11 @@ def fill_axes_3d(axes: Any, relief: Relief) -> None:
     )
     axes.set(xlim=relief.x.limits, ylim=relief.y.limits, zlim=(floor, high))
     for target, axis in ((axes.xaxis, relief.x), (axes.yaxis, relief.y), (axes.zaxis, heat.scale)):
-        set_axis(target, axis, 5)
+        set_axis(target, axis, 6)
+    # The axes meet at the corners, where their last ticks would collide.
+    for target, axis in ((axes.xaxis, relief.x), (axes.yaxis, relief.y)):
+        ticks = [t for t in target.get_majorticklocs() if CORNER < axis.share(t) < 1 - CORNER]
+        target.set_major_locator(FixedLocator(ticks))
+    axes.tick_params(pad=0, labelsize=7)
     axes.view_init(relief.elevation, relief.azimuth)
     axes.set_box_aspect(None, zoom=0.88)

@@ -1,10 +1,12 @@
 """A whole view as a figure: its panels, title and caption."""
 
+import io
 import math
 import textwrap
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +14,14 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from tui_forc.plots.description import Plot, Relief, TextTable, View
+from tui_forc.plots.figure.page import PAGE_WIDTH, fill_page, page_height
 from tui_forc.plots.figure.plot import fill_axes, shape_of
 from tui_forc.plots.figure.relief import fill_axes_3d
 from tui_forc.plots.figure.style import literal
 from tui_forc.plots.figure.table import draw_table, table_lines
 
-DPI = 300
+MM_PER_INCH = 25.4
+NARROW, SMALL_TYPE = 4.5, 7.5  # A figure of fewer inches has type of so many points.
 PANEL = (4.7, 3.3)  # inches
 STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -35,13 +39,33 @@ _drawing = threading.Lock()  # matplotlib's style belongs to the whole process.
 
 def save_figure(view: View, paths: Sequence[Path]) -> None:
     """The file types follow from the paths' suffixes. A user's matplotlibrc has no say."""
-    with _drawing, style.context(["default", STYLE]), warnings.catch_warnings():
-        # A name in a script that the font lacks shows as boxes, which is no reason to warn.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = _figure(view)
+    with _figure_of(view) as figure:
         for path in paths:
             options = {"pil_kwargs": {"compress_level": 3}} if path.suffix == ".png" else {}
-            figure.savefig(path, dpi=DPI, **options)  # type: ignore[arg-type]
+            figure.savefig(path, dpi=view.dpi, **options)  # type: ignore[arg-type]
+
+
+def png_within(view: View, width: int, height: int) -> bytes:
+    """The figure, as large as fits so many pixels."""
+    file = io.BytesIO()
+    with _figure_of(view) as figure:
+        figure.savefig(file, format="png", dpi=min((width, height) / figure.get_size_inches()))
+    return file.getvalue()
+
+
+@contextmanager
+def _figure_of(view: View) -> Iterator[Figure]:
+    sizes: dict[Any, Any] = {}
+    if view.width:
+        inches = view.width / MM_PER_INCH
+        if view.led:
+            sizes = {"font.size": min(STYLE["font.size"] * inches / PAGE_WIDTH, STYLE["font.size"])}
+        elif inches < NARROW:
+            sizes = dict.fromkeys(("font.size", "axes.titlesize", "legend.fontsize"), SMALL_TYPE)
+    with _drawing, style.context(["default", STYLE, sizes]), warnings.catch_warnings():
+        # A name in a script that the font lacks shows as boxes, which is no reason to warn.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield _figure(view)
 
 
 def _figure(view: View) -> Figure:
@@ -49,27 +73,26 @@ def _figure(view: View) -> Figure:
     columns = view.columns or (count if count <= 3 else math.ceil(math.sqrt(count)))
     rows = math.ceil(count / columns)
     width, height = (PANEL[0] * 0.85, PANEL[1] * 0.92) if count > 1 else _lone_size(view.panels[0])
-    width *= columns
-    foot = [
-        line
-        for text in (*view.notes, view.caption)
-        for line in textwrap.wrap(text, int(width * 20))
-    ]
-    spare = 0.11 * len(foot) + 0.12
-    height = height * rows + spare + 0.2
-    figure = Figure((width, height), layout="constrained")
+    width, height = width * columns, height * rows
+    if view.led:
+        width, height = PAGE_WIDTH, PAGE_WIDTH * page_height(view)
+    if view.width:
+        width, height = view.width / MM_PER_INCH, height * view.width / MM_PER_INCH / width
+    # Notes go with the caption, which the style paper leaves to the author.
+    texts = (*view.notes, view.caption) if view.caption or not view.width else ()
+    foot = [line for text in texts for line in textwrap.wrap(text, int(width * 20))]
+    spare = 0.11 * len(foot) + 0.12 if foot else 0.0
+    height += spare + (0.2 if view.title else 0.0)
+    figure = Figure((width, height), layout=None if view.led else "constrained")
+    if view.title:
+        title = textwrap.shorten(view.title, int(width * 13), placeholder="…")
+        figure.suptitle(literal(title), fontsize=9.5)
+    text = "\n".join(map(literal, foot))
+    figure.text(0.1 / width, 0.05 / height, text, fontsize=6, color="0.3", va="bottom")
+    if view.led:
+        fill_page(figure, view, spare)
+        return figure
     figure.get_layout_engine().set(rect=(0, spare / height, 1, 1 - spare / height))  # type: ignore[union-attr, call-arg]
-    figure.suptitle(
-        literal(textwrap.shorten(view.title, int(width * 13), placeholder="…")), fontsize=9.5
-    )
-    figure.text(
-        0.1 / width,
-        0.05 / height,
-        "\n".join(map(literal, foot)),
-        fontsize=6,
-        color="0.3",
-        va="bottom",
-    )
     grid = figure.add_gridspec(rows, columns)
     for i, panel in enumerate(view.panels):
         axes = figure.add_subplot(grid[i], projection="3d" if isinstance(panel, Relief) else None)

@@ -12,6 +12,7 @@ from tui_forc.plots.labels import exponent_of, ticks_of
 from tui_forc.plots.palette import gradient
 from tui_forc.text import plain
 
+SHADES = 4096  # A root scale changes fast near zero.
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -25,7 +26,7 @@ def _label(axis: Axis) -> str:
     power = "10" + str(exponent).translate(_RAISED) if exponent else ""
     unit = f"{power} {literal(axis.unit)}".strip()
     name = re.sub(
-        r"\b([HV])([cur])\b|(?<=∂)([HV])(r)",
+        r"\b([HVB])([cur])\b|(?<=∂)([HVB])(r)",
         lambda m: f"{m[1] or m[3]}$_{m[2] or m[4]}$",
         literal(axis.name),
     )
@@ -45,8 +46,8 @@ def set_axis(target: Any, axis: Axis, most: int = 8) -> None:
 
 def colours_of(heat: Heat) -> dict[str, Any]:
     low, high = heat.scale.limits
-    ramp = np.array(gradient(257))
-    chosen = ramp[np.rint((heat.shade(np.linspace(low, high, 256)) + 1) * 128).astype(int)]
+    ramp = np.array(gradient(257, heat.colour_map))
+    chosen = ramp[np.rint((heat.shade(np.linspace(low, high, SHADES)) + 1) * 128).astype(int)]
     return {
         "cmap": ListedColormap(chosen.tolist()).with_extremes(bad="0.88"),
         "norm": Normalize(low, high),

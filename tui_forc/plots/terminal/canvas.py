@@ -2,14 +2,31 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from rich.cells import cell_len
 from rich.segment import Segment
 from rich.style import Style
 
+from tui_forc.plots.description import Axis
 from tui_forc.plots.terminal.style import Terminal, to_ascii
 from tui_forc.text import plain
+
+
+class PlacedMap(NamedTuple):
+    """The cells that a map covers, and its axes."""
+
+    columns: range
+    rows: range
+    x: Axis
+    y: Axis
+
+    def value_at(self, column: int, row: int) -> tuple[float, float]:
+        across = (self.columns.index(column) + 0.5) / len(self.columns)
+        up = 1 - (self.rows.index(row) + 0.5) / len(self.rows)
+        (left, right), (bottom, top) = self.x.limits, self.y.limits
+        return left + across * (right - left), bottom + up * (top - bottom)
 
 
 class Canvas:
@@ -20,6 +37,8 @@ class Canvas:
     ) -> None:
         self.terminal, self.characters, self.ink, self.paper = terminal, characters, ink, paper
         self.height, self.width = characters.shape
+        self.left = self.top = 0  # within the whole picture
+        self.maps: list[PlacedMap] = []  # shared by all its parts
 
     @classmethod
     def blank(cls, terminal: Terminal, width: int, height: int) -> "Canvas":
@@ -29,7 +48,9 @@ class Canvas:
     def part(self, left: int, top: int, width: int, height: int) -> "Canvas":
         """A window on the same cells."""
         where = np.s_[max(top, 0) : max(top + height, 0), max(left, 0) : max(left + width, 0)]
-        return Canvas(self.terminal, self.characters[where], self.ink[where], self.paper[where])
+        part = Canvas(self.terminal, self.characters[where], self.ink[where], self.paper[where])
+        part.left, part.top, part.maps = self.left + max(left, 0), self.top + max(top, 0), self.maps
+        return part
 
     def write(self, column: int, row: int, text: str, ink: str = "") -> None:
         """Text is cut at the edge, and never read as markup or escape codes."""

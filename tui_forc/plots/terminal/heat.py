@@ -6,7 +6,7 @@ from tui_forc.arrays import Flags, Floats
 from tui_forc.plots.description import Axis, Heat
 from tui_forc.plots.labels import ticks_of
 from tui_forc.plots.terminal.canvas import Canvas
-from tui_forc.plots.terminal.style import GLYPHS, MASKED, NO_DATA, RAMPS, Terminal
+from tui_forc.plots.terminal.style import GLYPHS, MASKED, NO_DATA, Terminal, ramp_of
 
 
 def pixels_per_row(terminal: Terminal) -> int:
@@ -53,13 +53,13 @@ def draw_heat(canvas: Canvas, heat: Heat, x: Axis, y: Axis) -> None:
         marks = by_pixel(significant)
         peak = np.take_along_axis(marks, strongest, 2)[..., 0] & (abs(shade) > 0.1)
         masked = ~(marks[..., marks.shape[2] // 2] | peak)
-    paint(canvas, shade, masked)
+    paint(canvas, shade, heat.colour_map, masked)
 
 
-def paint(canvas: Canvas, shade: Floats, masked: Flags | None = None) -> None:
+def paint(canvas: Canvas, shade: Floats, colour_map: str, masked: Flags | None = None) -> None:
     """Fill a canvas from shades between −1 and 1, top row first."""
     depth = canvas.terminal.colours
-    ramp = list(GLYPHS) if depth == "none" else RAMPS[depth]
+    ramp = list(GLYPHS) if depth == "none" else ramp_of(depth, colour_map)
     level = np.rint((np.nan_to_num(shade) + 1) / 2 * (len(ramp) - 1)).astype(int)
     if masked is not None:
         level[masked] = len(ramp)
@@ -85,7 +85,9 @@ def draw_bar(canvas: Canvas, heat: Heat) -> None:
     low, high = heat.scale.limits
     values = high - (np.arange(pixels) + 0.5) / pixels * (high - low)
     bar = canvas.part(1, 0, 2, canvas.height)
-    paint(bar, np.repeat(heat.shade(values)[:, None], bar.width, axis=1))
+    paint(bar, np.repeat(heat.shade(values)[:, None], bar.width, axis=1), heat.colour_map)
+    if heat.clipped:
+        canvas.write(0, 0, "▲")
     for value, text in _ticks(heat, canvas.height):
         row = int((1 - heat.scale.share(value)) * canvas.height)
         canvas.write(4, min(row, canvas.height - 1), text)

@@ -5,12 +5,14 @@ import numpy as np
 from tui_forc.plots.description import GREY, Axis, Bars, Dots, Family, Layer, Line, Mark, Plot
 from tui_forc.plots.labels import exponent_of, ticks_of
 from tui_forc.plots.terminal import adapter
-from tui_forc.plots.terminal.canvas import Canvas
+from tui_forc.plots.terminal.canvas import Canvas, PlacedMap
 from tui_forc.plots.terminal.heat import bar_width, centred, draw_bar, draw_heat, pixels_per_row
 
 LEAST_WIDTH, LEAST_HEIGHT = 18, 5
 USABLE = 0.6  # Equal scales are kept if they use this much of the room.
 SMALL = 10  # A plot with fewer rows needs every cell more than it needs equal scales.
+ONE_SCALE = 1.15  # Scales within this ratio look the same.
+UNEQUAL = " unequal scales "
 MOST_DOTS = 700
 LEGEND_SIGNS = {Mark: "◆", Dots: "·", Line: "─"}
 
@@ -60,12 +62,17 @@ def draw_plot(canvas: Canvas, plot: Plot, with_bar: bool = True) -> None:
     inside = canvas.part(left + 1, 1, right - left - 1, bottom - 1)
     if heat:
         draw_heat(inside, heat, x, y)
+        columns = range(inside.left, inside.left + inside.width)
+        canvas.maps.append(PlacedMap(columns, range(inside.top, inside.top + inside.height), x, y))
     if heat and bar:
         draw_bar(canvas.part(right + 1, 1, bar, inside.height), heat)
     for layer in plot.layers:
         _draw_layer(inside, layer, x, y)
     _label(canvas, plot, left, rows[-1], label_of(heat.scale) if heat and bar else "")
     _legend(inside, plot)
+    stretch = float(np.ptp(x.limits) / np.ptp(y.limits)) * 2 * inside.height / inside.width
+    if plot.equal and abs(np.log(stretch)) > np.log(ONE_SCALE) and inside.width > 2 * len(UNEQUAL):
+        canvas.write(left + 2, bottom, UNEQUAL, canvas.terminal.line_colour(GREY))
 
 
 def _label(canvas: Canvas, plot: Plot, left: int, ticks: str, bar_label: str) -> None:

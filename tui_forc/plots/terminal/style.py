@@ -17,12 +17,24 @@ def _numbered(*codes: int) -> list[str]:
 
 
 # Converting a gradient automatically gives false pink and grey bands, so each depth has its own.
-RAMPS = {
-    "truecolor": gradient(33),
-    "256": _numbered(17, 18, 19, 20, 26, 33, 75, 117, 153, 195, 231)
-    + _numbered(230, 229, 222, 215, 208, 202, 160, 124, 88, 52),
-    "16": _numbered(4, 4, 12, 12, 6, 14, 15, 11, 3, 9, 1, 5, 0),
+_BLUES_TO_WHITE = _numbered(17, 18, 19, 20, 26, 33, 75, 117, 153, 195, 231)
+_POSITIVES = {
+    "classic": _numbered(230, 229, 222, 215, 208, 202, 160, 124, 88, 52),
+    "forcinel": _numbered(194, 114, 149, 226, 220, 208, 196, 161, 126, 54),
+    "safe": _numbered(230, 223, 222, 179, 178, 172, 136, 130, 94, 58),
 }
+
+
+@cache
+def ramp_of(depth: str, colour_map: str) -> list[str]:
+    """From most negative to most positive. Sixteen colours allow only one map."""
+    if depth == "truecolor":
+        return gradient(33, colour_map)
+    if depth == "256":
+        return _BLUES_TO_WHITE + _POSITIVES[colour_map]
+    return _numbered(4, 4, 12, 12, 6, 14, 15, 11, 3, 9, 1, 5, 0)
+
+
 NO_DATA = {"truecolor": "#585858", "256": "color(240)", "16": "color(8)"}
 MASKED = {"truecolor": "#b2b2b2", "256": "color(249)", "16": "color(7)"}
 GLYPHS = "===--- .:+*#@"  # from most negative, through zero, to most positive
@@ -35,7 +47,7 @@ _SUBSTITUTES = {
     **dict.fromkeys("█▇▆▅▓●◆", "#"),
     **dict.fromkeys("▃▂▒░", ":"),
     **dict.fromkeys("▀▄⭘", " "),
-    **dict(zip("·…▸▶▾▼▲×µ∂≥≤←→↑↓±‹›✓", "|.>>vv^xud><<>^v~<>v", strict=True)),
+    **dict(zip("·…▸▶▾▼▲×µ∂≥≤←→↑↓±‹›✓✗", "|.>>vv^xud><<>^v~<>vx", strict=True)),
 }
 
 

@@ -6,6 +6,7 @@ from importlib import import_module
 
 from tui_forc.plots.description import View
 from tui_forc.plots.views.scene import Scene, caption_of, companion_note
+from tui_forc.plots.views.styling import styled
 from tui_forc.settings.views import VIEWS, ViewSpec
 
 
@@ -32,6 +33,7 @@ def build(name: str, scene: Scene) -> View:
     if masked:
         finding = "Nothing significant"
         if scene.require_result().significance.share:
-            finding = "Dotted: significant"
+            finding = "Grey outline, with specks left out: significant"
         caption = f"{caption.removesuffix('.')}. {finding} at a false discovery rate of 0.05."
-    return replace(view, title=title, caption=caption)
+    settings = scene.result.settings if scene.result else scene.prepared.settings
+    return styled(replace(view, title=title, caption=caption), settings, spec.names_files)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from tui_forc.analysis.result import Result
 from tui_forc.errors import Unavailable
@@ -11,11 +12,14 @@ from tui_forc.plots.views.maps import value_map
 from tui_forc.plots.views.scene import Scene
 from tui_forc.settings.views import ViewSpec
 
+ALIKE = 3  # times, within which peaks can share a colour scale
+
 
 def on_one_scale(plots: Sequence[Plot]) -> list[Plot]:
-    """Maps in different units keep their own scales."""
+    """Maps keep their own scales if their units differ, or if one would be left blank."""
     scales = [plot.heat.scale for plot in plots if plot.heat]
-    if len({(scale.name, scale.unit) for scale in scales}) > 1:
+    sizes = [max(map(abs, scale.limits)) for scale in scales]
+    if len({(scale.name, scale.unit) for scale in scales}) > 1 or max(sizes) > ALIKE * min(sizes):
         return list(plots)
     limits = min(s.limits[0] for s in scales), max(s.limits[1] for s in scales)
     shared = Axis(scales[0].name, scales[0].unit, limits)
@@ -36,7 +40,9 @@ def side_by_side(scene: Scene, spec: ViewSpec) -> View:
         look = replace(scene.look, cursor=None)
         if each.run.units.field != now.run.units.field:
             look = replace(look, zoom=None)
-        plots.append(replace(value_map(each, look, each.kind.main, each.kind.rotated), title=title))
+        plot = value_map(each, look, each.kind.main, each.kind.rotated)
+        two_files = scene.pinned is not None and scene.pinned.run.path != now.run.path
+        plots.append(replace(plot, title=Path(each.run.name).stem if two_files else title))
         label = title
         if scene.pinned:
             label += f": {_difference(each, now)}"

@@ -1,6 +1,7 @@
 """The measured curves and the drift points. Only the fit's overlay needs a fit."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from tui_forc.plots.description import (
     BLUE,
     GREY,
     ORANGE,
+    PURPLE,
     RED,
     Axis,
     Dots,
@@ -69,7 +71,7 @@ def with_fit(scene: Scene, spec: ViewSpec) -> View:
         *(Line(h[rows], fit[rows], BLUE) for rows in some[1:]),
     ]
     x, y = naming.around("h", h[every]), naming.around("fit", run.m[every], fit[every])
-    return _with_note(scene, Plot(x, y, layers))
+    return _with_note(scene, _zoomed(scene, Plot(x, y, layers), h[every], run.m[every]))
 
 
 def _family(scene: Scene, run: Measurement, m: Floats, y: Axis, shown: Collection[int]) -> Plot:
@@ -81,11 +83,49 @@ def _family(scene: Scene, run: Measurement, m: Floats, y: Axis, shown: Collectio
     rows = dict(zip(run.curve_numbers, run.curve_rows, strict=True))
     curves = [(h[rows[number]], m[rows[number]]) for number in shown]
     layers: list[Layer] = [Family(curves, BLUE if picked is None else GREY)]
+    settings = scene.result.settings if scene.result else scene.prepared.settings
+    if settings.style == "report":  # Drawn one by one, suspects are never thinned away.
+        suspects = [number for number in scene.prepared.health.suspect_curves if number in shown]
+        layers += [Line(h[rows[number]], m[rows[number]], PURPLE) for number in suspects]
     if picked in rows and len(rows[picked]) > 1:
         layers.append(Line(h[rows[picked]], m[rows[picked]], ORANGE if picked in shown else RED))
     elif picked in rows:
         layers.append(Dots(h[rows[picked]], m[rows[picked]], ORANGE))
-    return Plot(x, y, layers)
+    return _zoomed(scene, Plot(x, y, layers), h, m)
+
+
+def with_neighbours(scene: Scene, spec: ViewSpec) -> View:
+    """One curve and those beside it, and under them each less the neighbours' mean."""
+    run, naming = scene.prepared.corrected.whole, scene.naming
+    if run.curve is None or run.curves < 3:
+        raise Unavailable("there are too few curves")
+    curves = run.rows_by_reversal
+    numbers = [int(run.curve[rows[0]]) for rows in curves]
+    wanted = [scene.look.curve, *scene.prepared.health.suspect_curves, numbers[len(numbers) // 2]]
+    place = numbers.index(next(number for number in wanted if number in numbers))
+    scene = replace(scene, look=replace(scene.look, curve=numbers[place]))
+    own, h = curves[place], run.h * naming.factor
+    near = [curves[i] for i in (place - 1, place + 1) if 0 <= i < len(curves)]
+    along = run.sign * run.h
+    theirs = [np.interp(along[own], along[rows], run.m[rows], np.nan, np.nan) for rows in near]
+    apart = run.m[own] - np.mean(theirs, axis=0)
+    every = np.concatenate([own, *near])
+    lines = [*(Line(h[rows], run.m[rows], GREY) for rows in near), Line(h[own], run.m[own], ORANGE)]
+    x, y = naming.around("h", h[every]), naming.around("fit", run.m[every])
+    difference = Axis.around("less neighbours", y.unit, apart, [0.0])
+    plots = [
+        _zoomed(scene, Plot(x, y, lines), h[every], run.m[every]),
+        _zoomed(scene, Plot(x, difference, [Line(h[own], apart, ORANGE)]), h[own], apart),
+    ]
+    return replace(_with_note(scene, plots[0]), panels=plots, columns=1)
+
+
+def _zoomed(scene: Scene, plot: Plot, h: Floats, m: Floats) -> Plot:
+    if scene.look.curve_span is None:
+        return plot
+    x = scene.naming.axis("h", scene.look.curve_span)
+    seen = m[(h >= x.limits[0]) & (h <= x.limits[1])]
+    return replace(plot, x=x, y=Axis.around(plot.y.name, plot.y.unit, seen))
 
 
 def _with_note(scene: Scene, plot: Plot) -> View:
@@ -98,6 +138,8 @@ def _with_note(scene: Scene, plot: Plot) -> View:
     note = f"curve {picked} of {run.curves}: {reversal}, {len(rows)} points"
     if picked not in scene.prepared.run.curve_numbers:
         note += ", left out"
+    if fault := scene.prepared.health.suspect_curves.get(picked):
+        note += f"; suspect: {fault}"
     return View("", [plot], [note])
 
 

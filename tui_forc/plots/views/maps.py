@@ -94,7 +94,7 @@ def value_map(drawable: Drawable, look: Look, name: str, rotated: bool) -> Plot:
     signed = name != "fit" or low < 0 < high
     by = drawable.settings.colour_range
     scale = colour_scale(naming.name(name), naming.unit(name), low, high, signed, by)
-    heat = replace(_heat(drawable, plane, name, sample, scale), signed=signed)
+    heat = replace(_heat(drawable, plane, name, sample, scale), signed=signed, clipped=by < 1)
     return _with_cursor(plot_on(plane, heat), look, plane)
 
 

@@ -65,9 +65,10 @@ def statistics(scene: Scene, spec: ViewSpec) -> View:
     heading = "Fit"
     if result.fitted.fit.has_companion:
         heading = f"Fit of {result.fitted.method.companion}, {result.local.label}; not of rho"
-    rows = [(heading,), *_fit_rows(result), ("Run",), *_run_rows(result)]
+    rows: list[tuple[str, ...]] = []
     if result.kind.has_bulk_values:
         rows += [("Bulk values",), *_bulk_rows(result)]
+    rows += [("Run",), *_run_rows(result), (heading,), *_fit_rows(result)]
     return View("", [TextTable([*rows, ("Methods",), (methods_sentence(result),)])])
 
 
@@ -90,7 +91,7 @@ def _run_rows(result: Result) -> list[tuple[str, str]]:
         if step.removed:
             rows.append((step.name, f"removed {step.removed:,} points"))
     if widened:
-        rows.append(("widened", f"{widened:,} input points' neighbourhoods"))
+        rows.append(("smoothed more", f"at {widened:,} points, whose neighbours gave no fit"))
     rows += [("warning", text) for text in result.warnings]
     return rows + [("skipped", text) for text in raw.skipped]
 

@@ -19,18 +19,26 @@ def _scale(scene: Scene, residual: Floats, share: float) -> Axis:
 
 
 def as_map(scene: Scene, spec: ViewSpec) -> View:
-    """Each pixel shows its nearest point, so a bad curve stands out as a line."""
+    """A pixel shows its largest residual, or else the nearest, so a bad curve makes a line."""
     from scipy.spatial import cKDTree
 
     result, factor = scene.require_result(), scene.naming.factor
     run, residual = result.run, result.local.residual
     plane = plane_in_view(result, scene.look, rotated=False)
     tree = cKDTree(result.local.places(run.h, run.hr), balanced_tree=False)
+    by_size = np.argsort(abs(residual))
 
     def sample(x: Floats, y: Floats) -> tuple[Floats, None]:
         h, hr = plane.fields(x / factor, y / factor)
         inside, values = result.sampler.region(h, hr), np.full(h.shape, np.nan)
         values[inside] = residual[tree.query(result.local.places(h[inside], hr[inside]))[1]]
+        if min(len(x), len(y)) > 1:
+            column, row = (
+                np.rint((factor * field[by_size] - axis[0]) / (axis[1] - axis[0])).astype(int)
+                for field, axis in ((run.h, x), (run.hr, y))
+            )
+            seen = (column >= 0) & (column < len(x)) & (row >= 0) & (row < len(y))
+            values[row[seen], column[seen]] = residual[by_size][seen]  # The last one stays.
         return values, None
 
     across, up = (factor * np.linspace(*ends, 600) for ends in plane.window)

@@ -26,6 +26,7 @@ class Look:
     curve: int | None = None  # the number of the curve picked out
     azimuth: float = -60.0
     elevation: float = 30.0
+    curve_span: tuple[float, float] | None = None  # the limits of H to which curves are zoomed
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,97 @@
+"""Getting the view out of the far machine: as pixels, or through the clipboard."""
+
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import click
+from textual.app import SuspendNotSupported
+from textual.screen import Screen
+
+from tui_forc.analysis.methods_sentence import methods_sentence
+from tui_forc.app.messages import Say
+from tui_forc.app.session import Session
+from tui_forc.app.tabs import Tabs
+from tui_forc.app.widgets.plot_area import PlotArea
+from tui_forc.errors import ForcError
+from tui_forc.jobs.records import ACTIVE, load_job
+from tui_forc.plots.description import View
+from tui_forc.plots.numbers import as_text
+from tui_forc.plots.pixels.showing import picture_of
+from tui_forc.plots.views import build
+from tui_forc.results.fetching import scp_line
+from tui_forc.text import counted, plain
+
+LARGEST_COPY = 74_000  # bytes. Terminals drop a longer OSC 52 without a word.
+# The terminal's second screen leaves the shell's as it was.
+ENTER, LEAVE = b"\x1b[?1049h\x1b[2J\x1b[H", b"\x1b[2J\x1b[?1049l"
+
+
+class Sharing:
+    def __init__(self, screen: Screen[None], session: Session, tabs: Tabs, plot: PlotArea) -> None:
+        self._screen, self._session, self._tabs, self._plot = screen, session, tabs, plot
+
+    def copy_view(self) -> None:
+        text = as_text(self._plot.view) if self._tabs.view else ""
+        if not text:
+            raise ForcError("there are no numbers on screen")
+        if len(text.encode()) > LARGEST_COPY:
+            raise ForcError("these are too many numbers for a terminal to copy; s saves them")
+        self._copy(text, counted(text.count("\n"), "row"))
+
+    def copy_methods(self) -> None:
+        self._copy(plain(methods_sentence(self._session.require_result())), "the methods sentence")
+
+    def _copy(self, text: str, what: str) -> None:
+        self._screen.app.copy_to_clipboard(text)
+        self._screen.post_message(Say(f"Sent {what} to your terminal's clipboard"))
+
+    def show_pixels(self) -> None:
+        spec = self._tabs.view
+        scene = self._session.scene(spec.needs_fit) if spec else None
+        if spec is None or scene is None:
+            raise ForcError("there is no figure on screen")
+        if scene.result:
+            scene = replace(
+                scene, look=replace(scene.look, mask=scene.result.settings.significance)
+            )
+        view, problem = build(spec.name, scene), None
+        try:
+            with self._screen.app.suspend():
+                try:
+                    _show_until_a_key(view)
+                except (Exception, KeyboardInterrupt) as error:  # The app must come back first.
+                    problem = error
+        except SuspendNotSupported:
+            raise ForcError("pictures cannot be shown here") from None
+        if isinstance(problem, Exception) and not isinstance(problem, EOFError):
+            raise problem
+
+
+def _show_until_a_key(view: View) -> None:
+    with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as terminal:
+        try:
+            terminal.write(ENTER + b"Drawing...\r")
+            terminal.flush()
+            picture = picture_of(view)
+            terminal.write(b"\x1b[2KAny key goes back.\r\n" + picture)
+            terminal.flush()
+            click.getchar()
+        finally:
+            terminal.write(LEAVE)
+
+
+def parting_words(job_ids: Sequence[str]) -> list[str]:
+    """Where these jobs' runs are, and how to fetch them."""
+    lines = []
+    for job_id in job_ids:
+        with suppress(ForcError):
+            job = load_job(job_id)
+            if job.folder:
+                lines += [plain(f"Saved {job.folder}"), f"  {scp_line(Path(job.folder))}"]
+            elif job.state in ACTIVE:
+                lines.append(plain(f"Job {job.id} is still saving into {job.parent}"))
+    return lines

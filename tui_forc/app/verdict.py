@@ -1,0 +1,95 @@
+"""The side panel's judgement of a run, and its main numbers."""
+
+from rich.text import Text
+
+from tui_forc.analysis.prepared import Prepared
+from tui_forc.analysis.result import Result
+from tui_forc.plots.labels import Naming, amount, percent
+from tui_forc.text import counted, plain
+
+# A sign as well as a colour, for terminals and eyes without colour.
+GRADES = (("✓", "green"), ("!", "yellow"), ("✗", "bright_red"))
+# Where amber and red begin, in percent.
+NOISE_LIMITS = (
+    0.5,
+    2.0,
+)  # of the signal. Beyond the first, ridges blur; beyond the second, all does.
+DRIFT_LIMITS = 2.0, 10.0  # It is corrected, but a large correction is itself uncertain.
+CURVE_LIMITS = 0.0, 10.0  # of the curves, that are suspect or left out
+LABEL_CELLS = 10
+
+
+def verdict_of(prepared: Prepared, result: Result | None) -> Text:
+    lines = _health(prepared)
+    if result and result.prepared is prepared:
+        lines += [
+            Text(f"  {name:<{LABEL_CELLS}}{plain(value)}") for name, value in _numbers(result)
+        ]
+    return Text("\n").join(lines)
+
+
+def details_of(prepared: Prepared) -> Text:
+    """What was read, and what was done to it."""
+    raw, naming = prepared.corrected.raw, Naming(prepared.run)
+    read = [f"{role}: column {name}" for role, name in raw.choices.columns.items()]
+    if raw.curves:
+        along, between = map(naming.field, raw.steps)
+        read += [f"steps of {along} along curves", f"and {between} between them"]
+    done = [step.text for step in prepared.corrected.steps]
+    lines = []
+    for heading, items in (("Read", read), ("Skipped", raw.skipped), ("Corrected", done)):
+        if items:
+            lines += [Text(heading, "bold"), *(Text(plain(item), "dim") for item in items), Text()]
+    return Text("\n").join(lines)
+
+
+def _numbers(result: Result) -> list[tuple[str, str]]:
+    """The bulk values, and the peak's widths at half its height."""
+    naming, bulk, rows = Naming(result.run), result.bulk.values, []
+    if "remanence" in bulk:
+        rows.append(
+            (f"{naming.name('fit')}r", amount(bulk["remanence"], result.run.units.moment, 2))
+        )
+    for name, end in (("coercivity", ""), ("coercivity_of_remanence", "r")):
+        if name in bulk:
+            rows.append((naming.name("hc") + end, naming.field(bulk[name])))
+    for profile in result.profiles():
+        rows.append((f"{naming.name(profile.along)} width", naming.field(profile.fwhm)))
+    return rows
+
+
+def _health(prepared: Prepared) -> list[Text]:
+    raw, health = prepared.corrected.raw, prepared.health
+    if not raw.curves:
+        return []
+    ranges = prepared.settings.parsed("exclude_curves") or []
+    excluded = {number for number in raw.curve_numbers if any(number in part for part in ranges)}
+    suspects = set(health.suspect_curves) - excluded
+    noise, drift = health.noise_percent, health.drift_percent
+    lines = [
+        *_graded("Noise", percent(noise), noise, NOISE_LIMITS, "m shows what is real"),
+        *_graded(
+            "Drift",
+            "unknown" if drift is None else percent(drift),
+            drift,
+            DRIFT_LIMITS,
+            "D shows it",
+        ),
+    ]
+    for name, curves, advice in (("Suspect", suspects, "n shows each"), ("Excluded", excluded, "")):
+        value = counted(len(curves), "curve") if curves else "none"
+        lines += _graded(name, value, 100 * len(curves) / raw.curves, CURVE_LIMITS, advice)
+    return lines
+
+
+def _graded(
+    name: str, text: str, value: float | None, limits: tuple[float, float], advice: str
+) -> list[Text]:
+    if value is None:
+        return [Text(f"  {name:<{LABEL_CELLS}}{text}")]
+    grade = sum(value > limit for limit in limits)
+    sign, colour = GRADES[grade]
+    lines = [Text.assemble((sign, colour), f" {name:<{LABEL_CELLS}}", (text, colour))]
+    if grade and advice:
+        lines.append(Text.assemble("  ", (advice[0], "bold cyan"), advice[1:]))
+    return lines

@@ -1,0 +1,63 @@
+"""A view's numbers as tab-separated text, for pasting into a spreadsheet."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tui_forc.plots.description import Axis, Bars, Dots, Family, Line, Plot, Relief, TextTable, View
+from tui_forc.text import plain
+
+MAP_POINTS = 61  # a side, which keeps a map within what terminals will copy
+Row = Sequence[str | float]
+
+
+def as_text(view: View) -> str:
+    """An empty line parts the panels. Of a map with company, only the map is given."""
+    blocks = []
+    for panel in view.panels[:1] if view.led else view.panels:
+        lines = ("\t".join(map(_cell, row)) for row in _rows(panel))
+        blocks.append("".join(f"{line}\n" for line in lines))
+    return "\n".join(blocks)
+
+
+def _rows(panel: Plot | Relief | TextTable) -> Iterable[Row]:
+    if isinstance(panel, TextTable):
+        yield from panel.rows
+    elif panel.heat:
+        x, y = (np.linspace(*axis.limits, MAP_POINTS) for axis in (panel.x, panel.y))
+        yield [f"{_title(panel.heat.scale)}: {_title(panel.y)} down, {_title(panel.x)} across", *x]
+        yield from np.column_stack([y, panel.heat.sample(x, y)[0]]).tolist()
+    elif isinstance(panel, Plot):
+        yield from _layers(panel)
+
+
+def _layers(plot: Plot) -> Iterable[Row]:
+    titles = [_title(plot.x), _title(plot.y)]
+    for layer in plot.layers:
+        if isinstance(layer, Line) and layer.spread is not None:
+            yield [*titles, "half the band"]
+            yield from np.column_stack([layer.x, layer.y, layer.spread]).tolist()
+        elif isinstance(layer, Line | Dots):
+            yield [*titles, layer.label]
+            yield from np.column_stack([layer.x, layer.y]).tolist()
+        elif isinstance(layer, Bars):
+            yield titles
+            yield from zip((layer.edges[1:] + layer.edges[:-1]) / 2, layer.heights, strict=True)
+        elif isinstance(layer, Family):
+            for curve in layer.curves:
+                yield titles
+                yield from np.column_stack(curve).tolist()
+
+
+def _title(axis: Axis) -> str:
+    return f"{axis.name} ({axis.unit})" if axis.unit else axis.name
+
+
+def _cell(value: str | float) -> str:
+    if not isinstance(value, str):
+        return f"{value:.6g}" if np.isfinite(value) else ""
+    text = plain(value)
+    is_amount = re.fullmatch(r"-|-[\d.]+(e-?\d+)?( [\w /²]+)?", text)
+    # A spreadsheet would take such a start for a formula, or for a quotation.
+    return f"'{text}" if re.match(r'\s*[-=+@"]', text) and not is_amount else text

@@ -1,0 +1,97 @@
+"""Finding out how a terminal shows pictures, and showing one."""
+
+import os
+import re
+import select
+import shutil
+import subprocess
+import sys
+
+from tui_forc.errors import ForcError
+from tui_forc.plots.description import View
+from tui_forc.plots.pixels.protocols import encoded
+
+PROTOCOLS = ("sixel", "kitty", "iterm")
+ANSWER_SECONDS = 2.0  # which allows for a slow connection
+USUAL_CELL = 8, 16  # pixels, for a terminal that does not tell its size
+LARGEST_SIXEL = 1000  # pixels a side, at which xterm cuts a picture off
+SPARE_ROWS = 2
+# Kitty's query and the size in pixels. Every terminal answers the last, for its attributes.
+QUERY = b"\x1b_Gi=1,s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\\x1b[14t\x1b[c"
+_ATTRIBUTES = re.compile(rb"\x1b\[\?([\d;]*)c")
+NONE = (
+    "this terminal does not say that it shows pictures; if it does, set TUI_FORC_PIXELS "
+    "or --pixels to sixel, kitty or iterm"
+)
+
+
+def picture_of(view: View, asked: str = "auto") -> bytes:
+    """What to write to the terminal. Raises ForcError if it cannot show pictures."""
+    answer = _ask_terminal()
+    if asked == "auto":
+        asked = os.environ.get("TUI_FORC_PIXELS", "").lower() or protocol_from(answer)
+    if asked not in PROTOCOLS:
+        raise ForcError(NONE)
+    in_tmux = "TMUX" in os.environ and sys.stdout.isatty()
+    through_tmux = in_tmux and not (asked == "sixel" and _lists_sixel(answer))
+    if through_tmux and _tmux("#{allow-passthrough}") in ("0", "off"):
+        raise ForcError("tmux holds pictures back; run: tmux set -g allow-passthrough on")
+    from tui_forc.plots.figure.render import png_within
+
+    columns, rows = shutil.get_terminal_size()
+    width, height = columns * USUAL_CELL[0], rows * USUAL_CELL[1]
+    if size := re.search(rb"\x1b\[4;([1-9]\d+);([1-9]\d+)t", answer):
+        height, width = int(size[1]), int(size[2])
+    height = height * max(rows - SPARE_ROWS, 1) // rows
+    if asked == "sixel":
+        width, height = min(width, LARGEST_SIXEL), min(height, LARGEST_SIXEL)
+    return encoded(png_within(view, width, height), asked, through_tmux)
+
+
+def protocol_from(answer: bytes) -> str:
+    """By the terminal's answer to QUERY, or else by its name; empty if there is none."""
+    names = " ".join(os.environ.get(key, "") for key in ("TERM", "TERM_PROGRAM", "LC_TERMINAL"))
+    if "TMUX" in os.environ:  # It answers for itself, but knows what it runs in.
+        names += _tmux(" #{client_termname} #{client_termtype} #{client_termfeatures}")
+    if b"Gi=1;OK" in answer or re.search("kitty|ghostty", names, re.IGNORECASE):
+        return "kitty"
+    if re.search("iterm|wezterm", names, re.IGNORECASE):
+        return "iterm"
+    return "sixel" if _lists_sixel(answer) or "sixel" in names else ""
+
+
+def _lists_sixel(answer: bytes) -> bool:
+    attributes = _ATTRIBUTES.search(answer)
+    return attributes is not None and b"4" in attributes[1].split(b";")[1:]
+
+
+def _tmux(pattern: str) -> str:
+    try:
+        command = ["tmux", "display-message", "-p", pattern]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=ANSWER_SECONDS)
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+    return done.stdout.rstrip()
+
+
+def _ask_terminal() -> bytes:
+    if sys.platform == "win32" or not (sys.stdin.isatty() and sys.stdout.isatty()):
+        return b""
+    import termios
+    import tty
+
+    keyboard, answer = sys.stdin.fileno(), b""
+    before = termios.tcgetattr(keyboard)
+    try:
+        tty.setcbreak(keyboard)
+        # tmux would take kitty's query for a new title.
+        query = QUERY.partition(b"\x1b\\")[2] if "TMUX" in os.environ else QUERY
+        os.write(sys.stdout.fileno(), query)
+        while not _ATTRIBUTES.search(answer):
+            ready = select.select([keyboard], [], [], ANSWER_SECONDS)[0]
+            if not ready or not (more := os.read(keyboard, 1024)):
+                break
+            answer += more
+    finally:
+        termios.tcsetattr(keyboard, termios.TCSAFLUSH, before)
+    return answer
