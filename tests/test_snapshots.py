@@ -14,12 +14,12 @@ from PIL import Image, ImageFilter
 from tests.conftest import SAMPLES
 from tests.user import using
 from tui_forc import analyse, read, save
-from tui_forc.plots.terminal.style import MASKED, NO_DATA, RAMPS, Terminal
+from tui_forc.plots.terminal.style import MASKED, NO_DATA, Terminal, ramp_of
 
 STORED = Path(__file__).parent / "snapshots"
 RENEWING = bool(os.environ.get("TUI_FORC_NEW_SNAPSHOTS"))
 SAMPLE = SAMPLES / "interacting-grains.frc"
-LETTERS = dict(zip(RAMPS["256"], string.ascii_lowercase, strict=False))
+LETTERS = dict(zip(ramp_of("256", "classic"), string.ascii_lowercase, strict=False))
 LETTERS |= {NO_DATA["256"]: "/", MASKED["256"]: ":"}
 CELLS_ALLOWED = 0.004  # Another processor's rounding may move a dot or a shade.
 PICTURE_WIDTH = 320
