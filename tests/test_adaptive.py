@@ -261,4 +261,5 @@ async def test_the_app_keeps_loess_where_it_does_not_suit_and_says_why(small_fil
     async with using(small_file) as user:
         screen = await user.press("]", "o", *"few", "enter")
         assert "loess is used and not adaptive, as it needs 10 curves" in screen and "nn " in screen
-        assert "adaptive · peak" in await user.press("o", *"run.frc", "enter")
+        assert "remembered" in await user.press("o", *"run.frc", "enter")
+        assert user.session.result.options.method == "adaptive"

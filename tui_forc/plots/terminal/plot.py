@@ -71,7 +71,7 @@ def draw_plot(canvas: Canvas, plot: Plot, with_bar: bool = True) -> None:
     _label(canvas, plot, left, rows[-1], label_of(heat.scale) if heat and bar else "")
     _legend(inside, plot)
     stretch = float(np.ptp(x.limits) / np.ptp(y.limits)) * 2 * inside.height / inside.width
-    if plot.equal and abs(np.log(stretch)) > np.log(ONE_SCALE) and inside.width > 2 * len(UNEQUAL):
+    if plot.equal and abs(np.log(stretch)) > np.log(ONE_SCALE) and inside.width > len(UNEQUAL) + 4:
         canvas.write(left + 2, bottom, UNEQUAL, canvas.terminal.line_colour(GREY))
 
 
