@@ -10,10 +10,7 @@ from tui_forc.text import counted, plain
 # A sign as well as a colour, for terminals and eyes without colour.
 GRADES = (("✓", "green"), ("!", "yellow"), ("✗", "bright_red"))
 # Where amber and red begin, in percent.
-NOISE_LIMITS = (
-    0.5,
-    2.0,
-)  # of the signal. Beyond the first, ridges blur; beyond the second, all does.
+NOISE_LIMITS = 0.5, 2.0  # of the signal. First ridges blur, and then everything.
 DRIFT_LIMITS = 2.0, 10.0  # It is corrected, but a large correction is itself uncertain.
 CURVE_LIMITS = 0.0, 10.0  # of the curves, that are suspect or left out
 LABEL_CELLS = 10
@@ -62,8 +59,7 @@ def _health(prepared: Prepared) -> list[Text]:
     raw, health = prepared.corrected.raw, prepared.health
     if not raw.curves:
         return []
-    ranges = prepared.settings.parsed("exclude_curves") or []
-    excluded = {number for number in raw.curve_numbers if any(number in part for part in ranges)}
+    excluded = prepared.settings.excluded_among(raw.curve_numbers)
     suspects = set(health.suspect_curves) - excluded
     noise, drift = health.noise_percent, health.drift_percent
     lines = [

@@ -14,13 +14,11 @@ FAINT = 1e-4  # of the signal. Less is rounding, or a simulation's.
 CLEAR_OPENING, OPEN_SHARE = 6.0, 0.02  # times the noise, and of the signal
 ONE_SIDED = 4.0  # times the opening that any curves have the right way
 PARTS = 12  # of the lowest curve, whose slopes are compared
-LARGE_OFFSET, OFFSET_SHARE = 5.0, 0.005  # likewise
+LARGE_OFFSET, OFFSET_SHARE = 5.0, 0.005  # times the noise, and of the signal
 ALTERNATING = 0.5  # Random offsets change their sign between most curves, and true ones do not.
 WINDOWS = 64, 20  # points. The long one shows slow ripples, and the short one fits short curves.
 FREQUENCIES, LEAST_WINDOWS = 256, 20
-QUIET = (
-    0.2  # Interference is in every stretch, so it is sought in this share with the least signal.
-)
+QUIET = 0.2  # Interference is everywhere, so it is sought in this quietest share of stretches.
 FAINT_LINE = 5e-6  # of the signal
 PROMINENT = 15.0  # times the power on both sides of a line
 

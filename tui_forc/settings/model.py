@@ -1,6 +1,6 @@
 """The settings of a run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -354,6 +354,11 @@ class Settings(Declared):
         """Whether a method was given, or any setting of the local methods but `robust`."""
         local = {name for method in METHODS.values() for name in method.settings} - {"robust"}
         return bool(self.model_fields_set & {"method", *local})
+
+    def excluded_among(self, curves: Iterable[int]) -> set[int]:
+        """Those of these curve numbers that `exclude_curves` names."""
+        ranges = self.parsed("exclude_curves") or []
+        return {number for number in curves if any(number in part for part in ranges)}
 
     def of_reading(self) -> dict[str, str]:
         """The settings that say how a file is read, where they are set, by name and as text."""

@@ -67,9 +67,7 @@ class Tuning:
             return
         if session.look.curve is None:
             raise ForcError("step to a curve with the arrow keys first")
-        ranges = session.settings.parsed("exclude_curves") or []
-        numbers = session.prepared.measurement.curve_numbers
-        excluded = {number for number in numbers if any(number in part for part in ranges)}
+        excluded = session.settings.excluded_among(session.prepared.measurement.curve_numbers)
         self.apply(
             session.settings.changed(exclude_curves=_as_ranges(excluded ^ {session.look.curve}))
         )

@@ -35,5 +35,4 @@ def build(name: str, scene: Scene) -> View:
         if scene.require_result().significance.share:
             finding = "Grey outline, with specks left out: significant"
         caption = f"{caption.removesuffix('.')}. {finding} at a false discovery rate of 0.05."
-    settings = scene.result.settings if scene.result else scene.prepared.settings
-    return styled(replace(view, title=title, caption=caption), settings, spec.names_files)
+    return styled(replace(view, title=title, caption=caption), scene.settings, spec.names_files)

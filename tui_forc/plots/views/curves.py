@@ -83,8 +83,7 @@ def _family(scene: Scene, run: Measurement, m: Floats, y: Axis, shown: Collectio
     rows = dict(zip(run.curve_numbers, run.curve_rows, strict=True))
     curves = [(h[rows[number]], m[rows[number]]) for number in shown]
     layers: list[Layer] = [Family(curves, BLUE if picked is None else GREY)]
-    settings = scene.result.settings if scene.result else scene.prepared.settings
-    if settings.style == "report":  # Drawn one by one, suspects are never thinned away.
+    if scene.settings.style == "report":  # Drawn one by one, suspects are never thinned away.
         suspects = [number for number in scene.prepared.health.suspect_curves if number in shown]
         layers += [Line(h[rows[number]], m[rows[number]], PURPLE) for number in suspects]
     if picked in rows and len(rows[picked]) > 1:

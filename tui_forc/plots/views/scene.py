@@ -9,6 +9,7 @@ from tui_forc.analysis.profiles import Profile
 from tui_forc.analysis.result import Result
 from tui_forc.errors import Unavailable
 from tui_forc.plots.labels import Naming, amount
+from tui_forc.settings.model import Settings
 from tui_forc.text import counted
 
 
@@ -40,6 +41,10 @@ class Scene:
         if self.result is None:
             raise Unavailable("there is no fit yet")
         return self.result
+
+    @property
+    def settings(self) -> Settings:
+        return self.result.settings if self.result else self.prepared.settings
 
     @property
     def naming(self) -> Naming:
