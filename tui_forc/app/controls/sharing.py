@@ -20,7 +20,7 @@ from tui_forc.errors import ForcError
 from tui_forc.jobs.records import ACTIVE, load_job
 from tui_forc.plots.description import View
 from tui_forc.plots.numbers import as_text
-from tui_forc.plots.pixels.showing import picture_of
+from tui_forc.plots.pixels.showing import picture_of, single_keys
 from tui_forc.plots.views import build
 from tui_forc.results.fetching import scp_line
 from tui_forc.text import counted, plain
@@ -72,14 +72,17 @@ class Sharing:
 
 
 def _show_until_a_key(view: View) -> None:
-    with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as terminal:
+    with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as terminal, single_keys():
         try:
             terminal.write(ENTER + b"Drawing...\r")
             terminal.flush()
             picture = picture_of(view)
             terminal.write(b"\x1b[2KAny key goes back.\r\n" + picture)
             terminal.flush()
-            click.getchar()
+            if sys.platform == "win32":
+                click.getchar()
+            else:  # click would first drop a key that came while the picture was on its way.
+                os.read(sys.stdin.fileno(), 1)
         finally:
             terminal.write(LEAVE)
 

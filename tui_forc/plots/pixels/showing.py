@@ -6,6 +6,8 @@ import select
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from tui_forc.errors import ForcError
 from tui_forc.plots.description import View
@@ -74,16 +76,28 @@ def _tmux(pattern: str) -> str:
     return done.stdout.rstrip()
 
 
-def _ask_terminal() -> bytes:
-    if sys.platform == "win32" or not (sys.stdin.isatty() and sys.stdout.isatty()):
-        return b""
+@contextmanager
+def single_keys() -> Iterator[None]:
+    """Keys arrive at once, and are not echoed. Those that are left unread are dropped."""
+    if sys.platform == "win32":
+        yield
+        return
     import termios
     import tty
 
-    keyboard, answer = sys.stdin.fileno(), b""
-    before = termios.tcgetattr(keyboard)
+    before = termios.tcgetattr(sys.stdin.fileno())
     try:
-        tty.setcbreak(keyboard)
+        tty.setcbreak(sys.stdin.fileno())
+        yield
+    finally:
+        termios.tcsetattr(sys.stdin.fileno(), termios.TCSAFLUSH, before)
+
+
+def _ask_terminal() -> bytes:
+    if sys.platform == "win32" or not (sys.stdin.isatty() and sys.stdout.isatty()):
+        return b""
+    keyboard, answer = sys.stdin.fileno(), b""
+    with single_keys():
         # tmux would take kitty's query for a new title.
         query = QUERY.partition(b"\x1b\\")[2] if "TMUX" in os.environ else QUERY
         os.write(sys.stdout.fileno(), query)
@@ -92,6 +106,4 @@ def _ask_terminal() -> bytes:
             if not ready or not (more := os.read(keyboard, 1024)):
                 break
             answer += more
-    finally:
-        termios.tcsetattr(keyboard, termios.TCSAFLUSH, before)
     return answer
