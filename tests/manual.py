@@ -5,7 +5,7 @@ Rewrite the pages of docs/ that follow from declarations in the code.
 
 from pathlib import Path
 
-from tui_forc.app.actions import LAB, MAIN, help_rows
+from tui_forc.app.actions import BATCH, LAB, MAIN, UNMIX, help_rows
 from tui_forc.app.tabs import MAIN_TABS
 from tui_forc.settings.declared import flag_name, options_of
 from tui_forc.settings.model import Settings
@@ -57,7 +57,12 @@ def settings():
 
 def keys():
     text = ""
-    for title, actions in (("Main screen", MAIN), ("Test lab", LAB)):
+    for title, actions in (
+        ("Main screen", MAIN),
+        ("Batch", BATCH),
+        ("Unmixing", UNMIX),
+        ("Test lab", LAB),
+    ):
         rows = [
             (" ".join(f"`{key}`" for key in keys.split()), what, where)
             for keys, where, what in help_rows(actions)

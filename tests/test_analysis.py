@@ -131,7 +131,7 @@ def test_distributions_widths_and_bulk_values_match_the_closed_form(sign):
         "coercivity": second,
         "coercivity_of_remanence": second + WIDTH * ndtri(0.5 / ndtr(first / WIDTH)),
     }
-    assert result.bulk.values == pytest.approx(bulk, rel=1e-3)
+    assert {name: result.bulk.values[name] for name in bulk} == pytest.approx(bulk, rel=1e-3)
 
 
 def test_the_reversible_ridge_is_half_the_reversible_slope():
@@ -155,7 +155,8 @@ def test_what_the_curves_do_not_reach_is_left_out_with_a_reason():
     result = analyse(run.take(run.hr > 0.01), nn=20)
     with pytest.raises(Unavailable, match="no curve crosses zero field"):
         result.distribution("backfield")
-    assert not result.bulk.values and "do not reach" in result.bulk.missing["remanence"]
+    assert set(result.bulk.values) <= {"saturation_moment"}
+    assert "do not reach" in result.bulk.missing["remanence"]
 
 
 def test_automatic_variforc_beats_loess_on_a_ridge_and_finds_its_share():

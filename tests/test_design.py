@@ -1,57 +1,14 @@
 """What the architecture promises to those who add a method, a view or a kind of diagram."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 import tui_forc
-from tests.runs import PEAK, preisach_run
-from tui_forc import Look, Settings, analyse
-from tui_forc.analysis.drawable import Drawable
-from tui_forc.analysis.sampler import Sampler, Samples
+from tests.runs import preisach_run
+from tui_forc import Settings, analyse
 from tui_forc.pipeline import prepared_for, result_for
-from tui_forc.plots.description import View
-from tui_forc.plots.figure.render import save_figure
-from tui_forc.plots.terminal.render import render
-from tui_forc.plots.terminal.style import Terminal
-from tui_forc.plots.views.maps import error_map, value_map
-from tui_forc.plots.views.profiles import profile_plot
 from tui_forc.settings.declared import Stage, options_of
 from tui_forc.smoothing.methods import METHODS
-
-
-class Difference(Sampler):
-    def __init__(self, first, second):
-        super().__init__(first.run)
-        self.parts = first, second
-
-    def region(self, h, hr):
-        return self.parts[0].region(h, hr) & self.parts[1].region(h, hr)
-
-    def sample(self, h, hr, name, with_error=False):
-        a, b = (part.sample(h, hr, name, True) for part in self.parts)
-        values = a.values[name] - b.values[name]
-        errors = np.hypot(self.parts[0].errors(a), self.parts[1].errors(b))
-        return Samples({name: values}, 0 * values, errors)
-
-
-def test_a_difference_of_two_runs_is_drawn_like_a_fit(tmp_path):
-    first, second = (preisach_run(61, noise=1e-3, seed=seed) for seed in (0, 1))
-    fits = (analyse(run, nn=30).sampler for run in (replace(first, m=1.5 * first.m), second))
-    difference = Drawable(Difference(*fits), Settings())
-    assert difference.peak.rho == pytest.approx(PEAK / 2, rel=0.15)
-    assert 0 < difference.significance.share < 0.5
-    plots = [
-        value_map(difference, Look(mask=True), "rho", True),
-        error_map(difference, Look(), "rho", True),
-        *(profile_plot(difference, profile) for profile in difference.profiles()),
-    ]
-    lines = render(View("", plots), 120, 40, Terminal("none"))
-    assert "@" in "".join(segment.text for line in lines for segment in line)
-    save_figure(View("", plots), [tmp_path / "difference.svg"])
-    assert "error of ρ" in (tmp_path / "difference.svg").read_text("utf-8")
-
 
 CHANGES = {
     Stage.READING: [{"field_unit": "mT"}],

@@ -125,7 +125,7 @@ async def test_a_batch_gives_a_specimens_mass_to_it_alone(small_file, submitted)
     other = Path(shutil.copy(small_file, small_file.with_name("second.frc")))
     async with using(small_file, nn=32, **OWN) as user:
         await user.press("b", "enter")
-    configs = [load_config(job.directory) for job in submitted()]
+    configs = [load_config(path) for path in submitted()[0].directory.glob("*.toml")]
     assert {config.input: config.settings for config in configs} == {
         small_file: Settings(nn=32, **OWN),
         other: Settings(nn=32),

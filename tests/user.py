@@ -6,8 +6,10 @@ from contextlib import asynccontextmanager
 
 from tui_forc import Settings
 from tui_forc.app.application import ForcApp
+from tui_forc.app.batch_screen import BatchScreen
 from tui_forc.app.lab_screen import LabScreen
 from tui_forc.app.session import Start
+from tui_forc.app.unmix_screen import UnmixScreen
 from tui_forc.app.widgets.picker import Picker
 from tui_forc.settings.config import Config
 
@@ -20,7 +22,9 @@ class User:
         main = self.app.main
         workers = [main.previews.worker, main.plot.worker, main.jobs.errands]
         for screen in self.app.screen_stack:
-            if isinstance(screen, LabScreen):
+            if isinstance(screen, BatchScreen):
+                workers.append(screen.plot.worker)
+            if isinstance(screen, LabScreen | UnmixScreen):
                 workers += [screen.worker, screen.plot.worker]
             if isinstance(screen, Picker):
                 workers.append(screen.worker)

@@ -14,16 +14,20 @@ from tui_forc.version import __version__
 
 if TYPE_CHECKING:
     from tui_forc.analysis.bulk import Bulk
+    from tui_forc.analysis.difference import Difference, difference
     from tui_forc.analysis.distributions import Distribution
     from tui_forc.analysis.overview import Peak
     from tui_forc.analysis.profiles import Profile
     from tui_forc.analysis.result import Result
     from tui_forc.analysis.significance import Significance
+    from tui_forc.analysis.unmixing.unmixing import Unmixing
     from tui_forc.measurement.model import DriftPoints, Measurement
+    from tui_forc.measurement.sources import Repeat
     from tui_forc.measurement.units import Units
-    from tui_forc.pipeline import analyse
+    from tui_forc.pipeline import analyse, unmix
     from tui_forc.plots.views.scene import Look
-    from tui_forc.readers import read
+    from tui_forc.readers import read, stack
+    from tui_forc.results.exporting import export
     from tui_forc.results.folder import save
     from tui_forc.settings.model import Settings
     from tui_forc.smoothing.api import Smoothed, smooth
@@ -32,12 +36,14 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Bulk": "analysis.bulk",
+    "Difference": "analysis.difference",
     "Distribution": "analysis.distributions",
     "DriftPoints": "measurement.model",
     "Look": "plots.views.scene",
     "Measurement": "measurement.model",
     "Peak": "analysis.overview",
     "Profile": "analysis.profiles",
+    "Repeat": "measurement.sources",
     "Result": "analysis.result",
     "Selection": "smoothing.selection",
     "Settings": "settings.model",
@@ -45,15 +51,21 @@ _HOMES = {
     "Smoothed": "smoothing.api",
     "Statistics": "smoothing.statistics",
     "Units": "measurement.units",
+    "Unmixing": "analysis.unmixing.unmixing",
     "analyse": "pipeline",
+    "difference": "analysis.difference",
+    "export": "results.exporting",
     "read": "readers",
     "save": "results.folder",
     "smooth": "smoothing.api",
+    "stack": "readers",
+    "unmix": "pipeline",
 }
 
 __all__ = [
     "Bulk",
     "Cancelled",
+    "Difference",
     "Distribution",
     "DriftPoints",
     "ForcError",
@@ -61,6 +73,7 @@ __all__ = [
     "Measurement",
     "Peak",
     "Profile",
+    "Repeat",
     "Result",
     "Selection",
     "SettingError",
@@ -70,12 +83,17 @@ __all__ = [
     "Statistics",
     "Unavailable",
     "Units",
+    "Unmixing",
     "Watcher",
     "__version__",
     "analyse",
+    "difference",
+    "export",
     "read",
     "save",
     "smooth",
+    "stack",
+    "unmix",
 ]
 
 

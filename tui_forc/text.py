@@ -37,6 +37,12 @@ def plain(text: object) -> str:
     return "".join("?" if unicodedata.category(c) in _HIDDEN else c for c in line)
 
 
+def as_cell(text: object) -> str:
+    """Text that a spreadsheet will not take for a formula or a quotation."""
+    line = plain(text)
+    return f"'{line}" if re.match(r'\s*[-=+@"]', line) else line
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

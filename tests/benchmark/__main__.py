@@ -7,7 +7,7 @@ import os
 import platform
 import sys
 
-from tests.benchmark import accuracy, adaptive, app, core, rivals, runs
+from tests.benchmark import accuracy, adaptive, app, core, rivals, runs, study
 from tests.benchmark.tools import Skip
 
 SECTIONS = {
@@ -24,6 +24,9 @@ SECTIONS = {
     "loess": rivals.loess,
     "variforc": rivals.variforc,
     "process": rivals.whole_process,
+    "batch": study.batch,
+    "unmix": study.unmixing,
+    "exports": study.exports,
     "factor": adaptive.factor,
     "adaptive": adaptive.whole_run,
     "million": adaptive.million,

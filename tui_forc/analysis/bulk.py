@@ -1,43 +1,91 @@
-"""Remanence, coercivity and coercivity of remanence, from the corrected curves themselves."""
+"""Mr, Hc, Hcr, Ms and the Day ratios, from the corrected curves themselves."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from tui_forc.analysis.saturation import Saturation, saturation_of
 from tui_forc.arrays import Floats
+from tui_forc.measurement.correction_steps import ALIGNED
 from tui_forc.measurement.corrections import Corrected
 from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.symptoms import is_inverted
+from tui_forc.measurement.units import factor
+from tui_forc.settings.model import Settings
 from tui_forc.smoothing.line import local_polynomials, reach_of
 
 PARABOLA_POINTS = 5
 OVERHANG = 0.05  # of a step, by which a measured field may fall short of the one wanted
 LARGE_BACKGROUND = 3  # times its own range from zero, a signal is no magnet's alone
 CLEAR_CHANGE = 6  # times the scatter; mere noise changes sign too
+SHORT_OF_MR = 0.95  # No Ms is below Mr, but noise may put a square loop's just under it.
+OF_CURVES = ("remanence", "coercivity", "coercivity_of_remanence")
+WITH_MS = ("saturation_moment", "mr_over_ms", "hcr_over_hc")
 
 
 @dataclass(frozen=True)
 class Bulk:
-    """Sizes by name, in the run's units. Nothing is extrapolated: `missing` has the reasons."""
+    """Sizes by name, in the run's units. `missing` has the reasons for those that cannot be had.
+
+    Unless `saturated`, `saturation_moment` is a lower bound and `mr_over_ms` an upper one.
+    """
 
     values: dict[str, float]
     missing: dict[str, str]
+    saturated: bool = False
 
 
-def bulk_values(corrected: Corrected) -> Bulk:
-    run, kept = corrected.whole, set(corrected.used.curve_numbers)
-    names = ("remanence", "coercivity", "coercivity_of_remanence")
+def bulk_values(corrected: Corrected, settings: Settings) -> Bulk:
+    if reason := _objection(corrected):
+        return Bulk({}, dict.fromkeys((*OF_CURVES, *WITH_MS), reason))
+    bulk = _of_curves(corrected)
+    values, missing = bulk.values, bulk.missing
+    found = _saturation(corrected, settings)
+    if found is None:
+        missing["saturation_moment"] = "too few points lie at high field"
+    elif found.moment <= SHORT_OF_MR * max(values.get("remanence", 0), 0) and not settings.ms:
+        missing["saturation_moment"] = "the curves end far from saturation"
+    else:
+        values["saturation_moment"] = found.moment
+    for name, top, bottom in (
+        ("mr_over_ms", "remanence", "saturation_moment"),
+        ("hcr_over_hc", "coercivity_of_remanence", "coercivity"),
+    ):
+        if top in values and values.get(bottom, 0) > 0:
+            values[name] = values[top] / values[bottom]
+        else:
+            missing[name] = missing.get(top) or missing.get(bottom, "the coercivity is not above 0")
+    return Bulk(values, missing, found is not None and found.is_reached)
+
+
+def _objection(corrected: Corrected) -> str | None:
+    run = corrected.whole
     if not kind_of(run).has_bulk_values or run.curve is None:
-        return Bulk({}, dict.fromkeys(names, "the points do not lie on reversal curves"))
-    if corrected.drift is None and any(step.name == "drift" for step in corrected.steps):
-        return Bulk({}, dict.fromkeys(names, "curves that were aligned have no true zero"))
+        return "the points do not lie on reversal curves"
+    if any(step.text == ALIGNED for step in corrected.steps):
+        return "curves that were aligned have no true zero"
     reverses = (run.sign * run.hr).min() < 0
     if reverses and abs(run.m).min() > LARGE_BACKGROUND * np.ptp(run.m):
-        return Bulk(
-            {}, dict.fromkeys(names, "the signal lies on a large offset, with no true zero")
-        )
+        return "the signal lies on a large offset, with no true zero"
     if is_inverted(run):
-        return Bulk({}, dict.fromkeys(names, "the signal seems inverted"))
+        return "the signal seems inverted"
+    return None
+
+
+def _saturation(corrected: Corrected, settings: Settings) -> Saturation | None:
+    run = corrected.whole
+    if given := settings.parsed("ms"):
+        unit = run.units.moment
+        return Saturation(given.value * factor(given.unit or unit, unit, "ms"), True)
+    assert run.curve is not None
+    return saturation_of(
+        run.take(run.has_weight & np.isin(run.curve, corrected.used.curve_numbers))
+    )
+
+
+def _of_curves(corrected: Corrected) -> Bulk:
+    run, kept = corrected.whole, set(corrected.used.curve_numbers)
+    assert run.curve is not None
     # Mirrored, curves from negative saturation are like any others.
     h, m = run.sign * run.h, run.sign * run.m
     has_weight = run.has_weight
@@ -60,10 +108,10 @@ def bulk_values(corrected: Corrected) -> Bulk:
         "the moment at zero field shows no clear change of sign from curve to curve",
     )
     return Bulk(
-        {name: value for name, value in zip(names, found, strict=True) if value is not None},
+        {name: value for name, value in zip(OF_CURVES, found, strict=True) if value is not None},
         {
             name: why
-            for name, value, why in zip(names, found, reasons, strict=True)
+            for name, value, why in zip(OF_CURVES, found, reasons, strict=True)
             if value is None
         },
     )

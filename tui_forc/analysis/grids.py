@@ -66,15 +66,18 @@ def axis_keys(rotated: bool) -> tuple[str, str]:
 
 
 def plane_of(sampler: Sampler, settings: Settings, rotated: bool, by_header: bool = True) -> Plane:
+    run = sampler.measured if by_header else replace(sampler.measured, window=None)
+    return replace(measured_plane(run, sampler.kind, settings, rotated), run=sampler.run)
+
+
+def measured_plane(run: Measurement, kind: DataKind, settings: Settings, rotated: bool) -> Plane:
     """The user's window; else the header's; else the measured region."""
-    run, own = sampler.measured, axis_keys(rotated)
-    if not by_header:
-        run = replace(run, window=None)
+    own = axis_keys(rotated)
     coordinates = {"h": run.h, "hr": run.hr, "hc": run.hc, "hu": run.hu}
     asked: dict[str, Limits] = {}
     if settings.window:
-        in_fields = output_layout(sampler.kind, settings) in ("h-hr", "rect")
-        bare = axis_keys(sampler.kind.rotated and not in_fields)
+        in_fields = output_layout(kind, settings) in ("h-hr", "rect")
+        bare = axis_keys(kind.rotated and not in_fields)
         asked = field_limits(run, settings, "window", bare)
     # Limits on the other pair of axes narrow the view to the points that they admit.
     among = np.ones(len(run), bool)
@@ -90,7 +93,7 @@ def plane_of(sampler: Sampler, settings: Settings, rotated: bool, by_header: boo
     for axis, (low, high) in zip(own, (across, up), strict=True):
         if axis in asked and high - low > MOST_BEYOND * max(np.ptp(run.h), np.ptp(run.hr)):
             raise SettingError("window", f"it is far larger than the data{bare_unit_note(run)}")
-    return Plane(sampler.run, rotated, (across, up))
+    return Plane(run, rotated, (across, up))
 
 
 def _limits(run: Measurement, axis: str, values: Floats, asked: Limits | None) -> Limits:

@@ -72,4 +72,4 @@ class Prepared:
 
     @cached_property
     def bulk(self) -> Bulk:
-        return bulk_values(self.corrected)
+        return bulk_values(self.corrected, self.settings)

@@ -156,7 +156,7 @@ class Result(Drawable):
 
     @cached_property
     def bulk(self) -> Bulk:
-        """Remanence, coercivity and coercivity of remanence."""
+        """Mr, Hc, Hcr, Ms and the two ratios of a Day plot."""
         return self.prepared.bulk
 
     @property

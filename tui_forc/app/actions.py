@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from tui_forc.app.tabs import LAB_TABS, MAIN_TABS, Tab
+from tui_forc.app.tabs import BATCH_TABS, LAB_TABS, MAIN_TABS, UNMIX_TABS, Tab
 from tui_forc.settings.views import views_in
 
 Hint = tuple[str, str]  # keys, and a word or two for the bottom line
@@ -29,8 +29,17 @@ IN_JOBS, IN_CURVES = ("Jobs",), ("Curves",)
 TASKS = {
     "Judge the run": ("screen.show_suspect", "steering.step_curve", "tuning.toggle_curve"),
     "Look closer": ("steering.", "tuning.colours", "tuning.toggle_log", "plot.", "screen.show_"),
-    "Tune": ("tuning.", "bench.edit", "screen.smooth", "screen.automatic"),
-    "Save and share": ("saving.", "sharing.", "jobs.", "files.save", "files.show", "screen.save"),
+    "Tune": ("tuning.", "bench.edit", "screen.smooth", "screen.automatic", "corners."),
+    "Save and share": (
+        "saving.",
+        "sharing.",
+        "jobs.",
+        "files.save",
+        "files.show",
+        "screen.save",
+        "screen.copy",
+    ),
+    "Many runs": ("study.", "table.", "screen.open_run"),
     "Files": ("files.", "reading.", "previews."),
     "Get around": ("",),
 }
@@ -67,7 +76,7 @@ _GENERAL = [
 MAIN = [
     *_TUNING,
     Action("s", "saving.save", "Save or export a run folder, as a job", ("s", "save")),
-    Action("o", "files.choose", "Open a file, config or saved run", ("o", "open")),
+    Action("o", "files.choose", "Open a file, config or run; mark files to stack", ("o", "open")),
     Action("v", "steering.step_view", "Next view of this tab", ("v", "view"), WITH_VIEWS, (1,)),
     Action("V", "steering.step_view", "Previous view of this tab", arguments=(-1,)),
     Action("+ =", "steering.zoom", "Zoom in", ("+ -", "zoom"), MAPS, (0.667,)),
@@ -102,6 +111,8 @@ MAIN = [
     Action("R", "saving.retry", "Retry this job in another folder", None, IN_JOBS, (True,)),
     Action("p", "steering.pin", "Pin this result for comparison", ("p", "pin")),
     Action("P", "steering.unpin", "Unpin"),
+    Action("N", "tuning.toggle_normalise", "Normalise the two runs of a difference, or not",
+           ("N", "normalise"), ("Compare",)),
     Action("S", "saving.save_view", "Save or export this figure alone, as PNG, PDF and SVG"),
     Action("i", "sharing.show_pixels", "Show the real figure as an image, in pixels"),
     Action("y", "sharing.copy_view", "Copy this view's numbers to the clipboard"),
@@ -112,7 +123,10 @@ MAIN = [
     Action("pagedown )", "files.step", "Open the next file of the folder", arguments=(1,)),
     Action("pageup (", "files.step", "Open the previous file", arguments=(-1,)),
     Action("d", "saving.save", "Save a run into another folder", arguments=(True,)),
-    Action("b", "saving.batch", "Run a whole folder with these settings"),
+    Action("E", "saving.export", "Export the curves for MicroMag readers, FORCinel or MagIC"),
+    Action("b", "study.plan_batch", "Run a whole folder as a batch, with these settings"),
+    Action("B", "study.show_last_batch", "Show the table of the last batch"),
+    Action("X", "study.plan_unmixing", "Unmix a folder into end members (FORC-PCA)"),
     Action("t", "reading.choose_table", "Choose another run of this file"),
     Action("T", "reading.choose_columns", "Choose the columns of the field and the moment"),
     Action("k", "files.save_config", "Keep these settings as a config"),
@@ -135,6 +149,43 @@ LAB = [
     Action("escape L", "app.action_pop_screen", "Leave the lab", ("Esc", "back")),
     *_digits(LAB_TABS),
     *_GENERAL,
+]
+
+_BACK = Action("escape", "app.action_pop_screen", "Go back", ("Esc", "back"))
+
+BATCH = [
+    *_arrows("table.step", "Choose a run", ("↑↓", "run"), (), ("up", "down")),
+    *_arrows("table.step", "Sort by another column", ("←→", "sort"), ("Runs",), ("left", "right")),
+    Action("pagedown", "table.step", "Ten runs down", arguments=(0, -10)),
+    Action("pageup", "table.step", "Ten runs up", arguments=(0, 10)),
+    Action("r", "table.reverse", "Reverse the order", ("r", "reverse"), ("Runs",)),
+    Action("enter", "screen.open_run", "Open this run", ("Enter", "open")),
+    _BACK,
+    Action("f", "screen.toggle_preview", "Hide or show the preview", ("f", "full"), ("Runs",)),
+    Action("y", "screen.copy_table", "Copy the table to the clipboard"),
+    *_digits(BATCH_TABS),
+    *_GENERAL[1:],
+]
+
+UNMIX = [
+    *_arrows("corners.move", "Move the corner", ("←↑→↓", "move"), ("Corners",)),
+    Action("n space tab", "corners.choose_next", "Choose the next corner", ("n", "next"),
+           ("Corners",)),
+    Action("+ =", "corners.change_count", "One more end member", ("+ -", "members"),
+           arguments=(1,)),
+    Action("-", "corners.change_count", "One end member fewer", arguments=(-1,)),
+    Action("s", "screen.save", "Save all, with a config that repeats it", ("s", "save")),
+    _BACK,
+    Action("v", "corners.turn", "Show another component, for four members or more", None,
+           ("Corners",)),
+    Action("0", "corners.change_count", "Put the corners back on extreme specimens",
+           arguments=(0,)),
+    Action("[", "screen.smooth", "Smooth less, which resets the corners", arguments=(-1,)),
+    Action("]", "screen.smooth", "Smooth more, which resets the corners", arguments=(1,)),
+    *_arrows("plot.scroll_text", "Scroll", ("↑↓", "scroll"), ("Proportions",), ("up", "down")),
+    Action("y", "screen.copy_table", "Copy the proportions to the clipboard"),
+    *_digits(UNMIX_TABS),
+    *_GENERAL[1:],
 ]
 # fmt: on
 

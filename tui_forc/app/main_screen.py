@@ -1,5 +1,6 @@
 """The main screen: it holds the parts, and shows what their messages tell."""
 
+from pathlib import Path
 from typing import ClassVar
 
 from textual import on
@@ -14,9 +15,19 @@ from tui_forc.app.controls.reading import Reading
 from tui_forc.app.controls.saving import Saving
 from tui_forc.app.controls.sharing import Sharing
 from tui_forc.app.controls.steering import Steering
+from tui_forc.app.controls.study import Study
 from tui_forc.app.controls.tuning import Tuning
 from tui_forc.app.keyed_screen import KeyedScreen, bindings_of
-from tui_forc.app.messages import FileOpened, OpenWanted, PictureChanged, SettingsChanged
+from tui_forc.app.messages import (
+    FileOpened,
+    FilesMarked,
+    JobsWanted,
+    OpenWanted,
+    PictureChanged,
+    SettingsChanged,
+    SuiteWanted,
+    TableWanted,
+)
 from tui_forc.app.session import Session, Start
 from tui_forc.app.tabs import JOBS, MAIN_TABS, Tabs
 from tui_forc.app.verdict import details_of, verdict_of
@@ -33,6 +44,7 @@ from tui_forc.plots.terminal.style import Terminal
 from tui_forc.plots.views import build
 from tui_forc.plots.views.page import with_company
 from tui_forc.plots.views.scene import Scene, describe_peak
+from tui_forc.results.contents import is_batch_table
 from tui_forc.settings.model import Settings
 from tui_forc.settings.views import VIEWS, ViewSpec
 
@@ -58,6 +70,7 @@ class MainScreen(KeyedScreen):
         self.steering = Steering(self, session, self.tabs)
         self.files = Files(self, session)
         self.saving = Saving(self, session, self.tabs, self.jobs)
+        self.study = Study(self, session, self.saving, self.jobs)
         self._problem = ""  # why there is nothing to show
         self._jobs_note = ""
 
@@ -73,6 +86,10 @@ class MainScreen(KeyedScreen):
     def _begin(self, start: Start) -> None:
         if start.demo:
             self.files.open(DEMO)
+        elif start.config.suite:
+            self.post_message(SuiteWanted(start.config))
+        elif start.opened and is_batch_table(start.opened):
+            self.files.open(start.opened)
         elif start.config.input:
             self.session.open(start.config, start.opened, start.flags, start.shared_config)
             self._start_afresh()
@@ -105,6 +122,41 @@ class MainScreen(KeyedScreen):
     @on(OpenWanted)
     def _open(self, message: OpenWanted) -> None:
         attempt(self, self.files.open, message.path)
+
+    @on(FilesMarked)
+    def _marked(self, message: FilesMarked) -> None:
+        self.study.use_marked(message.paths)
+
+    @on(SuiteWanted)
+    def _unmix(self, message: SuiteWanted) -> None:
+        from tui_forc.app.unmix_screen import UnmixScreen
+
+        self.app.push_screen(
+            UnmixScreen(message.config, self._terminal, self.saving, self.jobs.errands)
+        )
+
+    @on(TableWanted)
+    def _tabulate(self, message: TableWanted) -> None:
+        from tui_forc.app.batch_screen import BatchScreen
+
+        def show(path: Path) -> None:
+            self.app.push_screen(BatchScreen(path, self, self._terminal))
+            self.study.last_table = path
+
+        attempt(self, show, message.path)
+
+    @on(JobsWanted)
+    def _show_jobs(self) -> None:
+        self.bench.show_tab(JOBS)
+
+    @on(JobsPanel.BatchEnded)
+    def _batch_ended(self, message: JobsPanel.BatchEnded) -> None:
+        """Its table comes up by itself only for a user who is waiting for it."""
+        self.study.last_table = message.table
+        if self.is_current and self.tabs.current == JOBS:
+            self.post_message(TableWanted(message.table))
+        else:
+            self.bench.message.flash("The batch has ended; B shows its table", lasting=True)
 
     @on(FileOpened)
     def _start_afresh(self) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from textual.message import Message
 
 from tui_forc.errors import explain
+from tui_forc.settings.config import Config
 
 
 @dataclass
@@ -36,3 +37,26 @@ class OpenWanted(Message):
 
 class FileOpened(Message):
     """The session has moved on to another file."""
+
+
+@dataclass
+class FilesMarked(Message):
+    paths: list[Path]
+
+
+@dataclass
+class SuiteWanted(Message):
+    """The config of an unmixing was opened."""
+
+    config: Config
+
+
+@dataclass
+class TableWanted(Message):
+    """A batch's summary.csv was opened."""
+
+    path: Path
+
+
+class JobsWanted(Message):
+    """The list of jobs is to be shown."""

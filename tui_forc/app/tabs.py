@@ -25,6 +25,8 @@ MAIN_TABS = (
     Tab("Surface", "3-D"),
     Tab("Compare", "Compare"),
 )
+BATCH_TABS = (Tab("Runs", "Runs"), Tab("Day plot", "Day plot"))
+UNMIX_TABS = tuple(Tab(name, name) for name in ("Corners", "Members", "Proportions", "Variance"))
 LAB_TABS = (Tab("Maps", "Maps"), Tab("r² by nn", "r² by nn"), Tab("r² by df1", "r² by df1"))
 
 

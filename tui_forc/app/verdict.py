@@ -2,9 +2,11 @@
 
 from rich.text import Text
 
+from tui_forc.analysis.bulk import WITH_MS
 from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.result import Result
 from tui_forc.plots.labels import Naming, amount, percent
+from tui_forc.plots.views.reports import BULK_TITLES, bulk_text
 from tui_forc.text import counted, plain
 
 # A sign as well as a colour, for terminals and eyes without colour.
@@ -52,6 +54,9 @@ def _numbers(result: Result) -> list[tuple[str, str]]:
             rows.append((naming.name("hc") + end, naming.field(bulk[name])))
     for profile in result.profiles():
         rows.append((f"{naming.name(profile.along)} width", naming.field(profile.fwhm)))
+    for name in WITH_MS:
+        if name in bulk and not result.run.units.is_electric:
+            rows.append((BULK_TITLES[name], bulk_text(result, name, 2)))
     return rows
 
 

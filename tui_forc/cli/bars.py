@@ -1,14 +1,18 @@
-"""Progress bars and warnings, on standard error."""
+"""What commands print: progress and warnings on standard error, tables and views on the output."""
 
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import click
 
 from tui_forc.progress import Watcher
 from tui_forc.text import plain
+
+if TYPE_CHECKING:
+    from tui_forc.plots.description import View
 
 
 @contextmanager
@@ -66,3 +70,25 @@ def print_records(titles: list[str], rows: list[list[str]]) -> None:
         if place:
             click.echo()
         print_table([list(pair) for pair in zip(titles, row, strict=False)])
+
+
+def print_views(views: Sequence["View"], force_ascii: bool, head: str = "", foot: str = "") -> None:
+    """Each as large as the terminal, between two lines of text."""
+    from rich.console import Console
+    from rich.segment import Segment, Segments
+
+    from tui_forc.plots.terminal.render import render
+    from tui_forc.plots.terminal.style import Terminal, to_ascii
+
+    console, size = Console(), shutil.get_terminal_size()
+    terminal = Terminal.of(console, force_ascii)
+    width, height = max(size.columns, 40), max(size.lines - 3, 12)
+    lines = [line for view in views for line in render(view, width, height, terminal)]
+    convert = to_ascii if terminal.ascii else str
+    if head:
+        click.echo(convert(plain(head)))
+    console.print(
+        Segments([part for line in lines for part in (*line, Segment.line())]), crop=False
+    )
+    if foot:
+        click.echo(convert(plain(foot)))

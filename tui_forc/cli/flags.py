@@ -1,6 +1,6 @@
 """Flags made from declared settings."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -8,7 +8,7 @@ import click
 
 from tui_forc.cli.bars import warn
 from tui_forc.errors import ForcError, SettingError
-from tui_forc.results.contents import is_config
+from tui_forc.results.contents import is_config, measurements_in
 from tui_forc.settings.config import Config, load_config
 from tui_forc.settings.declared import SWITCHES, Declared, flag_name, options_of
 from tui_forc.settings.model import Settings
@@ -16,6 +16,7 @@ from tui_forc.text import plain
 
 D = TypeVar("D", bound=Declared)
 PATH = click.Path(path_type=Path, readable=False)
+MEASURED_ON_ONE = ("mass", "ms", "exclude_curves", "repeats")
 
 config_option = click.option(
     "-c", "--config", type=PATH, help="A TOML config or a run folder. Flags beat it."
@@ -115,7 +116,9 @@ class BadFlag(click.ClickException):
     exit_code = 2
 
 
-def configured(path: Path | None, config: Path | None, flags: dict[str, Any]) -> Config:
+def configured(
+    path: Path | None, config: Path | None, flags: dict[str, Any], takes_suite: bool = False
+) -> Config:
     """Flags over a config over the defaults. `path` is a data file, or itself a config."""
     with_flags(Settings(), flags)
     if path and is_config(path) and not config:
@@ -128,6 +131,8 @@ def configured(path: Path | None, config: Path | None, flags: dict[str, Any]) ->
             warn(f"--{flag_name(name)}", ["it has no effect with the other settings"])
     if "points" in given(flags):
         base = base._replace(points_sha256=None)
+    if path is None and base.suite and not takes_suite:
+        raise ForcError(f"{config}: this repeats an unmixing; give it to tui-forc unmix")
     if path is None and base.input is None and base.not_repeated:
         raise ForcError(
             f"{config}: it cannot repeat {base.not_repeated}; give it with -c to use its settings"
@@ -136,6 +141,8 @@ def configured(path: Path | None, config: Path | None, flags: dict[str, Any]) ->
         return base._replace(settings=settings)
     if base.input and base.input.resolve() == path.resolve():
         return base._replace(settings=settings, input=path)
+    if base.input and "repeats" not in given(flags):  # They would be another specimen's.
+        settings = settings.without("repeats")
     inherited = [name for name in measured_on_one(settings) if name not in given(flags)]
     if base.input and inherited:
         names = " and ".join(map(flag_name, inherited))
@@ -143,6 +150,16 @@ def configured(path: Path | None, config: Path | None, flags: dict[str, Any]) ->
     return Config(settings, path)
 
 
+def files_among(paths: Sequence[Path]) -> list[Path]:
+    """With each folder of data replaced by the files in it."""
+    files = []
+    for path in paths:
+        files += measurements_in(path) if path.is_dir() and not is_config(path) else [path]
+    if paths and not files:
+        raise ForcError(f"{paths[0]}: this folder holds no files to read")
+    return files
+
+
 def measured_on_one(settings: Settings) -> list[str]:
     """The settings in force that no second specimen could share."""
-    return [name for name in settings.of_specimen() if name in ("mass", "exclude_curves")]
+    return [name for name in settings.of_specimen() if name in MEASURED_ON_ONE]

@@ -6,8 +6,17 @@ from typing import Any
 import click
 
 from tui_forc.cli.bars import print_table, progress_bars
-from tui_forc.cli.flags import PATH, BadFlag, SettingsCommand, flags_of, json_option, with_flags
+from tui_forc.cli.flags import (
+    PATH,
+    BadFlag,
+    SettingsCommand,
+    flags_of,
+    given,
+    json_option,
+    with_flags,
+)
 from tui_forc.errors import SettingError
+from tui_forc.settings.declared import flag_name
 from tui_forc.synthetic.problem import FUNCTIONS, Problem
 from tui_forc.text import plain
 
@@ -16,7 +25,9 @@ _LISTING = "\b\n" + "\n".join(f"{name:<4}{function.title}" for name, function in
 
 @click.command(cls=SettingsCommand, epilog=_LISTING)
 @click.argument(
-    "function", type=click.Choice(list(FUNCTIONS), case_sensitive=False), metavar="f1..f15"
+    "function",
+    type=click.Choice([*FUNCTIONS, "suite"], case_sensitive=False),
+    metavar="f1..f15|suite",
 )
 @click.option("-o", "--output", type=PATH, required=True, help="The file to write.")
 @click.option(
@@ -26,10 +37,15 @@ _LISTING = "\b\n" + "\n".join(f"{name:<4}{function.title}" for name, function in
 @click.option("--overwrite", is_flag=True, help="Replace the file if it exists.")
 @flags_of(Problem, skip="function")
 def synth(output: Path, form: str | None, overwrite: bool, **flags: Any) -> None:
-    """Write a test problem with its truth."""
-    from tui_forc.results.problems import save_problem
+    """Write a test problem with its truth; or for suite, a folder of mixtures to unmix."""
+    from tui_forc.results.problems import save_problem, save_suite
     from tui_forc.synthetic.generate import generate
 
+    if flags["function"] == "suite":
+        if unused := set(given(flags)) - {"function", "seed"}:
+            raise BadFlag(f"--{flag_name(unused.pop())}: a suite takes only --seed")
+        click.echo(plain(save_suite(output, with_flags(Problem(), {"seed": flags["seed"]}).seed)))
+        return
     micromag = form == "micromag" or (not form and output.suffix.lower() in (".frc", ".forc"))
     try:
         sample = generate(with_flags(Problem(), flags), as_curves=micromag)

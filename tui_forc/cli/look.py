@@ -1,12 +1,11 @@
 """`tui-forc info` and `tui-forc plot`: a look at a file, with nothing saved."""
 
-import shutil
 from pathlib import Path
 from typing import Any
 
 import click
 
-from tui_forc.cli.bars import print_table, progress_bars, warn
+from tui_forc.cli.bars import print_table, print_views, progress_bars, warn
 from tui_forc.cli.flags import (
     PATH,
     SettingsCommand,
@@ -19,7 +18,6 @@ from tui_forc.cli.flags import (
 from tui_forc.errors import Unavailable
 from tui_forc.progress import watching
 from tui_forc.settings.model import Settings
-from tui_forc.text import plain
 
 
 @click.command(cls=SettingsCommand)
@@ -30,7 +28,7 @@ from tui_forc.text import plain
 def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
     """Show what a file holds, and the run's health."""
     from tui_forc.measurement.symptoms import signal_warnings
-    from tui_forc.plots.views.reports import health_rows
+    from tui_forc.plots.views.reports import health_rows, stack_rows
     from tui_forc.readers import read
     from tui_forc.results.summary import info_of, json_text
 
@@ -49,6 +47,7 @@ def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
             ("field unit", run.units.field or "not stated"),
             ("moment unit", run.units.moment or "not stated"),
             *health_rows(run),
+            *stack_rows(run),
             *(("skipped", text) for text in run.skipped),
         ]
         print_table([list(row) for row in rows])
@@ -71,22 +70,15 @@ def plot(
     file: Path, config: Path | None, force_ascii: bool, pixels: str | None, **flags: Any
 ) -> None:
     """Print the diagram, or the views that --views names, and exit."""
-    from rich.console import Console
-    from rich.segment import Segment, Segments
 
     from tui_forc.pipeline import analyse
     from tui_forc.plots.pixels.showing import picture_of
-    from tui_forc.plots.terminal.render import render
-    from tui_forc.plots.terminal.style import Terminal, to_ascii
     from tui_forc.plots.views import build
     from tui_forc.plots.views.scene import Scene, describe_peak, describe_run
     from tui_forc.readers import read
 
     task = configured(file, config, flags)
     settings = task.settings
-    console, size = Console(), shutil.get_terminal_size()
-    terminal = Terminal.of(console, force_ascii)
-    lines: list[list[Segment]] = []
     figures = []
     with progress_bars() as (watcher, _), watching(watcher):
         result = analyse(read(task.input or file, settings), settings)
@@ -95,11 +87,7 @@ def plot(
             views = ("comparison",)
         for name in views:
             try:
-                view = build(name, Scene(result.prepared, result))
-                if pixels:
-                    figures.append(view)
-                    continue
-                lines += render(view, max(size.columns, 40), max(size.lines - 3, 12), terminal)
+                figures.append(build(name, Scene(result.prepared, result)))
             except Unavailable as reason:
                 warn(result.run.name, [f"{name} left out: {reason}"])
         head = " · ".join(describe_run(result.prepared))
@@ -108,12 +96,6 @@ def plot(
     if pixels:
         for view in figures:
             click.echo(picture_of(view, pixels))
-        warn(result.run.name, warnings)
-        return
-    convert = to_ascii if terminal.ascii else str
-    click.echo(convert(plain(head)))
-    console.print(
-        Segments([part for line in lines for part in (*line, Segment.line())]), crop=False
-    )
-    click.echo(convert(plain(foot)))
+    else:
+        print_views(figures, force_ascii, head, foot)
     warn(result.run.name, warnings)

@@ -1,6 +1,5 @@
 """What a job works from: a config, and perhaps the input's bytes as they were on screen."""
 
-import hashlib
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -22,12 +21,17 @@ class Task(NamedTuple):
     settings: Settings
     seen: bytes | None = None  # None stands for the file as it is when the job runs.
 
+    @classmethod
+    def as_seen(cls, run: Measurement, settings: Settings) -> "Task":
+        path = run.sources[0].path
+        return cls(path, settings, input_bytes(path, settings, run.sources))
+
     def measurement(self) -> Measurement:
         if self.seen is None:
             return read(self.path, self.settings)
         run = parse(self.seen, self.path, self.settings)
         with suppress(ForcError):
-            if hashlib.sha256(input_bytes(self.path, self.settings)).hexdigest() == run.sha256:
+            if input_bytes(self.path, self.settings) == self.seen:
                 return run
         return replace(run, warnings=(*run.warnings, CHANGED))
 
@@ -55,3 +59,8 @@ def drop_copies(directory: Path) -> None:
     for path in directory.glob("*.seen"):
         with suppress(OSError):
             path.unlink()
+
+
+def task_names(batch: int) -> list[str]:
+    """Of a job with so many files; 0 stands for a plain job."""
+    return [OWN, *(f"{OWN}-{number}" for number in range(2, batch + 1))]

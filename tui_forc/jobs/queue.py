@@ -2,15 +2,15 @@
 
 import subprocess
 import threading
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 
 from tui_forc.errors import ForcError
 from tui_forc.home import home
-from tui_forc.jobs.inputs import OWN, PINNED, Task, load_pinned, load_task, write_task
+from tui_forc.jobs.inputs import OWN, PINNED, Task, load_pinned, load_task, task_names, write_task
 from tui_forc.jobs.processes import spawn
 from tui_forc.jobs.records import ACTIVE, Job, all_jobs, editing, load_job, new_id, prune
 from tui_forc.plots.views.scene import Look
@@ -31,23 +31,46 @@ def submit_tasks(
     pinned: Task | None = None,
 ) -> list[Job]:
     """Like `submit`. `look` and `pinned` make the figures match a screen."""
-    jobs = []
-    try:
-        prune()
+    with _submitting() as jobs:
         for task in tasks:
-            job = Job(
-                new_id(),
-                str(task.path.absolute()),
-                str((parent or task.path.parent).absolute()),
-                created=datetime.now().astimezone().isoformat(timespec="seconds"),
-                look=asdict(look or Look()),
-            )
+            job = _new_job(task.path, parent or task.path.parent)
+            job.look = asdict(look or Look())
             write_task(task, job.directory, OWN)
             if pinned:
                 write_task(pinned, job.directory, PINNED)
-            job.set_owner(machine())
             job.write()
             jobs.append(job)
+    return jobs
+
+
+def submit_batch(tasks: Sequence[Task], parent: Path) -> Job:
+    """One job for all the files, which also sums them up. All its folders go into `parent`."""
+    with _submitting() as jobs:
+        job = _new_job(tasks[0].path.parent, parent)
+        job.set_batch(len(tasks))
+        for task, name in zip(tasks, task_names(job.batch), strict=True):
+            write_task(task, job.directory, name)
+        job.write()
+        jobs.append(job)
+    return job
+
+
+def _new_job(path: Path, parent: Path) -> Job:
+    now = datetime.now().astimezone().isoformat(timespec="seconds")
+    job = Job(
+        new_id(), str(path.absolute()), str(parent.absolute()), created=now, look=asdict(Look())
+    )
+    job.set_owner(machine())
+    return job
+
+
+@contextmanager
+def _submitting() -> Iterator[list[Job]]:
+    """The jobs that are added to the list are started, even if a later one fails."""
+    jobs: list[Job] = []
+    try:
+        prune()
+        yield jobs
     except OSError as error:
         raise ForcError(
             f"{home()}: jobs cannot be kept here ({error.strerror}); set TUI_FORC_HOME"
@@ -55,7 +78,6 @@ def submit_tasks(
     finally:
         if jobs:
             start_worker()
-    return jobs
 
 
 def list_jobs() -> list[Job]:
@@ -107,6 +129,9 @@ def retry(job_id: str, parent: Path | None = None) -> Job:
     job = load_job(job_id)
     if job.state in ACTIVE:
         raise ForcError(f"job {job_id} is still {job.state}")
+    if job.batch:
+        tasks = [load_task(job.directory, name) for name in task_names(job.batch)]
+        return submit_batch(tasks, parent or Path(job.parent))
     task = load_task(job.directory, OWN)._replace(path=Path(job.input))
     pinned = load_pinned(job.directory)
     return submit_tasks([task], parent or Path(job.parent), Look(**job.look), pinned)[0]

@@ -62,6 +62,17 @@ class Job:
         except FileNotFoundError:
             return None
 
+    @property
+    def batch(self) -> int:
+        """A batch's count of files, else 0. Its `folder` is that of its table."""
+        try:
+            return int(patiently((self.directory / "batch").read_text))
+        except (FileNotFoundError, ValueError):
+            return 0
+
+    def set_batch(self, files: int) -> None:
+        write_whole(self.directory / "batch", str(files))
+
     def set_owner(self, machine: str) -> None:
         write_whole(self.directory / "machine", machine)
 

@@ -9,14 +9,17 @@ from pathlib import Path
 import psutil
 
 from tui_forc.analysis.result import Result
+from tui_forc.batches.batch import run_batch
+from tui_forc.batches.one_file import Outcome
 from tui_forc.errors import Cancelled, ForcError, explain
-from tui_forc.jobs.inputs import OWN, Task, drop_copies, load_pinned, load_task
+from tui_forc.jobs.inputs import OWN, Task, drop_copies, load_pinned, load_task, task_names
 from tui_forc.jobs.records import Job, editing, load_job
 from tui_forc.pipeline import analyse
 from tui_forc.plots.views.scene import Look
 from tui_forc.progress import stage, watching
 from tui_forc.results.folder import save
 from tui_forc.results.locks import machine, owning
+from tui_forc.settings.config import load_config
 from tui_forc.text import plain
 
 EVERY = 0.15  # seconds between looks at the record
@@ -60,7 +63,7 @@ def run_job(job_id: str) -> None:
             job.state, job.stage = "running", "Starting"
             job.pid, job.pid_started = os.getpid(), psutil.Process().create_time()
         try:
-            folder = _save(job)
+            folder = _save_batch(job) if job.batch else _save(job)
         except Cancelled:
             _say("Cancelled")
         except Exception as error:
@@ -80,6 +83,18 @@ def _save(job: Job) -> Path:
         for warning in result.warnings:
             _say(f"warning: {warning}")
         return save(result, parent=Path(job.parent), look=Look(**job.look), pinned=other)
+
+
+def _save_batch(job: Job) -> Path:
+    def tell(outcome: Outcome) -> None:
+        for line in outcome.messages:
+            _say(line)
+        if outcome.record["folder"]:
+            _say(f"Saved {outcome.record['folder']}")
+
+    configs = [load_config(job.directory / f"{name}.toml") for name in task_names(job.batch)]
+    with watching(_Reporter(job)):
+        return run_batch(configs, Path(job.parent), tell, own_folder=True).parent
 
 
 def _result_of(task: Task) -> Result:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tui_forc.arrays import Flags, Floats
-from tui_forc.errors import SettingError
+from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement import units
 from tui_forc.measurement.model import Limits, Measurement
 from tui_forc.settings.model import Settings
@@ -29,6 +29,11 @@ def convert(run: Measurement, settings: Settings) -> Measurement:
     have = run.units
     field = have.field if settings.field_unit == "auto" else settings.field_unit
     moment = have.moment if settings.moment_unit == "auto" else settings.moment_unit
+    return _converted(run, field, moment)
+
+
+def _converted(run: Measurement, field: str, moment: str) -> Measurement:
+    have = run.units
     if (field, moment) == (have.field, have.moment):
         return run
     by_field = units.factor(have.field or field, field, "field_unit")
@@ -42,10 +47,28 @@ def convert(run: Measurement, settings: Settings) -> Measurement:
         hr=run.hr * by_second,
         m=run.m * by_moment,
         drift=replace(run.drift, h=run.drift.h * by_field, m=run.drift.m * by_moment),
+        loop=run.loop and run.loop.scaled(by_field, by_moment),
         units=units.Units(field, moment, second),
         window=_scaled(run.window, by_field),
         planned_window=_scaled(run.planned_window, by_field),
     )
+
+
+def in_units_of(run: Measurement, other: Measurement, with_moment: bool = True) -> Measurement:
+    """For runs that are to be combined. A unit that is not stated matches only another such."""
+    wanted = other.units if with_moment else replace(other.units, moment=run.units.moment)
+    for kind in ("field", "moment"):
+        own, theirs = getattr(run.units, kind), getattr(wanted, kind)
+        if units.are_alike(own, theirs):
+            continue
+        if own and theirs:
+            raise ForcError(
+                f"{run.name}: its {kind} is in {own}, which cannot be converted to the {theirs} "
+                f"of {other.name}"
+            )
+        silent = other if own else run
+        raise ForcError(f"{silent.name}: it states no {kind} unit; give one with --{kind}-unit")
+    return _converted(run, wanted.field, wanted.moment)
 
 
 def _scaled(window: tuple[Limits, Limits] | None, by: float) -> tuple[Limits, Limits] | None:

@@ -18,6 +18,7 @@ from tui_forc.settings.model import Settings
 
 HIGH_FIELD = 0.8  # of the greatest field, above which a slope is fitted
 LEAST_FOR_SLOPE = 3  # points
+ALIGNED = "curves aligned at their common highest field"
 
 
 class Step(NamedTuple):
@@ -61,23 +62,38 @@ def refuse_swapped_fields(work: Correcting) -> None:
 
 def remove_drift(work: Correcting) -> None:
     run, drift, asked = work.whole, work.drift, work.settings.drift
+    if run.stacked:
+        _note_stack(work)
+        return
     by_ends = asked == "offset" or (asked == "auto" and run.units.is_electric)
     if drift and asked != "none":
         mode = drift.mode(asked)
         text = f"drift of {drift.percent:.2g}% corrected by {mode}"
         work.change("drift", text, replace(run, m=drift.remove(run.m, mode)))
     elif by_ends and (offsets := end_offsets(run, work.counting)) is not None:
-        text = "curves aligned at their common highest field"
-        work.change("drift", text, replace(run, m=run.m - offsets))
+        work.change("drift", ALIGNED, replace(run, m=run.m - offsets))
     elif asked in ("ratio", "offset"):
         raise SettingError(
             "drift", f"{asked} needs 3 drift points, and the file has {run.drift_points}"
         )
 
 
+def _note_stack(work: Correcting) -> None:
+    """Each of its runs was corrected before they were merged."""
+    repeats = work.whole.stacked
+    text = f"{len(repeats)} runs matched in gain and offset, and averaged by their noise"
+    if any(repeat.aligned for repeat in repeats):
+        work.steps.append(Step("drift", ALIGNED))
+    elif work.settings.drift != "none" and any(repeat.drift_percent for repeat in repeats):
+        text += ", after correcting the drift of each"
+    work.steps.append(Step("repeats", text))
+
+
 def invert(work: Correcting) -> None:
     if work.settings.invert:
-        work.change("invert", "signal inverted", replace(work.whole, m=-work.whole.m))
+        run = work.whole
+        turned = replace(run, m=-run.m, loop=run.loop and run.loop.scaled(1, -1))
+        work.change("invert", "signal inverted", turned)
 
 
 def subtract_slope(work: Correcting) -> None:
@@ -104,7 +120,8 @@ def divide_by_mass(work: Correcting) -> None:
     else:
         raise SettingError("mass", "the file states no mass; give one, as 6.7 mg")
     moment = f"{run.units.moment}/{unit}" if run.units.moment else ""
-    divided = replace(run, m=run.m / mass, units=replace(run.units, moment=moment))
+    loop = run.loop and run.loop.scaled(1, 1 / mass)
+    divided = replace(run, m=run.m / mass, loop=loop, units=replace(run.units, moment=moment))
     work.change("mass", f"divided by a mass of {mass:.6g} {unit}", divided)
 
 

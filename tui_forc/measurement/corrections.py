@@ -33,7 +33,7 @@ class Corrected:
 def correct(run: Measurement, settings: Settings) -> Corrected:
     """Take a run through the corrections of its kind."""
     # The config repeats these changes, so the file's hash still holds for what comes of them.
-    raw = _without_missing_numbers(convert(replace(run, seal=""), settings))
+    raw = without_missing_numbers(convert(replace(run, seal=""), settings))
     if not len(raw):
         raise ForcError("there are no points")
     if settings.at == "hc-hu":
@@ -44,7 +44,7 @@ def correct(run: Measurement, settings: Settings) -> Corrected:
     return Corrected(raw, work.whole, work.used, work.drift, work.lower_branch, tuple(work.steps))
 
 
-def _without_missing_numbers(run: Measurement) -> Measurement:
+def without_missing_numbers(run: Measurement) -> Measurement:
     notes = []
     columns = [column for column in (run.h, run.hr, run.m, run.weight) if column is not None]
     finite = np.logical_and.reduce([np.isfinite(column) for column in columns])

@@ -47,9 +47,10 @@ def check_health(run: Measurement) -> Health:
             if worst and offset > DISPLACED * max(_nearby(offsets, i), floor):
                 share = 100 * offset / signal
                 suspects[numbers[i]] = f"lies {share:.2g}% off its neighbours"
+    drifts = [each.drift_percent for each in run.stacked if each.drift_percent is not None]
     return Health(
         *run.steps,
-        drift.percent if drift else None,
+        drift.percent if drift else max(drifts, default=None),
         noise,
         None if noise is None else 100 * noise / signal,
         dict(sorted(suspects.items())),

@@ -11,7 +11,7 @@ import numpy as np
 
 from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import ForcError
-from tui_forc.measurement.sources import Choices, SourceFile
+from tui_forc.measurement.sources import Choices, Repeat, SourceFile
 from tui_forc.measurement.units import Units
 
 Limits = tuple[float, float]
@@ -59,6 +59,17 @@ class DriftPoints:
         return replace(self, before=np.searchsorted(rows, self.before))
 
 
+@dataclass(frozen=True, eq=False)
+class Loop:
+    """A hysteresis loop or an initial curve from before the FORCs, in the run's units."""
+
+    h: Floats
+    m: Floats
+
+    def scaled(self, by_field: float, by_moment: float) -> "Loop":
+        return Loop(self.h * by_field, self.m * by_moment)
+
+
 def _no_drift() -> DriftPoints:
     return DriftPoints(np.empty(0), np.empty(0), np.empty(0, np.int64))
 
@@ -93,6 +104,8 @@ class Measurement:
     sources: tuple[SourceFile, ...] = ()
     seal: str = field(default="", repr=False)  # the digest of the points as they were read
     planned_window: tuple[Limits, Limits] | None = None  # even while the data do not yet fill it
+    loop: Loop | None = None
+    stacked: tuple[Repeat, ...] = ()  # the runs that were merged into this one
 
     def __post_init__(self) -> None:
         _own_columns(self, _COLUMNS)

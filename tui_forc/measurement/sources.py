@@ -36,6 +36,19 @@ class SourceFile:
         return hashlib.sha256(self.data).hexdigest()
 
 
+class Repeat(NamedTuple):
+    """One run of a stack, whose moment was gain × the stack's + offset, in the stack's unit."""
+
+    name: str
+    gain: float
+    offset: float
+    weight: float  # its share of a node that all runs have
+    noise: float  # of one point, once the gain is undone
+    departure: float  # from the other runs, in standard deviations
+    drift_percent: float | None
+    aligned: bool  # whether its curves were shifted to meet, and so lost their zero
+
+
 class PointsFile(NamedTuple):
     """Output points, in the run's units."""
 

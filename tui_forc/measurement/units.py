@@ -21,6 +21,7 @@ FAMILIES: tuple[dict[str, float], ...] = (
 )
 MAGNETIC_FIELDS, VOLTAGES, MASSES = FAMILIES[0], FAMILIES[1], FAMILIES[-1]
 MOMENTS = {*FAMILIES[2], *FAMILIES[3], *FAMILIES[4]}
+PER_LARGEST = "1"  # the unit of a moment that was divided by its largest
 _WORDS = {
     **{"tesla": "T", "oersted": "Oe", "gauss": "G", "kilogauss": "kG", "kgauss": "kG"},
     **{"volt": "V", "volts": "V", "am": "A m^2"},  # Lake Shore's square can be lost.
@@ -57,6 +58,11 @@ def unit_named(text: str) -> str:
     return re.sub(r"[^ -~]", "?", plain(text).strip().replace("²", "^2").replace("µ", "u"))[:24]
 
 
+def are_alike(first: str, second: str) -> bool:
+    """Whether one unit can be converted to the other."""
+    return first == second or any(first in family and second in family for family in FAMILIES)
+
+
 def factor(source: str, target: str, setting: str) -> float:
     """What multiplies a value in `source` to give it in `target`."""
     if source == target:
@@ -64,9 +70,10 @@ def factor(source: str, target: str, setting: str) -> float:
     for family in FAMILIES:
         if source in family and target in family:
             return family[source] / family[target]
-    if not source:
+    if not source or not target:
+        lacking = "moment-unit" if {source, target} & MOMENTS else "field-unit"
         raise SettingError(
-            setting, f"the file states no unit to relate {target} to; set field-unit"
+            setting, f"the file states no unit to relate {target or source} to; set {lacking}"
         )
     raise SettingError(setting, f"{source} cannot be converted to {target}")
 

@@ -21,6 +21,7 @@ class Axis:
     unit: str
     limits: tuple[float, float]
     log: bool = False
+    names: tuple[str, ...] = ()  # of the places 0, 1, 2 and so on, in place of numbers
 
     @classmethod
     def around(
@@ -118,6 +119,18 @@ class Dots:
 
 
 @dataclass(frozen=True)
+class Spots:
+    """A few points that each stand for something, such as a specimen."""
+
+    x: Floats
+    y: Floats
+    colour: int = BLUE
+    label: str = ""
+    names: Sequence[str] = ()  # A figure writes them beside the points, where there is room.
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
 class Bars:
     edges: Floats
     heights: Floats
@@ -132,9 +145,10 @@ class Mark:
     colour: int | None = None
     label: str = ""
     crossing: bool = False  # whether a figure rules the lines of the profiles through it
+    text: str = ""  # one character, in place of a symbol
 
 
-Layer = Line | Family | Dots | Bars | Mark
+Layer = Line | Family | Dots | Spots | Bars | Mark
 
 
 @dataclass(frozen=True)
@@ -176,3 +190,5 @@ class View:
     led: bool = False  # whether it is a map, its two profiles and the curves, with the map largest
     width: float | None = None  # of a figure, in mm
     dpi: int = 300
+    is_sheet: bool = False  # whether it is many small maps, each with its own scale and no bar
+    significant: bool | None = None  # whether anything is, if that is not the result's to say

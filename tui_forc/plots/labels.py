@@ -10,6 +10,8 @@ from tui_forc.measurement.units import pretty
 from tui_forc.plots.description import Axis
 from tui_forc.smoothing.derivatives import DERIVATIVES, powers_of
 
+MOST_NAMED = 40  # places on one axis
+
 
 def number(value: float | None, digits: int = 3) -> str:
     """Short, as 58, 0.25 or 9.1e-3; a dash for a value that is missing."""
@@ -47,6 +49,10 @@ def exponent_of(axis: Axis) -> int:
 def ticks_of(axis: Axis, most: int) -> list[tuple[float, str]]:
     """At most about `most` round values, with their labels."""
     low, high = axis.limits
+    if axis.names:
+        return [(float(at), name) for at, name in enumerate(axis.names)][
+            :: len(axis.names) // MOST_NAMED + 1
+        ]
     if axis.log:
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
         for factors in ((1, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):

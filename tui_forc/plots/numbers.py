@@ -2,26 +2,39 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
-from tui_forc.plots.description import Axis, Bars, Dots, Family, Line, Plot, Relief, TextTable, View
-from tui_forc.text import plain
+from tui_forc.plots.description import (
+    Axis,
+    Bars,
+    Dots,
+    Family,
+    Line,
+    Plot,
+    Relief,
+    Spots,
+    TextTable,
+    View,
+)
+from tui_forc.text import as_cell, plain
 
 MAP_POINTS = 61  # a side, which keeps a map within what terminals will copy
-Row = Sequence[str | float]
+Cells = Sequence[str | float]
 
 
 def as_text(view: View) -> str:
     """An empty line parts the panels. Of a map with company, only the map is given."""
-    blocks = []
-    for panel in view.panels[:1] if view.led else view.panels:
-        lines = ("\t".join(map(_cell, row)) for row in _rows(panel))
-        blocks.append("".join(f"{line}\n" for line in lines))
-    return "\n".join(blocks)
+    panels = view.panels[:1] if view.led else view.panels
+    return "\n".join(rows_as_text(_rows(panel)) for panel in panels)
 
 
-def _rows(panel: Plot | Relief | TextTable) -> Iterable[Row]:
+def rows_as_text(rows: Iterable[Cells]) -> str:
+    return "".join("\t".join(map(_cell, row)) + "\n" for row in rows)
+
+
+def _rows(panel: Plot | Relief | TextTable) -> Iterable[Cells]:
     if isinstance(panel, TextTable):
         yield from panel.rows
     elif panel.heat:
@@ -32,7 +45,7 @@ def _rows(panel: Plot | Relief | TextTable) -> Iterable[Row]:
         yield from _layers(panel)
 
 
-def _layers(plot: Plot) -> Iterable[Row]:
+def _layers(plot: Plot) -> Iterable[Cells]:
     titles = [_title(plot.x), _title(plot.y)]
     for layer in plot.layers:
         if isinstance(layer, Line) and layer.spread is not None:
@@ -41,6 +54,9 @@ def _layers(plot: Plot) -> Iterable[Row]:
         elif isinstance(layer, Line | Dots):
             yield [*titles, layer.label]
             yield from np.column_stack([layer.x, layer.y]).tolist()
+        elif isinstance(layer, Spots):
+            yield [*titles, layer.label]
+            yield from zip_longest(layer.x, layer.y, layer.names, fillvalue="")
         elif isinstance(layer, Bars):
             yield titles
             yield from zip((layer.edges[1:] + layer.edges[:-1]) / 2, layer.heights, strict=True)
@@ -59,5 +75,4 @@ def _cell(value: str | float) -> str:
         return f"{value:.6g}" if np.isfinite(value) else ""
     text = plain(value)
     is_amount = re.fullmatch(r"-|-[\d.]+(e-?\d+)?( [\w /²]+)?", text)
-    # A spreadsheet would take such a start for a formula, or for a quotation.
-    return f"'{text}" if re.match(r'\s*[-=+@"]', text) and not is_amount else text
+    return text if is_amount else as_cell(text)

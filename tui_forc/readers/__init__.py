@@ -1,7 +1,7 @@
 """Bytes to a Measurement: one module for each format, over one table parser and one splitter."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
@@ -12,6 +12,7 @@ from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement.conversion import convert, with_declared_units
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.sources import SourceFile
+from tui_forc.measurement.stacking import stacked
 from tui_forc.readers import (
     aixacct,
     columns,
@@ -23,6 +24,7 @@ from tui_forc.readers import (
     quantum_design,
     variforc,
 )
+from tui_forc.readers.bundles import bundle, unbundle
 from tui_forc.readers.source import Source
 from tui_forc.readers.workbook import sheets_in
 from tui_forc.settings.model import Settings
@@ -64,13 +66,71 @@ def read(
     return parse(input_bytes(path, settings), path, settings)
 
 
-def input_bytes(path: Path, settings: Settings) -> bytes:
-    """All that `parse` needs from the disk."""
-    return joining.pack(path) if settings.join else read_bytes(path)
+def stack(runs: Sequence[Measurement], drift: str = "auto") -> Measurement:
+    """Merge repeated runs of one specimen into one run with less noise.
+
+    Args:
+        runs: Two or more, whose units can be converted. Their grids may differ.
+        drift: That setting. Each run is corrected before they are merged.
+
+    Returns:
+        A run in the first one's units. Its `stacked` has each run's gain, offset and weight, and
+        its `warnings` name any that does not belong.
+
+    Raises:
+        ForcError: For runs that cannot be merged.
+    """
+    settings = Settings().changed(drift=drift)
+    merged = stacked(runs, settings)
+    plain = [run for run in runs if run.is_as_read and len(run.sources) == 1]
+    if len(plain) < len(runs) or any(run.read_with != runs[0].read_with for run in runs):
+        return merged
+    repeats = [run.sources[0].path for run in runs[1:]]
+    return _vouched_for(merged, runs, settings.changed(**runs[0].read_with, repeats=repeats))
+
+
+def input_bytes(path: Path, settings: Settings, known: Sequence[SourceFile] = ()) -> bytes:
+    """All that `parse` needs. Files that are `known` are not read again."""
+    kept = {file.path: file.data for file in known}
+
+    def contents(path: Path) -> bytes:
+        if path.absolute() in kept:
+            return kept[path.absolute()]
+        return joining.pack(path) if settings.join else read_bytes(path)
+
+    return _together([contents(each) for each in _paths(path, settings)])
+
+
+def _paths(path: Path, settings: Settings) -> list[Path]:
+    return [path, *map(Path, settings.parsed("repeats") or ())]
+
+
+def _together(contents: Sequence[bytes]) -> bytes:
+    if len(contents) == 1:
+        return contents[0]
+    return bundle({str(number): data for number, data in enumerate(contents)})
 
 
 def parse(data: bytes, path: Path, settings: Settings) -> Measurement:
-    """The run in a file's bytes. `path` only names it."""
+    """The run in what `input_bytes` gave. `path` only names it."""
+    if not settings.repeats:
+        return _parse_one(data, path, settings)
+    contents, _ = unbundle(data) or ({}, [])
+    each = zip(contents.values(), _paths(path, settings), strict=True)
+    runs = [_parse_one(*file, settings.without("repeats")) for file in each]
+    return _vouched_for(stacked(runs, settings), runs, settings)
+
+
+def _vouched_for(run: Measurement, parts: Sequence[Measurement], settings: Settings) -> Measurement:
+    """A run that reading these files with these settings gives again."""
+    sources = tuple(part.sources[0] for part in parts)
+    sha256 = hashlib.sha256(_together([file.data for file in sources])).hexdigest()
+    return replace(
+        run, seal="", sources=sources, sha256=sha256, read_with=settings.of_reading()
+    ).sealed()
+
+
+def _parse_one(data: bytes, path: Path, settings: Settings) -> Measurement:
     source = Source(path, "", settings)
     with _naming(path):
         run = _read_folder(source, data) if settings.join else _read_file(source, data)

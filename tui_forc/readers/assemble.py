@@ -9,7 +9,7 @@ import numpy as np
 
 from tui_forc.arrays import Floats
 from tui_forc.errors import ForcError
-from tui_forc.measurement.model import DriftPoints, Measurement, usual_step
+from tui_forc.measurement.model import DriftPoints, Loop, Measurement, usual_step
 from tui_forc.measurement.units import Units
 from tui_forc.readers.loading import Columns
 from tui_forc.readers.runs import run_names, run_starts, temperature_sweeps
@@ -61,6 +61,7 @@ def from_sweeps(
         units=Units(*columns.units),
         sign=parts.sign,
         format=name,
+        loop=Loop(h[: parts.leading], m[: parts.leading]) if parts.leading else None,
     )
 
 

@@ -1,10 +1,5 @@
-"""A folder with one file for each curve.
+"""A folder with one file for each curve."""
 
-Its files are packed into one string of bytes. That is then hashed, kept for a job and parsed
-just as a single file's bytes are.
-"""
-
-import json
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -16,6 +11,7 @@ from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.units import factor
 from tui_forc.readers.assemble import from_sweeps
+from tui_forc.readers.bundles import bundle, unbundle
 from tui_forc.readers.loading import Columns
 from tui_forc.readers.source import Source
 from tui_forc.text import MOST_BYTES, NOT_DATA, read_bytes
@@ -34,25 +30,15 @@ def pack(folder: Path) -> bytes:
     if sum(path.stat().st_size for path in curves) > MOST_BYTES:
         raise ForcError(f"{folder}: its files are over the limit of 500 MB")
     files = {path.name: read_bytes(path) for path in curves}
-    index = {
-        "sizes": {name: len(data) for name, data in files.items()},
-        "others": [path.name for path in paths if path.name not in files],
-    }
-    return b"".join([json.dumps(index).encode(), b"\n", *files.values()])
+    return bundle(files, [path.name for path in paths if path.name not in files])
 
 
 def unpack(data: bytes) -> tuple[dict[str, bytes], list[str]]:
     """The files by name, and the names of those that were left out."""
-    head, _, rest = data.partition(b"\n")
-    try:
-        index = json.loads(head)
-        sizes, others = index["sizes"], index["others"]
-    except (ValueError, KeyError, TypeError):
-        raise SettingError("join", "give it to read, with the folder of the curves") from None
-    files, at = {}, 0
-    for name, size in sizes.items():
-        files[name], at = rest[at : at + size], at + size
-    return files, others
+    found = unbundle(data)
+    if found is None:
+        raise SettingError("join", "give it to read, with the folder of the curves")
+    return found
 
 
 def joined(source: Source, pieces: Sequence[Measurement], names: Sequence[str]) -> Measurement:

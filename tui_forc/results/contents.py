@@ -18,9 +18,14 @@ TEXT_OUTPUTS = {
     r"selection\.csv": r"(nn|sc0),",
     r"profile-(hc|hu|x|y)\.csv": r"\w+,value,se\n",
     r"(coercivity|interaction|backfield|reversal|reversible|central-ridge)\.csv": r"\w+,value,se\n",
+    r"(difference|em\d)\.csv": r"hc,hu,rho,rho_se",
+    r"(proportions|scores|corners)\.csv": r"name,(em|pc)1\b",
+    r"variance\.csv": r"pc,share\n",
     r"methods\.txt": r"The .* were processed with tui-forc ",
 }
-TRUTHS = {r".*-truth\.csv": r"x,y,f,true_f,"}  # which `synth` writes beside a simulated run
+TRUTHS = {r".*-truth\.csv": r"x,y,f,true_f,|name,true_"}  # which `synth` writes beside its runs
+BATCH_TABLES = {r"summary(-\d+)?\.csv": r"name,smoothing,curves,"}
+UNMIXING_FIGURES = ("variance", "scores", "members", "proportions")
 LARGEST_SUMMARY = 1_000_000  # bytes; a larger summary.json is another program's
 
 
@@ -62,8 +67,12 @@ def measurements_in(folder: Path) -> list[Path]:
         if path.is_file()
         and not path.name.startswith(".")
         and path.suffix.lower() not in NOT_DATA
-        and not _starts_as(path, TEXT_OUTPUTS | TRUTHS)
+        and not _starts_as(path, TEXT_OUTPUTS | TRUTHS | BATCH_TABLES)
     ]
+
+
+def is_batch_table(path: Path) -> bool:
+    return _starts_as(path, BATCH_TABLES)
 
 
 def is_config(path: Path) -> bool:
@@ -81,6 +90,8 @@ def _other_outputs(folder: Path) -> set[str]:
     except ForcError:
         return names
     views = settings.parsed("views")
+    if _starts_as(folder / "proportions.csv", TEXT_OUTPUTS):
+        views = UNMIXING_FIGURES
     if any(folder.glob("nn-*")):
         views = ("comparison",)
     kinds = settings.parsed("figures")

@@ -1,17 +1,22 @@
 """Saving a result as a run folder."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from tui_forc.analysis.difference import difference
 from tui_forc.analysis.result import Result
+from tui_forc.analysis.unmixing.unmixing import Unmixing
 from tui_forc.errors import ForcError, Unavailable
 from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import Look, Scene
 from tui_forc.progress import report, stage
 from tui_forc.results.staging import staged
 from tui_forc.results.summary import json_text, summary_of
-from tui_forc.results.tables import fixed_selection, write_selection, write_tables
+from tui_forc.results.tables import fixed_selection, write_grids, write_selection, write_tables
+from tui_forc.results.unmixed import write_unmixing
 from tui_forc.settings.config import Config, config_text
 from tui_forc.settings.model import Settings
 from tui_forc.version import FORMAT_VERSION, __version__
@@ -20,7 +25,7 @@ LONGEST_STEM = 100  # characters, which leaves room within the systems' limits o
 
 
 def save(
-    result: Result,
+    result: Result | Unmixing,
     folder: str | PathLike[str] | None = None,
     *,
     parent: str | PathLike[str] | None = None,
@@ -31,12 +36,12 @@ def save(
     """Write a run folder: tables, summary, config and figures. It appears whole or not at all.
 
     Args:
-        result: From `analyse`.
+        result: From `analyse` or `unmix`.
         folder: The exact folder. By default a new numbered one, named after the input.
         parent: Where that numbered folder goes; by default beside the input.
         overwrite: Replace `folder` if it holds an earlier run and nothing else.
         look: The zoom, cursor and angle of the figures.
-        pinned: A second result, for the view `comparison`.
+        pinned: A second result, for the views `comparison` and `difference`.
 
     Returns:
         The folder.
@@ -44,19 +49,20 @@ def save(
     Raises:
         ForcError: If it cannot be written, or would replace something unasked.
     """
+    if isinstance(result, Unmixing):
+        inputs = list(result.hashes)
+        target = _target(folder, parent, "unmix", inputs, overwrite)
+        with staged(target, numbered=folder is None, overwrite=overwrite) as place:
+            write_unmixing(result, place.work)
+        return place.final
     run = result.run
     source = run.sources[0].path if run.is_as_read else run.path
-    if folder is None and source:
-        target = Path(parent or source.parent, f"{source.stem[:LONGEST_STEM]}-forc")
-    elif folder is None:
-        target = Path(parent or "", "data-forc")
-    else:
-        target = Path(folder)
-        inputs = (source, result.points_file and result.points_file.path)
-        if overwrite and any(
-            path and Path(path).resolve().is_relative_to(target.resolve()) for path in inputs
-        ):
-            raise ForcError(f"{target}: it holds the input, so it will not be overwritten")
+    inputs = [source] if source else []
+    inputs += [file.path for each in (result, pinned) if each for file in each.run.sources]
+    stem = f"{source.stem[:LONGEST_STEM]}-forc" if source else "data-forc"
+    if result.points_file and folder:
+        inputs.append(result.points_file.path)
+    target = _target(folder, parent, stem, inputs, overwrite)
     look = replace(look or Look(), mask=result.settings.significance)
     with staged(target, numbered=folder is None, overwrite=overwrite) as place:
         scene = Scene(result.prepared, result, look, pinned)
@@ -68,13 +74,34 @@ def save(
     return place.final
 
 
+def _target(
+    folder: str | PathLike[str] | None,
+    parent: str | PathLike[str] | None,
+    stem: str,
+    inputs: Sequence[Path],
+    overwrite: bool,
+) -> Path:
+    """The folder asked for; else the stem of a numbered one, by default beside the first input."""
+    if folder is None:
+        return Path(parent or (inputs[0].parent if inputs else ""), stem)
+    target = Path(folder)
+    if overwrite and any(path.resolve().is_relative_to(target.resolve()) for path in inputs):
+        raise ForcError(f"{target}: it holds the input, so it will not be overwritten")
+    return target
+
+
 def _write_run(scene: Scene, folder: Path) -> None:
     result = scene.require_result()
     profiles = scene.profiles()
     left_out: dict[str, str] = {}
     if not result.settings.figures_only:
         left_out = write_tables(result, profiles, folder)
-    left_out |= _write_figures(scene, folder, result.settings.parsed("views"))
+    views = result.settings.parsed("views")
+    if scene.pinned and "difference" in views and not result.settings.figures_only:
+        with suppress(Unavailable):  # The figure gives the reason.
+            found = difference(result, scene.pinned, result.settings.normalise)
+            write_grids(folder / "difference.csv", found.diagram, found.run.units)
+    left_out |= _write_figures(scene, folder, views)
     summary = summary_of(result, profiles, left_out)
     (folder / "methods.txt").write_text(summary["methods"] + "\n", "utf-8")
     (folder / "summary.json").write_text(json_text(summary), "utf-8")
@@ -101,6 +128,8 @@ def _write_series(scene: Scene, folder: Path) -> None:
 
 def _write_config(scene: Scene, settings: Settings, folder: Path) -> None:
     run, points = scene.prepared.run, scene.require_result().points_file
+    if settings.repeats:  # The working folder may have changed since they were read.
+        settings = settings.changed(repeats=[file.path for file in run.sources[1:]])
     config = Config(settings)
     if points:
         config = Config(settings.changed(points=points.path), points_sha256=points.sha256)

@@ -1,17 +1,15 @@
 """Writing test problems with their truth."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from tui_forc.errors import ForcError
 from tui_forc.plots.description import View
-from tui_forc.results.disk import patiently
-from tui_forc.results.staging import staged, workspace
-from tui_forc.results.tables import write_csv
+from tui_forc.results.staging import staged, write_files
+from tui_forc.results.tables import write_csv, write_rows
 from tui_forc.settings.model import FIGURE_TYPES
 from tui_forc.synthetic.export import micromag_text
 from tui_forc.synthetic.generate import Sample
+from tui_forc.synthetic.specimens import MIXTURES, mixture
 
 
 def write_truth(sample: Sample, path: Path) -> None:
@@ -28,14 +26,7 @@ def save_problem(sample: Sample, path: Path, micromag: bool, overwrite: bool) ->
         writers[path] = lambda where: where.write_text(text, "ascii")
     truth = path.with_name(f"{path.stem}-truth.csv") if micromag else path
     writers[truth] = lambda where: write_truth(sample, where)
-    for target in writers:
-        if target.is_dir() or (target.exists() and not overwrite):
-            raise ForcError(f"{target}: it exists already; choose another name, or use --overwrite")
-    with workspace(path.absolute().parent) as work:
-        for target, write in writers.items():
-            write(work / target.name)
-        for target in writers:
-            patiently(partial((work / target.name).replace, target))
+    write_files(writers, overwrite)
     return list(writers)
 
 
@@ -46,4 +37,16 @@ def save_lab_view(sample: Sample, view: View, parent: Path) -> Path:
     with staged(parent / f"{sample.problem.function}-lab", numbered=True) as place:
         write_truth(sample, place.work / "problem.csv")
         save_figure(view, [place.work / f"view.{kind}" for kind in FIGURE_TYPES])
+    return place.final
+
+
+def save_suite(folder: Path, seed: int) -> Path:
+    """Simulated mixtures of three end members as MicroMag files, with their true proportions."""
+    with staged(folder) as place:
+        rows: list[Sequence[object]] = [("name", "true_em1", "true_em2", "true_em3")]
+        for number, shares in enumerate(MIXTURES, 1):
+            name, run = f"core-{number:02d}.frc", mixture(shares).measure(seed + number)
+            (place.work / name).write_text(micromag_text(run, "a mixture"), "ascii")
+            rows.append((name, *map(float, shares)))
+        write_rows(place.work / "suite-truth.csv", rows)
     return place.final

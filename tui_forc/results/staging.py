@@ -4,14 +4,15 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from tui_forc.errors import ForcError
 from tui_forc.results.contents import is_run_folder, strangers_in
-from tui_forc.results.disk import rename
+from tui_forc.results.disk import patiently, rename
 from tui_forc.results.locks import is_abandoned, machine, owning
 
 PREFIX = ".tui-forc-partial-"
@@ -87,6 +88,18 @@ def staged(folder: Path, numbered: bool = False, overwrite: bool = False) -> Ite
             raise Unplaced(f"{problem}; it is kept in {_keep(work, folder)}") from None
         except ForcError as error:
             raise Unplaced(f"{error}; the new result is kept in {_keep(work, folder)}") from None
+
+
+def write_files(writers: Mapping[Path, Callable[[Path], object]], overwrite: bool) -> None:
+    """Files of one folder, each by a function that is told where to write it."""
+    for target in writers:
+        if target.is_dir() or (os.path.lexists(target) and not overwrite):
+            raise ForcError(f"{target}: it exists already; choose another name, or use --overwrite")
+    with workspace(next(iter(writers)).absolute().parent) as work:
+        for target, write in writers.items():
+            write(work / target.name)
+        for target in writers:
+            patiently(partial((work / target.name).replace, target))
 
 
 def check_free(folder: Path, overwrite: bool) -> None:

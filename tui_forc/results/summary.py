@@ -53,6 +53,7 @@ def info_of(run: Measurement) -> dict[str, Any]:
         "moment_unit": run.units.moment or None,
         "saturation": kind_of(run).saturation,
         "health": asdict(check_health(run)),
+        "stack": [each._asdict() for each in run.stacked],
         "skipped": list(run.skipped),
         "warnings": [*run.warnings, *signal_warnings(run)],
     }
@@ -110,6 +111,7 @@ def summary_of(
             summary["central_ridge_share"], left_out["central_ridge_share"] = None, str(reason)
     if result.kind.has_bulk_values:
         summary["bulk"] = {**dict.fromkeys(result.bulk.missing), **result.bulk.values}
+        summary["saturated"] = result.bulk.saturated
         left_out |= {f"bulk {name}": why for name, why in result.bulk.missing.items()}
     return {
         **summary,

@@ -1,7 +1,7 @@
 """CSV tables, each title followed by its unit."""
 
 import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +10,12 @@ from tui_forc.analysis.histogram import histogram
 from tui_forc.analysis.profiles import Profile
 from tui_forc.analysis.result import Result
 from tui_forc.errors import Unavailable
+from tui_forc.measurement.units import Units
 from tui_forc.progress import report, stage
 from tui_forc.results.numbers import format_rows
 from tui_forc.smoothing.derivatives import DERIVATIVES, POWERS
 from tui_forc.smoothing.selection import DF_CRITERIA, Selection, Trial
+from tui_forc.text import as_cell
 
 ROWS_AT_ONCE = 20_000
 _MOMENTS = ("m", "f", "residual", "residual_smooth", "fit_se", "fit_low", "fit_high")
@@ -112,3 +114,24 @@ def write_selection(folder: Path, selection: Selection) -> None:
             row["chosen"] = int(trial is selection.best)
     columns = {title: np.array([row[title] for row in rows], float) for title in rows[0]}
     write_csv(folder / "selection.csv", columns)
+
+
+def write_rows(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    """A small table with text in it, in UTF-8. None and NaN are empty cells."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows([_cell(v) for v in row] for row in rows)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.12g}" if np.isfinite(value) else ""
+    if isinstance(value, int):
+        return str(int(value))
+    return "" if value is None else as_cell(value)
+
+
+def write_grids(path: Path, grids: Mapping[str, np.ndarray], units: Units) -> None:
+    """A diagram's points that have data."""
+    keep = np.isfinite(grids["rho"])
+    titles = {"hc": units.field, "hu": units.field, "rho": units.rho, "rho_se": units.rho}
+    write_csv(path, {name: values[keep] for name, values in grids.items()}, titles)

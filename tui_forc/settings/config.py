@@ -3,11 +3,12 @@
 import os
 import shlex
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import tomlkit
+from pydantic import TypeAdapter, ValidationError
 from tomlkit.exceptions import TOMLKitError
 
 from tui_forc.errors import ForcError, SettingError
@@ -16,6 +17,26 @@ from tui_forc.settings.model import Settings
 from tui_forc.text import decode, read_bytes
 from tui_forc.version import FORMAT_VERSION
 
+Corners = tuple[tuple[float, ...], ...]
+_SuiteKeys = tuple[list[str], tuple[str, ...] | None, int | None, Corners | None]
+
+
+class Suite(NamedTuple):
+    """What an unmixing needs beside the settings."""
+
+    inputs: tuple[Path, ...]
+    sha256: tuple[str, ...] = ()  # of each input when it was saved
+    members: int | None = None
+    corners: Corners | None = None  # each end member's scores
+
+    def doubts(self, sha256: Mapping[Path, str]) -> list[str]:
+        """Which of the files that now have these hashes are not the ones that were saved."""
+        return [
+            f"{path.name} has changed since this config was saved"
+            for path, saved in zip(self.inputs, self.sha256, strict=False)
+            if sha256.get(path, saved) != saved
+        ]
+
 
 class Config(NamedTuple):
     settings: Settings
@@ -23,6 +44,7 @@ class Config(NamedTuple):
     sha256: str | None = None  # of the input when the run was saved
     points_sha256: str | None = None  # likewise of the file of output points
     not_repeated: str | None = None  # what of the saved run this config cannot give again
+    suite: Suite | None = None  # in the config of an unmixing
 
     def doubts(self, sha256: str, points_sha256: str | None = None) -> list[str]:
         """Why a run on files with these hashes will not be the one that was saved."""
@@ -55,16 +77,42 @@ def load_config(path: Path) -> Config:
     check_version(values.pop("format_version", FORMAT_VERSION), path)
     source, sha256 = values.pop("input", None), values.pop("input_sha256", None)
     points_sha256, not_repeated = (values.pop(n, None) for n in ("points_sha256", "not_repeated"))
+    suite = _suite_in(values, path)
     try:
         settings = Settings(**values)
     except SettingError as error:
         keys = [field_name(line.partition("=")[0]) for line in text.split("\n")]
         line = f", line {keys.index(error.name) + 1}" if error.name in keys else ""
         raise ForcError(f"{path}{line}: {error}") from None
-    if settings.points:
-        settings = settings.changed(points=_located(settings.points, path))
+    settings = settings.changed(**_files_of(settings, lambda name: _located(name, path)))
     located = _located(str(source), path) if source else None
-    return Config(settings, located, sha256, points_sha256, not_repeated)
+    return Config(settings, located, sha256, points_sha256, not_repeated, suite)
+
+
+def _suite_in(values: dict[str, Any], path: Path) -> Suite | None:
+    """Takes its keys out of `values`."""
+    if "inputs" not in values:
+        return None
+    given = [values.pop(name, None) for name in ("inputs", "inputs_sha256", "members", "corners")]
+    try:
+        names, hashes, members, corners = TypeAdapter(_SuiteKeys).validate_python(given)
+    except ValidationError:
+        raise ForcError(
+            f"{path}: inputs must be a list of files, members a whole number, and corners a list "
+            "of lists of numbers"
+        ) from None
+    return Suite(tuple(_located(name, path) for name in names), hashes or (), members, corners)
+
+
+def _files_of(settings: Settings, moved: Callable[[str], object]) -> dict[str, Any]:
+    """The settings that name files, with each name passed through `moved`."""
+    found: dict[str, Any] = {}
+    for name, option in options_of(Settings).items():
+        if option.files == "one" and getattr(settings, name):
+            found[name] = moved(getattr(settings, name))
+        elif option.files == "many" and getattr(settings, name):
+            found[name] = [moved(each) for each in settings.parsed(name)]
+    return found
 
 
 def check_version(version: object, path: Path) -> None:
@@ -87,20 +135,30 @@ def config_text(config: Config, folder: Path, only_given: bool = False) -> str:
         document["points-sha256"] = config.points_sha256
     if config.not_repeated:
         document["not-repeated"] = config.not_repeated
-    group = ""
+    if suite := config.suite:
+        document["inputs"] = _rows([_path_text(path, folder) for path in suite.inputs])
+        document["inputs-sha256"] = _rows(suite.sha256)
+        document["members"] = suite.members
+        document["corners"] = _rows([list(corner) for corner in suite.corners or ()])
+    group, files = "", _files_of(config.settings, lambda name: _path_text(Path(name), folder))
     for name, option in options_of(Settings).items():
         if only_given and name not in config.settings.model_fields_set:
             continue
         if option.group != group:
             group = option.group
             document.add(tomlkit.nl()).add(tomlkit.comment(group))
-        value = getattr(config.settings, name)
-        if name == "points" and value:
-            value = _path_text(Path(value), folder)
+        value = files.get(name, getattr(config.settings, name))
         document[flag_name(name)] = option.blank if value is None else value
     # tomlkit writes an escape character as \e, which only TOML 1.1 allows.
     parts = tomlkit.dumps(document).split("\\\\")
     return "\\\\".join(part.replace("\\e", "\\u001b") for part in parts)
+
+
+def _rows(items: Sequence[object]) -> object:
+    """A TOML array with a line for each item."""
+    array = tomlkit.array()
+    array.extend(items)
+    return array.multiline(True)
 
 
 def _path_text(path: Path, folder: Path) -> str:

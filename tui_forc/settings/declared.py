@@ -1,6 +1,7 @@
 """A model whose fields carry all that a form, a flag and a reference page need."""
 
 import re
+import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import IntEnum, auto
@@ -48,6 +49,7 @@ class Option:
     curves_only: bool = False
     of_specimen: bool = False  # Its value suits one specimen, and would be wrong for another,
     general: tuple[str, ...] = ()  # unless it is one of these.
+    files: Literal["", "one", "many"] = ""  # whether it names files, which a config keeps relative
     kind: type = str
     default: Any = None
 
@@ -178,6 +180,8 @@ def options_of(model: type[Declared]) -> dict[str, Option]:
 def _clean(name: str, value: Any, option: Option) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
+    if option.files == "many" and isinstance(value, list | tuple):
+        value = shlex.join(map(str, value))
     if isinstance(value, list | tuple | range):
         value = ",".join(map(str, value))
     if value is None:

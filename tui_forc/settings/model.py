@@ -23,6 +23,7 @@ FORMATS = (
     *("microsense", "variforc"),
     *("h_m", "ha_hr_m", "hr_ha_m", "xyf"),
 )
+EXPORT_FORMATS = {"micromag": ".frc", "magic": ".txt", "forcinel": ".frc"}  # with their endings
 FIGURE_TYPES = ("png", "pdf", "svg")
 SINGLE_COLUMN, DOUBLE_COLUMN = 85.0, 178.0  # mm, which most journals accept
 RAW = {"drift": "none", "ends": False, "lower_branch": False}
@@ -63,6 +64,13 @@ def _parse_mass(text: str) -> syntax.Amount | Literal["file"]:
     if mass.value <= 0:
         raise ValueError("must be above 0")
     return mass
+
+
+def _parse_ms(text: str) -> syntax.Amount:
+    ms = with_unit("ms", syntax.MS_UNITS, text)
+    if ms.value <= 0:
+        raise ValueError("must be above 0")
+    return ms
 
 
 def _parse_slope(text: str) -> float | Literal["auto"]:
@@ -139,6 +147,10 @@ class Settings(Declared):
     join: Annotated[bool, OfInput(
         "Join", "Read a folder with one file for each curve as one run.", of_specimen=True,
     )] = False
+    repeats: Annotated[str | None, OfInput(
+        "Repeats", "Further runs of this specimen to stack with it, parted by spaces. run --stack "
+        "sets it.", blank="none", of_specimen=True, files="many", parse=syntax.file_names,
+    )] = None
     decimal: Annotated[Literal["auto", "point", "comma"], OfInput(
         "Decimal", "The decimal mark, for a file in which 1,234 could be read two ways.",
         aliases={".": "point", ",": "comma"},
@@ -171,6 +183,10 @@ class Settings(Declared):
         "Mass", "Divide moments by a mass such as 6.7 mg, or by the header's (file). A bare "
         "number is kg, or g with emu.", aliases={"auto": "file"}, curves_only=True,
         of_specimen=True, general=("file",), parse=_parse_mass,
+    )] = None
+    ms: Annotated[str | None, OfCorrections(
+        "Ms", "The saturation moment, as from a loop to a higher field. A bare number is in the "
+        "results' unit.", blank="auto", curves_only=True, of_specimen=True, parse=_parse_ms,
     )] = None
     exclude_curves: Annotated[str | None, OfCorrections(
         "Exclude", "Curves to leave out, counted from 1 as measured: 3,7,10-12.", curves_only=True,
@@ -251,7 +267,7 @@ class Settings(Declared):
     )] = "auto"
     points: Annotated[str | None, OfOutput(
         "Points", "A file of output points, in columns x, y or H, Hr.", blank="none",
-        applies=lambda s: s.at in ("auto", "points"), of_specimen=True,
+        applies=lambda s: s.at in ("auto", "points"), of_specimen=True, files="one",
     )] = None
     grid: Annotated[str | None, OfOutput(
         "Grid", "Grid points, as 200 or 300x200. auto is half the field step, at most 600 a side.",
@@ -314,6 +330,10 @@ class Settings(Declared):
         "Significant", "Outline in figures where rho differs from 0, at a false discovery rate "
         "of 0.05.",
     )] = True
+    normalise: Annotated[bool, OfOutput(
+        "Normalise", "Divide each of two runs by its largest moment before taking their "
+        "difference.", curves_only=True,
+    )] = False
     field_axis: Annotated[Literal["linear", "log"], OfOutput(
         "Field axis", "The axis on which coercivity distributions are drawn.", curves_only=True,
     )] = "linear"
@@ -364,7 +384,10 @@ class Settings(Declared):
         """The settings that say how a file is read, where they are set, by name and as text."""
         options = options_of(Settings)
         changed = self.differences()
-        return {name: changed[name] for name in changed if options[name].stage is Stage.READING}
+        names = [name for name in changed if options[name].stage is Stage.READING]
+        if self.repeats and "drift" in changed:  # Each repeat is corrected before they are merged.
+            names.append("drift")
+        return {name: changed[name] for name in names}
 
     def of_specimen(self) -> dict[str, str]:
         """The settings that describe one specimen, such as its mass, by name and as text."""

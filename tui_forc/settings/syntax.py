@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 from typing import NamedTuple
 
 from pydantic import AfterValidator
@@ -10,6 +11,7 @@ from tui_forc.settings.declared import choice, decimal_point
 
 FIELD_UNITS = ("T", "mT", "Oe", "kOe", "G", "kG", "A/m", "kA/m", "V")
 MOMENT_UNITS = ("A m^2", "emu", "uC/cm^2")
+MS_UNITS = (*MOMENT_UNITS, "A m^2/kg", "emu/g")
 MASS_UNITS = ("kg", "g", "mg")
 AXES = ("h", "hr", "hc", "hu", "x", "y")
 MOST_OUTPUT_POINTS = 25_000_000
@@ -31,7 +33,7 @@ class Box(NamedTuple):
 
 def with_unit(name: str, units: tuple[str, ...], text: str) -> Amount:
     """A number with an optional unit, as `0.4` or `0.4 mT`."""
-    match = re.fullmatch(rf"({_NUMBER})\s*([A-Za-z]\S*)?", decimal_point(name, text))
+    match = re.fullmatch(rf"({_NUMBER})\s*([A-Za-z].*)?", decimal_point(name, text))
     if not match or not math.isfinite(float(match[1])):
         raise ValueError(f"'{text}' is not a number")
     return Amount(float(match[1]), choice(name, match[2], units) if match[2] else None)
@@ -73,6 +75,13 @@ def whole_ranges(text: str) -> list[range]:
     if len(ranges) < len(found) or not all(part and part.start >= 1 for part in ranges):
         raise ValueError(f"'{text}' is not like 3,7,10-12; curves count from 1")
     return ranges
+
+
+def file_names(text: str) -> tuple[str, ...]:
+    """Parted by spaces, and quoted as in a shell. A backslash stays, as Windows needs it."""
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters, lexer.escape = True, "", ""
+    return tuple(lexer)
 
 
 def grid_size(text: str) -> tuple[int, int]:

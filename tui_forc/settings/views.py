@@ -80,6 +80,8 @@ _ALL = (
 
     ViewSpec("comparison", "comparison", "Compare", "comparison.side_by_side",
              in_diagram_axes=True, masked=True, names_files=True),
+    ViewSpec("difference", "difference", "Compare", "comparison.subtracted",
+             in_diagram_axes=True, masked=True, names_files=True),
     ViewSpec("page", "overview", "Compare", "page.one_page",
              in_diagram_axes=True, masked=True, headed=False),
 )

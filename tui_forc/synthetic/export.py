@@ -8,45 +8,13 @@ from tui_forc.measurement.conversion import convert
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
 from tui_forc.synthetic.specimens import SPECIMENS
+from tui_forc.writers import micromag
 
 MARK = "SIMULATED by tui-forc, not a measurement"
 
 
-def _blocks(run: Measurement) -> list[list[tuple[float, float]]]:
-    """A drift row, then a curve, and so on."""
-    blocks = []
-    for i, rows in enumerate(run.curve_rows):
-        blocks += [
-            [(run.drift.h[i], run.drift.m[i])],
-            list(zip(run.h[rows], run.m[rows], strict=True)),
-        ]
-    return blocks
-
-
 def micromag_text(run: Measurement, description: str) -> str:
-    """With the Series 0015 header, which the most programs know."""
-    (hc1, hc2), (hu1, hu2) = run.window or ((0, run.hc.max()), (run.hu.min(), run.hu.max()))
-    fields = {"Hb1": hu1, "Hb2": hu2, "Hc1": hc1, "Hc2": hc2, "HCal": run.drift.h[0]}
-    fields |= {"HNcr": run.steps[0], "HSat": 3 * run.drift.h[0]}
-    lines = [
-        "MicroMag 2900/3900 Data File (Series 0015)",
-        "First-order reversal curves",
-        "Configuration   :  VSM",
-        f"Units of measure:  {'cgs' if run.units.field == 'Oe' else 'Hybrid SI'}",
-        f'"{MARK}: {description}"',
-        "",
-        f"Averaging time = {0.1:+.6E}",
-        *(f"{key:<15}= {value:+.6E}" for key, value in fields.items()),
-        f"NCrv           = {run.curves}",
-        *(f"{key:<15}= {1:+.6E}" for key in ("PauseCal", "PauseNtl", "PauseSat", "SlewRate")),
-        "Smoothing      = 5",
-        "",
-        f"NData          = {len(run) + run.drift_points}",
-        "",
-    ]
-    for block in _blocks(run):
-        lines += [*(f"{h:+.6E},{m:+.6E}" for h, m in block), ""]
-    return "\n".join([*lines, "MicroMag 2900/3900 Data File ends", ""])
+    return micromag.as_text(run, f"{MARK}: {description}")
 
 
 def lakeshore_text(run: Measurement, description: str) -> str:
@@ -62,7 +30,7 @@ def lakeshore_text(run: Measurement, description: str) -> str:
         "Field Status,Moment (m) Status",
     ]
     time = 0.0
-    for segment, block in enumerate(_blocks(run)):
+    for segment, block in enumerate(micromag.blocks_of(run)):
         for h, m in block:
             lines.append(f"1,0,{segment},{h:.7f},{m:.6E},{time:.1f},GOOD,GOOD")
             time += 0.1

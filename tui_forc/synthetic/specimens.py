@@ -1,5 +1,6 @@
 """Simulated specimens that look like real ones, measured by the usual protocol."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -133,3 +134,25 @@ SPECIMENS = {
         saturation=3e-8,
     ),
 }
+
+# Soft interacting grains, a central ridge and hard grains. What each leaves over is reversible.
+END_MEMBERS = (
+    (Grains(0.4, 0.014, 0.55, 0.0, 0.016),),
+    (Grains(0.75, 0.04, 0.3, 0.0, 0.003),),
+    (Grains(0.8, 0.075, 0.18, -0.005, 0.011),),
+)
+MIXTURES = (
+    *((1, 0, 0), (0.8, 0.15, 0.05), (0.55, 0.4, 0.05), (0.3, 0.6, 0.1), (0, 1, 0)),
+    *((0.1, 0.6, 0.3), (0.3, 0.3, 0.4), (0.15, 0.15, 0.7), (0, 0, 1), (0.5, 0.05, 0.45)),
+)
+
+
+def mixture(shares: Sequence[float], noise: float = 1e-3) -> Specimen:
+    """Of the END_MEMBERS, by shares of the saturation moment."""
+    grains = [
+        each._replace(share=share * each.share)
+        for share, member in zip(shares, END_MEMBERS, strict=True)
+        for each in member
+        if share
+    ]
+    return Specimen(tuple(grains), Faults(noise, 0.3, noise / 4, 0.003), curves=81)

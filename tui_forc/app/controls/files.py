@@ -5,13 +5,20 @@ from pathlib import Path
 from rich.text import Text
 from textual.screen import Screen
 
-from tui_forc.app.messages import FileOpened, Say, SettingsChanged
+from tui_forc.app.messages import (
+    FileOpened,
+    FilesMarked,
+    Say,
+    SettingsChanged,
+    SuiteWanted,
+    TableWanted,
+)
 from tui_forc.app.session import Session
 from tui_forc.app.widgets.dialogs import Page, Question, ask, typed_path
 from tui_forc.app.widgets.picker import DEMO, Picker
 from tui_forc.errors import ForcError
 from tui_forc.home import home
-from tui_forc.results.contents import is_config, measurements_in
+from tui_forc.results.contents import is_batch_table, is_config, measurements_in
 from tui_forc.results.disk import write_whole
 from tui_forc.results.staging import workspace
 from tui_forc.settings.config import Config, command_line, config_text, load_config
@@ -24,14 +31,26 @@ class Files:
         self._screen, self._session = screen, session
 
     def choose(self, folder: Path | None = None) -> None:
-        ask(self._screen, Picker(folder or self._session.working_folder()), self.open)
+        ask(self._screen, Picker(folder or self._session.working_folder()), self._chosen)
+
+    def _chosen(self, paths: list[Path]) -> None:
+        if len(paths) == 1:
+            self.open(paths[0])
+        else:
+            self._screen.post_message(FilesMarked(paths))
 
     def open(self, path: Path) -> None:
-        """A data file, a config, a saved run or DEMO."""
+        """A data file, a config, a saved run, a batch's table or DEMO."""
         session = self._session
         if path == DEMO:
             path = _demo_file()
+        if is_batch_table(path):
+            self._screen.post_message(TableWanted(path))
+            return
         config = load_config(path) if is_config(path) else Config(session.carried_over(), path)
+        if config.suite:
+            self._screen.post_message(SuiteWanted(config))
+            return
         if config.input:
             session.open(config, path, {})
             self._screen.post_message(FileOpened())

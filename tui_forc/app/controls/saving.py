@@ -1,23 +1,23 @@
-"""Saves and batches, which become jobs."""
+"""Saves, which become jobs, and exports."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from textual.screen import Screen
 
+from tui_forc.app.messages import Say
 from tui_forc.app.session import Session
 from tui_forc.app.tabs import Tabs
-from tui_forc.app.widgets.dialogs import Question, ask, typed_path
+from tui_forc.app.widgets.dialogs import Menu, Question, ask, typed_path
 from tui_forc.app.widgets.jobs_panel import JobsPanel
 from tui_forc.errors import ForcError
 from tui_forc.jobs import queue
 from tui_forc.jobs.inputs import Task
 from tui_forc.plots.views.scene import Look
-from tui_forc.results.contents import is_config, measurements_in
 from tui_forc.results.disk import can_write
-from tui_forc.settings.declared import flag_name
-from tui_forc.settings.model import FIGURE_TYPES, Settings
-from tui_forc.text import counted
+from tui_forc.results.exporting import export
+from tui_forc.settings.model import EXPORT_FORMATS, FIGURE_TYPES, Settings
 
 
 class Saving:
@@ -26,7 +26,7 @@ class Saving:
 
     def save(self, elsewhere: bool = False) -> None:
         task = self._on_screen(self._session.settings)
-        self._submit([task], self._session.working_folder(), elsewhere)
+        self._submit(task, self._session.working_folder(), elsewhere)
 
     def save_view(self) -> None:
         session, view = self._session, self._tabs.view
@@ -35,14 +35,29 @@ class Saving:
         task = self._on_screen(
             session.settings.changed(views=view.name, figures=FIGURE_TYPES, figures_only=True)
         )
-        self._submit([task], session.working_folder(), look=session.look)
+        self._submit(task, session.working_folder(), look=session.look)
 
-    def batch(self) -> None:
-        session = self._session
-        question = "Run every file in this folder with the current settings"
-        if session.path and (own := session.settings.of_specimen()):
-            question += f" (only {session.path.name} gets its {', '.join(map(flag_name, own))})"
-        ask(self._screen, Question(f"{question}:", str(session.working_folder())), self._run_folder)
+    def export(self) -> None:
+        prepared = self._session.prepared
+        if prepared is None:
+            raise ForcError("open a file first, with o")
+        run = prepared.measurement
+
+        def with_format(name: str) -> None:
+            def write(text: str) -> None:
+                path = typed_path(text)
+                if path.exists():
+                    raise ForcError(f"{path}: it exists already; choose another name")
+                self._jobs.errands.submit(lambda: export(run, path, name), partial(done, path))
+
+            usual = f"{Path(run.name).stem}-{name}{EXPORT_FORMATS[name]}"
+            folder = self._session.destination or self._session.working_folder()
+            ask(self._screen, Question("Export the raw curves as:", str(folder / usual)), write)
+
+        def done(path: Path, notes: list[str]) -> None:
+            self._screen.post_message(Say(" · ".join([f"Saved {path}", *notes]), lasting=True))
+
+        ask(self._screen, Menu("Export as", {name: name for name in EXPORT_FORMATS}), with_format)
 
     def retry(self, elsewhere: bool = False) -> None:
         job = self._jobs.chosen()
@@ -50,44 +65,30 @@ class Saving:
         def go(folder: Path) -> None:
             self._jobs.add(lambda: [queue.retry(job.id, folder)])
 
-        self._with_destination(Path(job.parent), go, elsewhere)
+        self.with_destination(Path(job.parent), go, elsewhere)
 
     def _on_screen(self, settings: Settings) -> Task:
         """The file as it is shown, however it has grown or changed since."""
         view = self._tabs.view
         scene = self._session.scene(view is None or view.needs_fit)
-        seen = scene.prepared.run.sources[0].data if scene else None
-        return Task(self._session.require_path(), settings, seen)
-
-    def _run_folder(self, text: str) -> None:
-        folder, settings, open_file = typed_path(text), self._session.settings, self._session.path
-        if folder.is_dir() and is_config(folder):
-            raise ForcError(f"{folder}: this is a saved run, not a folder of measurements")
-        tasks = []
-        for path in measurements_in(folder):
-            if open_file is None or path.resolve() == open_file.resolve():
-                tasks.append(Task(path, settings))
-            else:
-                tasks.append(Task(path, settings.for_another_specimen()))
-        if not tasks:
-            raise ForcError(f"{folder}: this folder holds no files to read")
-        self._submit(tasks, folder)
+        if scene is None:
+            return Task(self._session.require_path(), settings)
+        return Task.as_seen(scene.prepared.run, settings)
 
     def _submit(
-        self, tasks: list[Task], usual: Path, elsewhere: bool = False, look: Look | None = None
+        self, task: Task, usual: Path, elsewhere: bool = False, look: Look | None = None
     ) -> None:
         pinned, other = self._session.pinned, None
-        if pinned and "comparison" in tasks[0].settings.parsed("views"):
-            file = pinned.run.sources[0]
-            other = Task(file.path, pinned.settings, file.data)
+        if pinned and {"comparison", "difference"} & set(task.settings.parsed("views")):
+            other = Task.as_seen(pinned.run, pinned.settings)
 
         def go(folder: Path) -> None:
-            news = f"Saving {counted(len(tasks), 'run')} into {folder.absolute()}; 7 shows the jobs"
-            self._jobs.add(lambda: queue.submit_tasks(tasks, folder, look, other), news)
+            news = f"Saving 1 run into {folder.absolute()}; 7 shows the jobs"
+            self._jobs.add(lambda: queue.submit_tasks([task], folder, look, other), news)
 
-        self._with_destination(self._session.destination or usual, go, elsewhere)
+        self.with_destination(self._session.destination or usual, go, elsewhere)
 
-    def _with_destination(
+    def with_destination(
         self, usual: Path, then: Callable[[Path], None], elsewhere: bool = False
     ) -> None:
         """Go on with a folder that can be written, asking for another if need be."""
@@ -100,7 +101,7 @@ class Saving:
             then(folder)
 
         def answered(text: str) -> None:
-            self._with_destination(typed_path(text), chosen)
+            self.with_destination(typed_path(text), chosen)
 
         offer = next((path for path in (usual, Path.cwd(), Path.home()) if can_write(path)), usual)
         question = f"{usual} cannot be written to. Save into:"

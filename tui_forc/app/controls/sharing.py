@@ -19,7 +19,7 @@ from tui_forc.app.widgets.plot_area import PlotArea
 from tui_forc.errors import ForcError
 from tui_forc.jobs.records import ACTIVE, load_job
 from tui_forc.plots.description import View
-from tui_forc.plots.numbers import as_text
+from tui_forc.plots.numbers import Cells, as_text, rows_as_text
 from tui_forc.plots.pixels.showing import picture_of, single_keys
 from tui_forc.plots.views import build
 from tui_forc.results.fetching import scp_line
@@ -38,16 +38,11 @@ class Sharing:
         text = as_text(self._plot.view) if self._tabs.view else ""
         if not text:
             raise ForcError("there are no numbers on screen")
-        if len(text.encode()) > LARGEST_COPY:
-            raise ForcError("these are too many numbers for a terminal to copy; s saves them")
-        self._copy(text, counted(text.count("\n"), "row"))
+        _copy(self._screen, text, counted(text.count("\n"), "row"))
 
     def copy_methods(self) -> None:
-        self._copy(plain(methods_sentence(self._session.require_result())), "the methods sentence")
-
-    def _copy(self, text: str, what: str) -> None:
-        self._screen.app.copy_to_clipboard(text)
-        self._screen.post_message(Say(f"Sent {what} to your terminal's clipboard"))
+        sentence = plain(methods_sentence(self._session.require_result()))
+        _copy(self._screen, sentence, "the methods sentence")
 
     def show_pixels(self) -> None:
         spec = self._tabs.view
@@ -69,6 +64,19 @@ class Sharing:
             raise ForcError("pictures cannot be shown here") from None
         if isinstance(problem, Exception) and not isinstance(problem, EOFError):
             raise problem
+
+
+def copy_rows(screen: Screen[None], rows: Sequence[Cells]) -> None:
+    _copy(screen, rows_as_text(rows), counted(len(rows), "row"))
+
+
+def _copy(screen: Screen[None], text: str, what: str) -> None:
+    if len(text.encode()) > LARGEST_COPY:
+        raise ForcError(
+            "these are too many numbers for a terminal to copy; the saved files have them"
+        )
+    screen.app.copy_to_clipboard(text)
+    screen.post_message(Say(f"Sent {what} to your terminal's clipboard"))
 
 
 def _show_until_a_key(view: View) -> None:

@@ -98,7 +98,7 @@ class Steering:
 
     def pin(self) -> None:
         self._session.pinned = self._session.require_result()
-        advice = "Pinned. Change a setting or open another file; 9 compares, P unpins"
+        advice = "Pinned. Change a setting or open another file; 9 compares, and v there subtracts"
         self._owner.post_message(Say(advice))
         self._owner.post_message(PictureChanged())
 

@@ -61,6 +61,10 @@ class Tuning:
             settings.changed(field_axis="log" if settings.field_axis == "linear" else "linear")
         )
 
+    def toggle_normalise(self) -> None:
+        settings = self._session.settings
+        self.apply(settings.changed(normalise=not settings.normalise))
+
     def toggle_curve(self) -> None:
         session = self._session
         if session.prepared is None:

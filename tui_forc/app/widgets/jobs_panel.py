@@ -32,6 +32,10 @@ class JobsPanel(Widget):
     class Counted(Message):
         note: str  # of the active jobs, for the title
 
+    @dataclass
+    class BatchEnded(Message):
+        table: Path
+
     def __init__(self) -> None:
         super().__init__()
         self.errands = Errands(self, self._complain)
@@ -48,7 +52,9 @@ class JobsPanel(Widget):
         self._look()
 
     def _complain(self, error: Exception) -> None:
-        self.post_message(Say.of(error))
+        """Other screens send errands too."""
+        top = self.app.screen
+        (self if top.is_modal else top).post_message(Say.of(error))
 
     def _watch(self) -> None:
         active = any(job.state in ACTIVE for job in self._jobs)
@@ -70,6 +76,8 @@ class JobsPanel(Widget):
                 self.post_message(
                     Say(f"Saved {job.folder} · {scp_line(Path(job.folder))}", lasting=True)
                 )
+                if job.batch and job.id in self.own_ids:
+                    self.post_message(self.BatchEnded(_opened_by(job)))
             elif job.id in was_active and job.state == "failed":
                 self.post_message(Say(f"Job {job.id} failed: {job.error}", "bad"))
         if (jobs, log) == (self._jobs, self._log):
@@ -109,9 +117,10 @@ class JobsPanel(Widget):
         self._look()
 
     def open_run(self) -> None:
-        """A job that gave no run still has its settings."""
-        job = self.chosen()
-        self.post_message(OpenWanted(Path(job.folder or job.directory / "config.toml")))
+        self.post_message(OpenWanted(_opened_by(self.chosen())))
+
+    def last_table(self) -> Path | None:
+        return next((_opened_by(job) for job in self._jobs[::-1] if job.batch and job.folder), None)
 
     def cancel(self) -> None:
         job = self.chosen()
@@ -153,6 +162,13 @@ class JobsPanel(Widget):
             line.truncate(max(width, 1), overflow="ellipsis")
             lines.append(line)
         return lines
+
+
+def _opened_by(job: Job) -> Path:
+    """A job that gave no run still has its settings."""
+    if job.folder is None:
+        return job.directory / "config.toml"
+    return Path(job.folder, "summary.csv") if job.batch else Path(job.folder)
 
 
 def _chosen_among(jobs: list[Job], chosen_id: str | None) -> Job | None:

@@ -23,17 +23,19 @@ from tui_forc.results.contents import is_config
 from tui_forc.text import NOT_DATA, plain
 
 DEMO = Path("<demo>")
+KEYS = "↑↓ choose · Enter open · Tab mark, to stack, batch or unmix · Esc cancel"
 MOST_LISTED = 500
 NOTE_CELLS, LEAST_NAME = 57, 12
 NEAR = 50  # entries on either side of the mark, which fill any screen
 LARGEST_GLANCED = 20_000_000  # bytes; a larger file would hold up the others
 
 
-class Picker(ModalScreen[Path | None]):
-    """Gives a file, a config, a run folder or DEMO."""
+class Picker(ModalScreen[list[Path] | None]):
+    """Gives a file, a config, a run folder or DEMO; or the files that were ticked."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "dismiss"),
+        Binding("tab", "tick"),
         Binding("up", "move('cursor_up')"),
         Binding("down", "move('cursor_down')"),
         Binding("pageup", "move('page_up')"),
@@ -46,12 +48,13 @@ class Picker(ModalScreen[Path | None]):
         self._first_look = True
         self._entries: list[tuple[Path, str, str]] = []  # with a name and a note
         self._marked = self._name_cells = 0
+        self._ticked: list[Path] = []
         self._contents: dict[Path, str] = {}
         self.worker = Latest(self, lambda _: None)
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as box:
-            box.border_title, box.border_subtitle = "Open", "↑↓ choose · Enter open · Esc cancel"
+            box.border_title, box.border_subtitle = "Open", KEYS
             yield Static(markup=False, id="where")
             field = Input(placeholder="type a path, or part of a name", compact=True)
             field.cursor_blink = False
@@ -65,6 +68,22 @@ class Picker(ModalScreen[Path | None]):
 
     def action_move(self, to: str) -> None:
         getattr(self.query_one(OptionList), f"action_{to}")()
+
+    def action_tick(self) -> None:
+        listing = self.query_one(OptionList)
+        if listing.highlighted is None:
+            return
+        path = self._entries[listing.highlighted][0]
+        if path in self._ticked:
+            self._ticked.remove(path)
+        elif os.path.isfile(path) and not is_config(path):
+            self._ticked.append(path)
+        for index, entry in enumerate(self._entries):
+            if entry[0] == path:
+                listing.replace_option_prompt_at_index(index, self._line(index))
+        count = len(self._ticked)
+        self.query_one(".dialog").border_title = f"{count} marked" if count else "Open"
+        listing.action_cursor_down()
 
     @on(Input.Changed)
     def _typed(self, event: Input.Changed) -> None:
@@ -103,7 +122,8 @@ class Picker(ModalScreen[Path | None]):
 
     def _line(self, index: int) -> Text:
         path, name, note = self._entries[index]
-        mark, cell = "▸ " if index == self._marked else "  ", Text(plain(name))
+        mark, cell = "▸" if index == self._marked else " ", Text(plain(name))
+        mark += "✓" if path in self._ticked else " "
         cell.truncate(self._name_cells, overflow="ellipsis", pad=True)
         return Text.assemble(mark, cell, "  ", (plain(note + self._contents.get(path, "")), "dim"))
 
@@ -143,7 +163,12 @@ class Picker(ModalScreen[Path | None]):
     @on(OptionList.OptionSelected)
     def _chosen(self) -> None:
         index = self.query_one(OptionList).highlighted
-        if index is None or not self.is_current:
+        if not self.is_current:
+            return
+        if self._ticked:
+            self.dismiss(self._ticked)
+            return
+        if index is None:
             return
         path = self._entries[index][0]
         if os.path.isdir(path) and (path.name == ".." or not is_config(path)):
@@ -151,7 +176,7 @@ class Picker(ModalScreen[Path | None]):
             self.query_one(Input).value = ""
             self._list("")
         else:
-            self.dismiss(path)
+            self.dismiss([path])
 
 
 def _name(path: Path) -> str:

@@ -35,6 +35,7 @@ class Workbench(Vertical):
         self.tabs, self.actions = tabs, actions
         self.title_bar, self.status, self.message = Bar(), StatusBar(), MessageLine()
         self.side = SidePanel(forms)
+        self.set_class(not forms, "full")
         self._tab_bar, self._key_bar = TabBar(tabs), KeyBar()
         self._pane = Pane(*pictures, id="pane")
 

@@ -5,11 +5,23 @@ from typing import Any
 import numpy as np
 
 from tui_forc.arrays import Flags, Floats
-from tui_forc.plots.description import GREY, Bars, Dots, Family, Heat, Layer, Line, Plot, chained
+from tui_forc.plots.description import (
+    GREY,
+    Bars,
+    Dots,
+    Family,
+    Heat,
+    Layer,
+    Line,
+    Plot,
+    Spots,
+    chained,
+)
 from tui_forc.plots.figure.style import colours_of, literal, set_axis
 from tui_forc.plots.labels import ticks_of
 
 COLOURS = ("#1f5fa8", "#d9730d", "#a23b8f", "#2a8a4a", "#c0261c", "#555555")
+LETTER, LINE = 0.015, 0.035  # the size of small type, as shares of a plot's sides
 ONE_SCALE = 1.03  # Scales within this ratio count as equal.
 ROOT_LEVELS = (0.04, 0.16, 0.36, 0.64)  # of the peak, evenly spaced in the root
 BLUR = 0.008  # of a map's sides, by which the outline of significance is rounded
@@ -28,6 +40,8 @@ def fill_axes(axes: Any, plot: Plot, shape: float | None = None, bar_axes: Any =
         _draw_heat(axes, plot.heat, bar_axes or axes.inset_axes((1.03, 0, 0.04, 1)))
     for layer in plot.layers:
         _draw_layer(axes, layer)
+        if isinstance(layer, Spots):
+            _name_spots(axes, layer, plot)
     if plot.x.log:
         axes.set_xscale("log")
     if plot.y.log:
@@ -41,7 +55,7 @@ def fill_axes(axes: Any, plot: Plot, shape: float | None = None, bar_axes: Any =
         stretch = shape * np.ptp(plot.x.limits) / np.ptp(plot.y.limits)
         if abs(np.log(stretch)) > np.log(ONE_SCALE):
             axes.text(0.99, 0.02, "unequal scales", transform=axes.transAxes, ha="right", size=6)
-    if not plot.y.log and plot.y.limits[0] < 0 < plot.y.limits[1] and not plot.heat:
+    if plot.y.limits[0] < 0 < plot.y.limits[1] and not (plot.heat or plot.y.names):
         axes.axhline(0, color="0.75", linewidth=0.5, zorder=0)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="best")
@@ -144,9 +158,25 @@ def _draw_layer(axes: Any, layer: Layer) -> None:
             layer.x[::stride], layer.y[::stride], ".", color=colour, markeredgewidth=0,
             markersize=1.5 if many else 5, alpha=0.4 if many else 1, rasterized=many, label=label,
         )  # fmt: skip
+    elif isinstance(layer, Spots):
+        face = "none" if layer.hollow else colour
+        axes.plot(layer.x, layer.y, "o", color=colour, markerfacecolor=face, ms=4, label=label)
+    elif layer.text:
+        ring = {"boxstyle": "circle,pad=0.2", "facecolor": "w", "edgecolor": colour}
+        axes.annotate(layer.text, (layer.x, layer.y), ha="center", va="center", size=7, bbox=ring)
     elif layer.crossing:
         axes.axhline(layer.y, color="0.2", linewidth=0.5, linestyle=(0, (6, 3)))
         axes.axvline(layer.x, color="0.2", linewidth=0.5, linestyle=(0, (6, 3)))
     else:
         marker = "+" if layer.colour is None else "D"
         axes.plot(layer.x, layer.y, marker, color=colour, markersize=5, label=label)
+
+
+def _name_spots(axes: Any, spots: Spots, plot: Plot) -> None:
+    """Only those that have room for a name on their right."""
+    across, up = plot.x.share(spots.x), plot.y.share(spots.y)
+    for i, name in enumerate(spots.names):
+        beside = (across >= across[i]) & (across < across[i] + LETTER * (len(name) + 2))
+        if (beside & (abs(up - up[i]) < LINE)).sum() == 1:
+            place = spots.x[i], spots.y[i]
+            axes.annotate(literal(name), place, (7, -2), textcoords="offset points", size=6)

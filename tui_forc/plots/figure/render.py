@@ -17,12 +17,14 @@ from tui_forc.plots.description import Plot, Relief, TextTable, View
 from tui_forc.plots.figure.page import PAGE_WIDTH, fill_page, page_height
 from tui_forc.plots.figure.plot import fill_axes, shape_of
 from tui_forc.plots.figure.relief import fill_axes_3d
+from tui_forc.plots.figure.sheet import sheet_figure
 from tui_forc.plots.figure.style import literal
 from tui_forc.plots.figure.table import draw_table, table_lines
+from tui_forc.plots.labels import MOST_NAMED
 
 MM_PER_INCH = 25.4
 NARROW, SMALL_TYPE = 4.5, 7.5  # A figure of fewer inches has type of so many points.
-PANEL = (4.7, 3.3)  # inches
+PANEL, NAMED_ROW = (4.7, 3.3), 0.18  # inches
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -65,7 +67,7 @@ def _figure_of(view: View) -> Iterator[Figure]:
     with _drawing, style.context(["default", STYLE, sizes]), warnings.catch_warnings():
         # A name in a script that the font lacks shows as boxes, which is no reason to warn.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield _figure(view)
+        yield sheet_figure(view) if view.is_sheet else _figure(view)
 
 
 def _figure(view: View) -> Figure:
@@ -110,6 +112,8 @@ def _lone_size(panel: Plot | Relief | TextTable) -> tuple[float, float]:
         return 7.0, 0.155 * len(table_lines(panel)) + 0.2
     if isinstance(panel, Relief):
         return 5.5, 4.4
+    if panel.y.names:
+        return 5.5, 1.0 + NAMED_ROW * min(max(len(panel.y.names), 10), MOST_NAMED)
     shape = shape_of(panel) or 0.72
     across = 3.6 / math.sqrt(shape / 0.72) ** 0.8
     return max(across + 1.6, 4.2), across * shape + 0.6

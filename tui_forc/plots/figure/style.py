@@ -26,10 +26,11 @@ def _label(axis: Axis) -> str:
     power = "10" + str(exponent).translate(_RAISED) if exponent else ""
     unit = f"{power} {literal(axis.unit)}".strip()
     name = re.sub(
-        r"\b([HVB])([cur])\b|(?<=∂)([HVB])(r)",
-        lambda m: f"{m[1] or m[3]}$_{m[2] or m[4]}$",
+        r"\b([HVB])(cr|[cur])\b|(?<=∂)([HVB])(r)",
+        lambda m: f"{m[1] or m[3]}$_{{{m[2] or m[4]}}}$",
         literal(axis.name),
     )
+    name = name.replace("Mr/Ms", "M$_r$/M$_s$")
     name = re.sub(r"\brho\b", "ρ", name)
     return f"{name} ({unit})" if unit else name
 
@@ -37,9 +38,8 @@ def _label(axis: Axis) -> str:
 def set_axis(target: Any, axis: Axis, most: int = 8) -> None:
     ticks = dict(ticks_of(axis, most))
     target.set_major_locator(FixedLocator(list(ticks)))
-    target.set_major_formatter(
-        FuncFormatter(lambda value, _: ticks.get(value, "").replace("-", "−"))
-    )
+    texts = {at: literal(t) if axis.names else t.replace("-", "−") for at, t in ticks.items()}
+    target.set_major_formatter(FuncFormatter(lambda value, _: texts.get(value, "")))
     target.set_minor_formatter(NullFormatter())
     target.set_label_text(_label(axis))
 

@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from tui_forc.plots.description import GREY, Axis, Bars, Dots, Family, Layer, Line, Mark, Plot
+from tui_forc.plots.description import (
+    GREY,
+    Axis,
+    Bars,
+    Dots,
+    Family,
+    Layer,
+    Line,
+    Mark,
+    Plot,
+    Spots,
+)
 from tui_forc.plots.labels import exponent_of, ticks_of
 from tui_forc.plots.terminal import adapter
 from tui_forc.plots.terminal.canvas import Canvas, PlacedMap
@@ -14,7 +25,7 @@ SMALL = 10  # A plot with fewer rows needs every cell more than it needs equal s
 ONE_SCALE = 1.15  # Scales within this ratio look the same.
 UNEQUAL = " unequal scales "
 MOST_DOTS = 700
-LEGEND_SIGNS = {Mark: "◆", Dots: "·", Line: "─"}
+LEGEND_SIGNS = {Mark: "◆", Dots: "·", Line: "─", Spots: "●"}
 
 
 def label_of(axis: Axis) -> str:
@@ -111,7 +122,9 @@ def _label(canvas: Canvas, plot: Plot, left: int, ticks: str, bar_label: str) ->
 def _legend(inside: Canvas, plot: Plot) -> None:
     """In the emptiest corner."""
     entries = [
-        layer for layer in plot.layers if isinstance(layer, Line | Dots | Mark) and layer.label
+        layer
+        for layer in plot.layers
+        if isinstance(layer, Line | Dots | Mark | Spots) and layer.label
     ]
     if not entries or inside.height < 2 * len(entries):
         return
@@ -123,7 +136,7 @@ def _legend(inside: Canvas, plot: Plot) -> None:
     ]
     corner = min(corners, key=lambda part: int((part.characters != " ").sum()))
     for row, entry in enumerate(entries):
-        sign = LEGEND_SIGNS[type(entry)]
+        sign = "○" if isinstance(entry, Spots) and entry.hollow else LEGEND_SIGNS[type(entry)]
         corner.write(
             0, row, f" {sign} {entry.label}".ljust(width), inside.terminal.line_colour(entry.colour)
         )
@@ -159,18 +172,27 @@ def _draw_layer(canvas: Canvas, layer: Layer, x: Axis, y: Axis) -> None:
         eighths = 8 * (y.share(heights) * canvas.height - np.arange(canvas.height)[::-1, None])
         glyphs = np.array(list(" ▁▂▃▄▅▆▇█"))[np.clip(np.rint(eighths), 0, 8).astype(int)]
         canvas.overlay(["".join(row) for row in glyphs], colour(0))
+    elif isinstance(layer, Spots):
+        for across, up in zip(x.share(layer.x), y.share(layer.y), strict=True):
+            _put(canvas, across, up, "○" if layer.hollow else "●", colour(layer.colour), True)
     else:
-        across, up = float(x.share(layer.x)), float(y.share(layer.y))
-        if 0 <= across <= 1 and 0 <= up <= 1:
-            column = min(int(across * canvas.width), canvas.width - 1)
-            row = min(int((1 - up) * canvas.height), canvas.height - 1)
-            cursor = layer.colour is None
-            canvas.write(
-                column,
-                row,
-                "┼" if cursor else "◆",
-                "bold reverse" if cursor else colour(layer.colour),
-            )
+        sign, ink = "◆", colour(layer.colour)
+        if layer.colour is None:
+            sign, ink = "┼", "bold reverse"
+        if layer.colour is None and layer.text:  # It must stand out on a white map too.
+            ink = f"bold reverse {colour(PURPLE)}"
+        _put(canvas, float(x.share(layer.x)), float(y.share(layer.y)), layer.text or sign, ink)
+
+
+def _put(
+    canvas: Canvas, across: float, up: float, sign: str, ink: str, on_map: bool = False
+) -> None:
+    """One character, at shares of the way across and up."""
+    if 0 <= across <= 1 and 0 <= up <= 1:
+        column = min(int(across * canvas.width), canvas.width - 1)
+        row = min(int((1 - up) * canvas.height), canvas.height - 1)
+        canvas.write(column, row, sign, ink)
+        if not on_map:
             canvas.paper[row, column] = ""
 
 

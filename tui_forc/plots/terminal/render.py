@@ -56,11 +56,12 @@ def _draw_panels(canvas: Canvas, view: View) -> None:
     count = len(view.panels)
     heats = [panel.heat for panel in view.panels if isinstance(panel, Plot) and panel.heat]
     one_bar = len(heats) == count > 1 and len({heat.scale for heat in heats}) == 1
+    beside = 14 if heats and not one_bar else 6  # columns, for ticks and a bar
     wide = 2.0 if heats else 4.5  # the best ratio of columns to rows
 
     def fit(columns: int) -> float:
         across, down = canvas.width / columns, canvas.height / math.ceil(count / columns)
-        return float(min((across - 6) / wide, down - 3))
+        return float(min((across - beside) / wide, down - 3))
 
     columns = max(range(1, count + 1), key=fit)
     rows = math.ceil(count / columns)

@@ -46,6 +46,7 @@ _SUBSTITUTES = {
     **dict.fromkeys("┌┐└┘├┤┬┴┼╭╮╰╯┏┓┗┛╋", "+"),
     **dict.fromkeys("█▇▆▅▓●◆", "#"),
     **dict.fromkeys("▃▂▒░", ":"),
+    "○": "o",
     **dict.fromkeys("▀▄⭘", " "),
     **dict(zip("·…▸▶▾▼▲×µ∂≥≤←→↑↓±‹›✓✗", "|.>>vv^xud><<>^v~<>vx", strict=True)),
 }

@@ -32,7 +32,10 @@ def build(name: str, scene: Scene) -> View:
         caption = caption_of(scene.result)
     if masked:
         finding = "Nothing significant"
-        if scene.require_result().significance.share:
+        is_found = view.significant
+        if is_found is None:
+            is_found = scene.require_result().significance.share > 0
+        if is_found:
             finding = "Grey outline, with specks left out: significant"
         caption = f"{caption.removesuffix('.')}. {finding} at a false discovery rate of 0.05."
     return styled(replace(view, title=title, caption=caption), scene.settings, spec.names_files)

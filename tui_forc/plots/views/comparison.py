@@ -1,14 +1,15 @@
-"""Several results side by side on one colour scale."""
+"""Several results side by side on one colour scale, and the difference of two."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from tui_forc.analysis.difference import difference
 from tui_forc.analysis.result import Result
 from tui_forc.errors import Unavailable
 from tui_forc.plots.description import Axis, Plot, View
-from tui_forc.plots.labels import number
-from tui_forc.plots.views.maps import value_map
+from tui_forc.plots.labels import number, percent
+from tui_forc.plots.views.maps import readout, value_map
 from tui_forc.plots.views.scene import Scene
 from tui_forc.settings.views import ViewSpec
 
@@ -45,7 +46,7 @@ def side_by_side(scene: Scene, spec: ViewSpec) -> View:
         plots.append(replace(plot, title=Path(each.run.name).stem if two_files else title))
         label = title
         if scene.pinned:
-            label += f": {_difference(each, now)}"
+            label += f": {_apart(each, now)}"
         label += f", peak {number(each.peak.rho)}"
         if not each.fitted.fit.has_companion:
             label += f", df1 {each.statistics.df1:.0f}, rse {number(each.statistics.rse, 2)}"
@@ -53,7 +54,31 @@ def side_by_side(scene: Scene, spec: ViewSpec) -> View:
     return View("", on_one_scale(plots), notes)
 
 
-def _difference(result: Result, now: Result) -> str:
+def subtracted(scene: Scene, spec: ViewSpec) -> View:
+    """The present result less the pinned one."""
+    now, pinned = scene.require_result(), scene.pinned
+    if pinned is None:
+        raise Unavailable("pin a result with p, and then open another file or change a setting")
+    found = difference(now, pinned, now.settings.normalise)
+    look = replace(scene.look, mask=scene.look.mask and found.is_independent)
+    plot = value_map(found, look, "rho", rotated=True)
+    names = [Path(each.run.name).stem for each in (now, pinned)]
+    if not found.is_independent:
+        names = [now.description.label, pinned.description.label]
+    note = " less ".join(names)
+    if now.settings.normalise:
+        note += ", each over its largest moment"
+    if not found.is_independent:
+        note += "; the same data, so there is no significance"
+    else:
+        note += f"; {percent(100 * found.significance.share)} differs significantly"
+    notes = [*readout(found, look, "rho", True), note, *found.warnings]
+    return View(
+        "", [plot], notes, significant=found.is_independent and found.significance.share > 0
+    )
+
+
+def _apart(result: Result, now: Result) -> str:
     smoothing = result.description.status.removesuffix(" (auto)")
     if result.run.path != now.run.path:
         return f"{result.run.name}, {smoothing}"

@@ -23,14 +23,14 @@ def values(scene: Scene, spec: ViewSpec) -> View:
     result = scene.require_result()
     name, rotated = spec.of or result.kind.main, spec.in_diagram_axes and result.kind.rotated
     plot = value_map(result, scene.look, name, rotated)
-    return View("", [plot], _readout(result, scene.look, name, rotated))
+    return View("", [plot], readout(result, scene.look, name, rotated))
 
 
 def errors(scene: Scene, spec: ViewSpec) -> View:
     result = scene.require_result()
     name, rotated = result.kind.main, result.kind.rotated
     plot = error_map(result, scene.look, name, rotated)
-    return View("", [plot], _readout(result, scene.look, name, rotated))
+    return View("", [plot], readout(result, scene.look, name, rotated))
 
 
 def plane_in_view(drawable: Drawable, look: Look, rotated: bool) -> Plane:
@@ -128,7 +128,7 @@ def _with_cursor(plot: Plot, look: Look, plane: Plane) -> Plot:
     return replace(plot, layers=[Mark(factor * look.cursor[0], factor * look.cursor[1])])
 
 
-def _readout(drawable: Drawable, look: Look, name: str, rotated: bool) -> list[str]:
+def readout(drawable: Drawable, look: Look, name: str, rotated: bool) -> list[str]:
     """The value under the cursor, if there is one."""
     if not look.cursor or look.rotated != rotated:
         return []

@@ -14,6 +14,14 @@ from tui_forc.settings.views import ViewSpec
 from tui_forc.smoothing.selection import DF_CRITERIA
 from tui_forc.smoothing.statistics import MEANINGS
 
+BULK_TITLES = {
+    "coercivity_of_remanence": "Hcr",
+    "saturation_moment": "Ms",
+    "mr_over_ms": "Mr/Ms",
+    "hcr_over_hc": "Hcr/Hc",
+}
+BOUNDS = {"saturation_moment": "≥", "mr_over_ms": "≤"}  # for a run that does not saturate
+
 
 def trials(scene: Scene, spec: ViewSpec) -> View:
     """The criterion against the amount of smoothing, or by trial if that takes several numbers."""
@@ -68,6 +76,8 @@ def statistics(scene: Scene, spec: ViewSpec) -> View:
     rows: list[tuple[str, ...]] = []
     if result.kind.has_bulk_values:
         rows += [("Bulk values",), *_bulk_rows(result)]
+    if result.run.stacked:
+        rows += [("Stack",), *stack_rows(result.corrected.raw)]
     rows += [("Run",), *_run_rows(result), (heading,), *_fit_rows(result)]
     return View("", [TextTable([*rows, ("Methods",), (methods_sentence(result),)])])
 
@@ -97,13 +107,33 @@ def _run_rows(result: Result) -> list[tuple[str, str]]:
 
 
 def _bulk_rows(result: Result) -> list[tuple[str, str]]:
-    naming, short = Naming(result.run), {"coercivity_of_remanence": "Hcr"}
-    rows = []
-    for name, value in result.bulk.values.items():
-        if name == "remanence":
-            rows.append((name, amount(value, result.run.units.moment)))
-        else:
-            rows.append((short.get(name, name), naming.field(value)))
-    for name, why in result.bulk.missing.items():
-        rows.append((short.get(name, name), f"none: {why}"))
+    bulk, rows = result.bulk, []
+    for name in bulk.values:
+        rows.append((BULK_TITLES.get(name, name), bulk_text(result, name)))
+    if "saturation_moment" in bulk.values and not bulk.saturated:
+        rows.append(("", "the run does not reach saturation; if you know Ms, set ms"))
+    for name, why in bulk.missing.items():
+        rows.append((BULK_TITLES.get(name, name), f"none: {why}"))
     return rows
+
+
+def bulk_text(result: Result, name: str, digits: int = 3) -> str:
+    """With its unit, and a sign if it is only a bound."""
+    value = result.bulk.values.get(name)
+    bound = "" if result.bulk.saturated or value is None else BOUNDS.get(name, "")
+    if name in ("remanence", "saturation_moment"):
+        return bound + amount(value, result.run.units.moment, digits)
+    if "_over_" in name:
+        return bound + number(value)
+    return Naming(result.run).field(value)
+
+
+def stack_rows(run: Measurement) -> list[tuple[str, str]]:
+    return [
+        (
+            each.name,
+            f"gain {each.gain:.4f}, offset {amount(each.offset, run.units.moment, 2)}, "
+            f"weight {percent(100 * each.weight)}, {each.departure:.1f} deviations from the rest",
+        )
+        for each in run.stacked
+    ]

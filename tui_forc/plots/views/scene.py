@@ -61,6 +61,8 @@ class Scene:
 def describe_run(prepared: Prepared) -> list[str]:
     raw = prepared.corrected.raw
     parts = [raw.name, raw.format]
+    if raw.stacked:
+        parts.append(f"stack of {len(raw.stacked)}")
     if raw.curves:
         parts.append(counted(raw.curves, "curve"))
     return [*parts, counted(len(raw), "point")]

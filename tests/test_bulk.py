@@ -1,0 +1,49 @@
+"""Ms and the Day ratios."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.runs import as_columns, blocks, preisach_run
+from tui_forc import SettingError, analyse
+
+
+def with_soft_part(run, field):
+    """Ms is 2, of which half is reversible and saturates over `field`, on a paramagnetic slope."""
+    return replace(run, m=run.m + np.tanh(run.h / field) + 0.5 * run.h)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_ms_is_the_intercept_at_high_field(sign):
+    run = with_soft_part(preisach_run(61, sign, reach=0.2, noise=1e-3), 0.03)
+    bulk = analyse(run, nn=30).bulk
+    assert bulk.saturated
+    assert bulk.values["saturation_moment"] == pytest.approx(2, rel=3e-3)
+    assert bulk.values["mr_over_ms"] == pytest.approx(0.5, rel=0.01)
+    assert bulk.values["hcr_over_hc"] > 1.2
+
+
+def test_a_run_that_stops_short_gives_a_lower_bound_unless_ms_is_given():
+    run = with_soft_part(preisach_run(61), 0.15)
+    bulk = analyse(run, nn=30).bulk
+    assert not bulk.saturated and 1 < bulk.values["saturation_moment"] < 1.5
+    given = analyse(run, nn=30, ms="2000 emu").bulk
+    assert given.saturated and given.values["mr_over_ms"] == pytest.approx(0.5, rel=0.01)
+    with pytest.raises(SettingError, match="ms: emu/g cannot be converted"):
+        _ = analyse(run, nn=30, ms="2 emu/g").bulk
+
+
+def test_curves_that_stay_apart_are_not_saturated():
+    run = preisach_run(61, reach=0.2)
+    assert not analyse(replace(run, m=run.m + 0.5 * run.hr), nn=30).bulk.saturated
+
+
+def test_a_leading_loop_gives_ms_in_any_unit_and_per_mass(load):
+    down = np.linspace(1, -1, 201)
+    loop = [(h, np.tanh(h / 0.15) + 0.5 * h + np.tanh(h / 0.01)) for h in (*down, *down[::-1])]
+    text = as_columns([loop, *blocks(with_soft_part(preisach_run(41), 0.15))])
+    run = load(text, file_field_unit="T", file_moment_unit="A m^2")
+    assert run.curves == 41
+    bulk = analyse(run, nn=30, field_unit="Oe", moment_unit="emu", mass="2 g").bulk
+    assert bulk.saturated and bulk.values["saturation_moment"] == pytest.approx(1000, rel=2e-3)

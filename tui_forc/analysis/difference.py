@@ -1,0 +1,124 @@
+"""One diagram less another."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tui_forc.analysis.drawable import Drawable
+from tui_forc.analysis.grids import plane_of
+from tui_forc.analysis.result import Result
+from tui_forc.analysis.sampler import Sampler, Samples
+from tui_forc.analysis.saturation import largest_moment
+from tui_forc.arrays import Flags, Floats
+from tui_forc.errors import ForcError, Unavailable
+from tui_forc.measurement.conversion import in_units_of
+from tui_forc.measurement.units import PER_LARGEST, are_alike, factor
+
+
+class Difference(Drawable):
+    """What `difference` gives, in the first run's units. It has a `peak` and a `significance`.
+
+    Attributes:
+        warnings: Why the two may differ other than by their specimens.
+        is_independent: Whether they come from different data. Only then do errors mean anything.
+    """
+
+    def __init__(self, first: Result, second: Result, normalise: bool) -> None:
+        super().__init__(_Subtracting(first, second, normalise), first.settings)
+        own, other = (each.prepared.measurement.m for each in (first, second))
+        self.is_independent = not np.array_equal(own, other)
+        self.warnings = []
+        if self.is_independent and first.description.label != second.description.label:
+            labels = f"{first.description.label} and {second.description.label}"
+            self.warnings.append(f"the smoothing differs too: {labels}")
+
+    @property
+    def diagram(self) -> dict[str, Floats]:
+        """Grids of hc, hu, rho, rho_se and significant, with NaN where either run has no data."""
+        plane = self.plane()
+        h, hr = plane.fields(*plane.axes())
+        samples = self.sampler.sample(h, hr, "rho", with_error=True)
+        rho, error = samples.values["rho"], self.sampler.errors(samples)
+        marks = np.where(np.isfinite(rho), self.significance.marks(rho, error), np.nan)
+        if not self.is_independent:
+            error = marks = np.full(rho.shape, np.nan)
+        hc, hu = self.run.rotate(h, hr)
+        return {"hc": hc, "hu": hu, "rho": rho, "rho_se": error, "significant": marks}
+
+
+def difference(first: Result, second: Result, normalise: bool = False) -> Difference:
+    """The first diagram less the second, where both have data.
+
+    Args:
+        first, second: From `analyse`. Their steps, ranges and units may differ.
+        normalise: Divide each by its largest moment at the fields that both reach.
+
+    Raises:
+        ForcError: If they do not overlap, or their units cannot be converted.
+    """
+    if not (first.kind.has_rho and second.kind.has_rho):
+        raise Unavailable("a difference needs two FORC diagrams")
+    try:
+        in_units_of(second.run, first.run, with_moment=False)
+    except ForcError as error:
+        raise Unavailable(str(error)) from None
+    moments = first.run.units.moment, second.run.units.moment
+    if not (normalise or are_alike(*moments)):
+        named = " and ".join(unit or "no unit" for unit in moments)
+        raise Unavailable(f"the moments are in {named}; set normalise (N in the app)")
+    found = Difference(first, second, normalise)
+    plane = plane_of(found.sampler, first.settings, rotated=True)
+    if not found.sampler.region(*plane.fields(*plane.axes())).any():
+        raise Unavailable(f"the fields of {first.run.name} and {second.run.name} do not overlap")
+    return found
+
+
+class _Subtracting(Sampler):
+    def __init__(self, first: Result, second: Result, normalise: bool) -> None:
+        run, other = first.run, second.run
+        self._first, self._second = first.sampler, second.sampler
+        self._to_second = factor(run.units.field, other.units.field, "field_unit")
+        if normalise:
+            limit = min(abs(run.h).max(), abs(other.h).max() / self._to_second)
+            sizes = largest_moment(run, limit), largest_moment(other, limit * self._to_second)
+            if not min(sizes) > 0:
+                raise Unavailable("a run has no moment at the fields that both reach")
+            gains = 1 / sizes[0], 1 / sizes[1]
+            run = replace(run, units=replace(run.units, moment=PER_LARGEST))
+        else:
+            gains = 1.0, factor(other.units.moment, run.units.moment, "moment_unit")
+        self._gains = gains[0], gains[1] * self._to_second**2
+        super().__init__(run)
+        self.measured, self.ridge_offset = first.sampler.measured, first.sampler.ridge_offset
+
+    def _in_second(self, h: Floats, hr: Floats) -> tuple[Floats, Floats]:
+        """The same Hc and Hu, as the second run may start from the other saturation."""
+        return self._second.run.unrotate(*(self._to_second * t for t in self.run.rotate(h, hr)))
+
+    def region(self, h: Floats, hr: Floats) -> Flags:
+        return self._first.region(h, hr) & self._second.region(*self._in_second(h, hr))
+
+    def sample(self, h: Floats, hr: Floats, name: str, with_error: bool = False) -> Samples:
+        h, hr = np.broadcast_arrays(h, hr)
+        values, errors, interior = [], [], np.ones(h.shape, bool)
+        parts = (self._first, (h, hr)), (self._second, self._in_second(h, hr))
+        for (part, place), gain in zip(parts, self._gains, strict=True):
+            samples = part.sample(*place, name, with_error)
+            values.append(gain * samples.values[name])
+            errors.append(gain * part.errors(samples))
+            interior &= part.interior(*place, samples)
+        # `interior` is by default where the radius is finite.
+        radius = np.where(interior, 0.0, np.nan)
+        return Samples({name: values[0] - values[1]}, radius, np.hypot(*errors))
+
+    def resolution(self, name: str) -> tuple[float, float]:
+        other = np.divide(self._second.resolution(name), self._to_second)
+        across, up = np.minimum(self._first.resolution(name), other).tolist()
+        return across, up
+
+    def noise_model(self, h: Floats, hr: Floats) -> tuple[float, float]:
+        own, other = (
+            self._first.noise_model(h, hr),
+            self._second.noise_model(*self._in_second(h, hr)),
+        )
+        return max(own[0], other[0]), min(own[1], other[1])

@@ -1,0 +1,215 @@
+"""Many runs, smoothed alike on one grid. Only one of them is in memory at a time."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from tui_forc.analysis.fitted import Fitted
+from tui_forc.analysis.grids import Plane, Window, measured_plane
+from tui_forc.analysis.prepared import Prepared
+from tui_forc.analysis.saturation import largest_moment
+from tui_forc.arrays import Flags, Floats
+from tui_forc.errors import ForcError, SettingError
+from tui_forc.measurement.conversion import in_units_of
+from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.units import PER_LARGEST, Units, are_alike
+from tui_forc.progress import stage
+from tui_forc.settings.model import LEAST_NN, Settings
+from tui_forc.settings.syntax import FIELD_UNITS
+from tui_forc.smoothing.derivatives import DERIVATIVES, QUADRATIC
+from tui_forc.smoothing.methods.loess import LOESS
+
+COEFFICIENTS = DERIVATIVES[:QUADRATIC]
+MOST_A_SIDE = 141  # nodes, so that a hundred runs take 50 MB
+LEAST_NODES = 50
+# Runs, whose widest automatic smoothing serves all. With less, one run's noise becomes a component.
+SEARCHED = 12
+ENOUGH_NN = 30  # in the coarsest run. Its second derivatives count as much as any other block.
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A specimen that is yet to be read."""
+
+    name: str
+    load: Callable[[], Measurement]
+
+
+@dataclass(frozen=True)
+class _Outline:
+    entry: Entry
+    stub: Measurement  # with no points, for its name, units and sign
+    area: float  # that one point stands for
+    step: float
+    window: Window
+    highest: float  # the size of its highest field
+
+
+@dataclass
+class SmoothedSuite:
+    """Each run is divided by its largest moment. Arrays have a row for each specimen."""
+
+    plane: Plane  # whose run gives the units and the side of saturation
+    axes: tuple[Floats, Floats]  # Hc and Hu
+    covered: Flags  # the nodes of that grid that all runs cover
+    interior: Flags  # those that are near no run's edge
+    coefficients: Floats  # (specimens, COEFFICIENTS, covered nodes)
+    errors: Floats  # of rho, at the covered nodes
+    nn: int  # in the coarsest run; the others have as many as cover the same area
+    settings: Settings
+    names: list[str] = field(default_factory=list)
+    files: list[tuple[Path, str] | None] = field(default_factory=list)  # with hashes, if as read
+    left_out: dict[str, str] = field(default_factory=dict)  # files, with the reasons
+    warnings: list[str] = field(default_factory=list)
+
+
+def smooth_suite(entries: Sequence[Entry], settings: Settings) -> SmoothedSuite:
+    if settings.method != LOESS.name:
+        raise SettingError("method", "unmixing needs all six coefficients of a loess fit")
+    if "lower_branch" not in settings.model_fields_set:  # Its noise would swamp fxx.
+        settings = settings.changed(lower_branch=False)
+    outlines, left_out = _outlines(entries, settings)
+    if len(outlines) < 2:
+        reasons = "".join(f"; {reason}" for reason in left_out.values())
+        raise ForcError(f"unmixing needs at least 2 specimens, and has {len(outlines)}{reasons}")
+    unit = outlines[0].stub.units.field
+    if unit not in FIELD_UNITS:
+        unit = "auto"
+
+    def prepared(outline: _Outline) -> Prepared:
+        # Converted by the corrections, a run keeps its file's hash.
+        return Prepared(outline.entry.load(), settings.changed(field_unit=unit))
+
+    coarsest = max(outlines, key=lambda outline: outline.area)
+    window, nn = _shared_window(outlines), _common_nn(outlines, prepared, settings)
+    run = prepared(coarsest).run
+    plane = Plane(_as_template(run), True, window)
+    axes = plane.axes((coarsest.step, coarsest.step), MOST_A_SIDE)
+    if sizes := settings.parsed("grid"):
+        axes = np.linspace(*window[0], sizes[0]), np.linspace(*window[1], sizes[1])
+    shape = len(axes[1]), len(axes[0])
+    suite = SmoothedSuite(
+        plane,
+        axes,
+        covered=np.ones(shape, bool),
+        interior=np.ones(shape, bool),
+        coefficients=np.empty((len(outlines), len(COEFFICIENTS), math.prod(shape)), np.float32),
+        errors=np.empty((len(outlines), math.prod(shape)), np.float32),
+        nn=nn,
+        settings=settings,
+        left_out=left_out,
+    )
+    limit = min(outline.highest for outline in outlines)
+    for place, outline in enumerate(outlines):
+        with stage("Smoothing the specimens", place / len(outlines)):
+            own_nn = round(nn * coarsest.area / outline.area)
+            _add(suite, outline.entry.name, prepared(outline), own_nn, limit)
+    suite.coefficients = suite.coefficients[:, :, suite.covered.ravel()]
+    suite.errors = suite.errors[:, suite.covered.ravel()]
+    return suite
+
+
+def _outlines(
+    entries: Sequence[Entry], settings: Settings
+) -> tuple[list[_Outline], dict[str, str]]:
+    """Of the runs that can be unmixed together, in the first one's unit; and the others."""
+    found, left_out = [], {}
+    for place, entry in enumerate(entries):
+        with stage("Reading the specimens", place / len(entries)):
+            try:
+                found.append(_outline(entry, entry.load(), settings))
+            except ForcError as error:
+                left_out[entry.name] = _naming(entry, error)
+    if not found:
+        return [], left_out
+    units = [outline.stub.units.field for outline in found]
+    sign = Counter(outline.stub.sign for outline in found).most_common(1)[0][0]
+    first = max(found, key=lambda o: sum(are_alike(o.stub.units.field, u) for u in units)).stub
+    kept = []
+    for outline in found:
+        try:
+            if outline.stub.sign != sign:
+                raise ForcError("it starts from the other saturation than the rest")
+            if outline.stub.units.field != first.units.field:
+                in_units_of(outline.stub, first, with_moment=False)  # It may refuse.
+                converting = settings.changed(field_unit=first.units.field)
+                outline = _outline(outline.entry, outline.entry.load(), converting)
+            kept.append(outline)
+        except ForcError as error:
+            left_out[outline.entry.name] = _naming(outline.entry, error)
+    return kept, left_out
+
+
+def _naming(entry: Entry, error: ForcError) -> str:
+    return str(error) if entry.name in str(error) else f"{entry.name}: {error}"
+
+
+def _outline(entry: Entry, measurement: Measurement, settings: Settings) -> _Outline:
+    prepared = Prepared(measurement, settings)
+    run = prepared.run
+    if not (prepared.kind.has_rho and run.curves):
+        raise ForcError("these points do not lie on reversal curves")
+    LOESS.fit(
+        prepared.data, settings.changed(nn=LEAST_NN).as_request()
+    )  # Too few curves fail here.
+    if not np.ptp(run.m):
+        raise ForcError("its moment never changes")
+    none = np.empty(0)
+    stub = Measurement(none, none, none, units=run.units, sign=run.sign, path=Path(entry.name))
+    window = measured_plane(prepared.measured, prepared.kind, settings, rotated=True).window
+    area, highest = run.steps[0] * run.steps[1], float(abs(run.h).max())
+    return _Outline(entry, stub, area, max(run.steps), window, highest)
+
+
+def _shared_window(outlines: Sequence[_Outline]) -> Window:
+    windows = np.array([outline.window for outline in outlines])
+    low, high = windows[:, :, 0], windows[:, :, 1]
+    for axis in (0, 1):
+        if low[:, axis].max() >= high[:, axis].min():
+            above, below = (
+                outlines[int(low[:, axis].argmax())],
+                outlines[int(high[:, axis].argmin())],
+            )
+            raise ForcError(
+                f"the fields of {below.entry.name} and {above.entry.name} do not overlap"
+            )
+    (left, bottom), (right, top) = low.max(axis=0).tolist(), high.min(axis=0).tolist()
+    return (left, right), (bottom, top)
+
+
+def _common_nn(
+    outlines: Sequence[_Outline], prepared: Callable[[_Outline], Prepared], settings: Settings
+) -> int:
+    if fixed := settings.as_request().fixed_nn:
+        return fixed
+    by_name = sorted(outlines, key=lambda outline: outline.entry.name)
+    some = by_name[:: -(-len(outlines) // SEARCHED)]
+    areas = [Fitted(prepared(each), settings).fit.local.options.nn * each.area for each in some]
+    return max(round(max(areas) / max(each.area for each in outlines)), ENOUGH_NN)
+
+
+def _as_template(run: Measurement) -> Measurement:
+    units = Units(run.units.field, PER_LARGEST)
+    return Measurement(run.h, run.hr, run.m, run.curve, units=units, sign=run.sign)
+
+
+def _add(suite: SmoothedSuite, name: str, prepared: Prepared, nn: int, limit: float) -> None:
+    run, place = prepared.run, len(suite.names)
+    fitted = Fitted(prepared, suite.settings.changed(nn=min(nn, len(run))))
+    h, hr = suite.plane.fields(*suite.axes)
+    suite.covered &= fitted.region(h, hr)
+    size = largest_moment(run, limit)
+    if suite.covered.sum() < LEAST_NODES or not size:
+        raise ForcError(f"the fields of {name} do not overlap those of the other runs")
+    samples = fitted.sample_all(h, hr, suite.covered, COEFFICIENTS)
+    suite.interior &= fitted.interior(h, hr, samples)
+    suite.coefficients[place] = [samples.values[each].ravel() / size for each in COEFFICIENTS]
+    suite.errors[place] = fitted.errors(samples).ravel() / size
+    suite.names.append(name)
+    is_one_file = run.is_as_read and len(run.sources) == 1
+    suite.files.append((run.sources[0].path, run.sha256) if is_one_file else None)
+    suite.warnings += [f"{name}: {text}" for text in (*run.warnings, *prepared.symptoms)]

@@ -1,0 +1,149 @@
+"""A suite with its end members chosen."""
+
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tui_forc.analysis.drawable import Drawable
+from tui_forc.analysis.unmixing.components import Components
+from tui_forc.analysis.unmixing.member import Member
+from tui_forc.analysis.unmixing.simplex import barycentric, is_flat, largest_simplex
+from tui_forc.arrays import Floats
+from tui_forc.errors import ForcError, SettingError
+from tui_forc.text import counted
+
+# Unasked, a component gets a member if it passes either of these: a least share of the variance,
+# and a least multiple of the median share of the components after it.
+NEEDED = (0.05, 5.0), (0.005, 30.0)
+MOST_UNASKED = 4
+OUTSIDE = -0.05  # A proportion below this is no mere noise.
+
+
+class Unmixing:
+    """What `unmix` gives. Arrays have a row for each specimen, in the order of `names`.
+
+    Attributes:
+        names: The specimens that took part.
+        left_out: The others, each with the reason.
+        variance: The share that each principal component explains.
+        scores: The specimens on those components.
+        corners: A row of scores for each end member; k members use the first k − 1 components.
+        proportions: Each member's share of each specimen's moment. Rows sum to 1.
+        nn: The neighbours of the fit, in the run with the coarsest steps.
+    """
+
+    def __init__(
+        self, components: Components, members: int | None = None, corners: ArrayLike | None = None
+    ) -> None:
+        self.components, self.suite = components, components.suite
+        self.names, self.left_out, self.nn = self.suite.names, self.suite.left_out, self.suite.nn
+        self.variance, self.scores = components.variance, components.scores
+        if not len(self.variance):
+            raise ForcError("the specimens are all the same, so there is nothing to unmix")
+        if corners is None:
+            self.corners = self._extremes(self._checked(members or self._usual_members(), members))
+        else:
+            self.corners = _as_corners(corners, members)
+            self._checked(len(self.corners), members)
+        self.proportions = barycentric(self.scores[:, : self.members - 1], self.corners)
+
+    @property
+    def members(self) -> int:
+        return len(self.corners)
+
+    def with_corners(self, corners: ArrayLike) -> "Unmixing":
+        """The same suite with its end members elsewhere. Nothing is smoothed again."""
+        return Unmixing(self.components, corners=corners)
+
+    def with_members(self, members: int) -> "Unmixing":
+        """The same suite with so many end members, at extreme specimens."""
+        return Unmixing(self.components, members)
+
+    def diagram(self, member: int) -> dict[str, Floats]:
+        """Grids of hc, hu, rho and rho_se, for a member counted from 0. Its largest moment is 1."""
+        sampler = self._member(self.corners[member])
+        hc, hu = np.meshgrid(*self.suite.axes)
+        return {"hc": hc, "hu": hu, "rho": sampler.rho, "rho_se": sampler.rho_se}
+
+    def drawable(self, member: int) -> Drawable:
+        (left, right), (bottom, top) = self.suite.plane.window
+        window = f"hc={left!r}:{right!r},hu={bottom!r}:{top!r}"
+        return Drawable(
+            self._member(self.corners[member]), self.suite.settings.changed(window=window)
+        )
+
+    @cached_property
+    def feasibility(self) -> Floats:
+        """For each member, from 0 to 1: how far its curves are ones that a specimen could have."""
+        return self.components.feasibility(self.corners)
+
+    @property
+    def hashes(self) -> dict[Path, str]:
+        """Of the specimens that are files as they were read."""
+        return dict(file for file in self.suite.files if file)
+
+    @property
+    def outside(self) -> list[str]:
+        """The specimens that no mixture of the members gives."""
+        return [
+            n for n, row in zip(self.names, self.proportions, strict=True) if min(row) < OUTSIDE
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings = list(self.suite.warnings)
+        if outside := self.outside:
+            warnings.append(
+                f"the corners leave out {counted(len(outside), 'specimen')}, such as {outside[0]}, "
+                "so some proportions are negative"
+            )
+        return warnings
+
+    def _member(self, corner: Floats) -> Member:
+        return Member(self.suite, self.components.blend(corner[None])[0])
+
+    def _usual_members(self) -> int:
+        used = 1
+        while used + 1 < min(MOST_UNASKED, len(self.variance)):
+            share, noise = self.variance[used], np.median(self.variance[used + 1 :])
+            if not any(share > max(least, times * noise) for least, times in NEEDED):
+                break
+            used += 1
+        return used + 1
+
+    def _checked(self, members: int, asked: int | None) -> int:
+        if members < 2 or (asked is not None and asked < 2):
+            raise SettingError("members", "a mixture needs at least 2")
+        if members > len(self.variance) + 1:
+            raise SettingError(
+                "members",
+                f"{members} are too many: these {len(self.names)} specimens allow at most "
+                f"{len(self.variance) + 1}",
+            )
+        return members
+
+    def _extremes(self, members: int) -> Floats:
+        """The specimens of the largest simplex, from the softest to the hardest."""
+        scores = self.scores[:, : members - 1]
+        hc = np.meshgrid(*self.suite.axes)[0]
+
+        def hardness(corner: Floats) -> float:
+            weight = np.nan_to_num(self._member(corner).rho).clip(0) ** 2
+            return float((hc * weight).sum() / (weight.sum() or 1.0))
+
+        return np.array(sorted(scores[largest_simplex(scores)], key=hardness))
+
+
+def _as_corners(given: ArrayLike, members: int | None) -> Floats:
+    try:
+        corners = np.array(given, float)
+    except (TypeError, ValueError):
+        corners = np.empty(0)
+    count = members or len(corners)
+    if count < 2 or corners.shape != (count, count - 1) or not np.isfinite(corners).all():
+        raise SettingError("corners", "k members need k corners, of k - 1 scores each")
+    if is_flat(corners):
+        raise SettingError("corners", "one of them is a mixture of the others")
+    return corners

@@ -1,0 +1,106 @@
+"""Work on many files: batches, stacks and unmixing."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from textual.screen import Screen
+
+from tui_forc.app.controls.saving import Saving
+from tui_forc.app.messages import FileOpened, JobsWanted, SuiteWanted, TableWanted
+from tui_forc.app.session import Session
+from tui_forc.app.widgets.dialogs import Menu, ask
+from tui_forc.app.widgets.jobs_panel import JobsPanel
+from tui_forc.app.widgets.plan import Plan
+from tui_forc.errors import ForcError
+from tui_forc.jobs import queue
+from tui_forc.jobs.inputs import Task
+from tui_forc.settings.config import Config, Suite
+from tui_forc.settings.declared import flag_name, options_of
+from tui_forc.settings.model import Settings
+from tui_forc.smoothing.methods import METHODS
+from tui_forc.smoothing.methods.loess import LOESS
+from tui_forc.text import counted
+
+USES = {
+    "stack": "Stack them, as repeats of one specimen",
+    "batch": "Run each, and tabulate them",
+    "unmix": "Unmix them into end members",
+}
+
+
+class Study:
+    def __init__(
+        self, screen: Screen[None], session: Session, saving: Saving, jobs: JobsPanel
+    ) -> None:
+        self._screen, self._session = screen, session
+        self._saving, self._jobs = saving, jobs
+        self.last_table: Path | None = None
+
+    def use_marked(self, paths: Sequence[Path]) -> None:
+        uses: dict[str, Callable[[Sequence[Path]], None]] = {
+            "stack": self._stack,
+            "batch": self._run_batch,
+            "unmix": self._unmix,
+        }
+        menu = Menu(f"{counted(len(paths), 'file')} marked", USES)
+        ask(self._screen, menu, lambda use: uses[use](paths))
+
+    def _stack(self, paths: Sequence[Path]) -> None:
+        settings = self._session.carried_over().changed(repeats=paths[1:])
+        self._session.open(Config(settings, paths[0]), paths[0], {})
+        self._screen.post_message(FileOpened())
+
+    def plan_batch(self) -> None:
+        session = self._session
+        notes = [f"Settings: {_in_brief(self._shared())}"]
+        if session.path and (own := session.settings.of_specimen()):
+            notes.append(f"Only {session.path.name} gets its {', '.join(map(flag_name, own))}")
+        ask(self._screen, Plan("Run", session.working_folder(), notes), self._run_batch)
+
+    def _shared(self) -> Settings:
+        if self._session.path is None:
+            return self._session.settings
+        return self._session.settings.for_another_specimen()
+
+    def _run_batch(self, paths: Sequence[Path]) -> None:
+        session, tasks = self._session, []
+        for path in paths:
+            is_open = session.path and path.resolve() == session.path.resolve()
+            tasks.append(
+                Task(path, session.settings.without("repeats") if is_open else self._shared())
+            )
+
+        def go(folder: Path) -> None:
+            news = f"Saving {counted(len(tasks), 'run')} into {folder.absolute()}"
+            self._jobs.add(lambda: [queue.submit_batch(tasks, folder)], news)
+            self._screen.post_message(JobsWanted())
+
+        self._saving.with_destination(session.destination or paths[0].parent, go)
+
+    def show_last_batch(self) -> None:
+        table = self.last_table or self._jobs.last_table()
+        if table is None:
+            raise ForcError("no batch has ended yet; b runs one, and o opens a summary.csv")
+        self._screen.post_message(TableWanted(table))
+
+    def plan_unmixing(self) -> None:
+        notes = [f"Settings: {_in_brief(self._for_unmixing())}"]
+        ask(self._screen, Plan("Unmix", self._session.working_folder(), notes), self._unmix)
+
+    def _for_unmixing(self) -> Settings:
+        choosing = {name for method in METHODS.values() for name in method.settings}
+        return self._shared().without("method", *(choosing - set(LOESS.settings)))
+
+    def _unmix(self, paths: Sequence[Path]) -> None:
+        config = Config(self._for_unmixing(), suite=Suite(tuple(paths)))
+        self._screen.post_message(SuiteWanted(config))
+
+
+def _in_brief(settings: Settings) -> str:
+    options = options_of(Settings)
+    changed = [
+        f"{flag_name(name)} {text}"
+        for name, text in settings.differences().items()
+        if options[name].applies(settings)
+    ]
+    return ", ".join(changed) or "the defaults"

@@ -1,0 +1,110 @@
+"""A batch's runs as a table that can be sorted. It is steered from outside."""
+
+from collections.abc import Sequence
+
+from rich.text import Text
+from textual.message import Message
+from textual.widget import Widget
+
+from tui_forc.batches.table import COLUMNS, Column, Row, unit_of
+from tui_forc.measurement.kinds.forc import SHOWN_AS
+from tui_forc.measurement.units import pretty
+from tui_forc.plots.labels import number
+from tui_forc.plots.views.reports import BOUNDS
+from tui_forc.text import plain
+
+SHOWN = [column for column in COLUMNS if column.heading]
+LONGEST_NAME, GAP = 18, 2  # cells
+
+
+class RunTable(Widget):
+    """Only whole columns are drawn, as a number that is cut short would be a wrong one."""
+
+    class Moved(Message):
+        """Another run is chosen."""
+
+    def __init__(self, runs: Sequence[Row]) -> None:
+        super().__init__()
+        self.runs, self.chosen = list(runs), runs[0]
+        self._column, self._descending = 0, False
+
+    def step(self, across: int, up: int) -> None:
+        if up:
+            place = self.runs.index(self.chosen) - up
+            self.chosen = self.runs[min(max(place, 0), len(self.runs) - 1)]
+            self.post_message(self.Moved())
+            self.refresh()
+            return
+        self._column = min(max(self._column + across, 0), len(SHOWN) - 1)
+        self._sort()
+
+    def reverse(self) -> None:
+        self._descending = not self._descending
+        self._sort()
+
+    def _sort(self) -> None:
+        """Runs that lack the value come last, and the chosen one stays chosen."""
+        name = SHOWN[self._column].name
+        having = [run for run in self.runs if name in run.values]
+        having.sort(key=lambda run: run.values[name], reverse=self._descending)
+        self.runs = having + [run for run in self.runs if name not in run.values]
+        self.refresh()
+
+    def render(self) -> Text:
+        room, place = max(self.size.height - 2, 1), self.runs.index(self.chosen)
+        top = max(min(place - room // 2, len(self.runs) - room), 0)
+        runs = self.runs[top : top + room]
+        names, *others = (self._cells(number, runs) for number in range(len(SHOWN)))
+        spare = self.size.width - names[0].cell_len
+        widths = [GAP + cells[0].cell_len for cells in others]
+        first = 0
+        while first < self._column - 1 and sum(widths[first : self._column]) > spare:
+            first += 1
+        shown = [
+            cells
+            for i, cells in enumerate(others)
+            if i >= first and sum(widths[first : i + 1]) <= spare
+        ]
+        lines = [Text(" " * GAP).join(row) for row in zip(names, *shown, strict=True)]
+        lines[2 + place - top].stylize("reverse")
+        return Text("\n", no_wrap=True).join(lines)
+
+    def _cells(self, number: int, runs: Sequence[Row]) -> list[Text]:
+        """A column's heading, unit and values, all of one width."""
+        column, arrow = SHOWN[number], ""
+        if number == self._column:
+            arrow = "▼" if self._descending else "▲"
+        units = {_shown(column, run)[0] for run in self.runs if column.name in run.values}
+        cells = [
+            Text(f" {arrow}{column.heading}", "bold cyan" if arrow else "bold"),
+            Text(plain("mixed" if len(units) > 1 else "".join(units)), "dim"),
+            *(_cell(column, run) for run in runs),
+        ]
+        width = max(cell.cell_len for cell in cells)
+        for cell in cells:
+            cell.align("left" if column.is_text else "right", width)
+        return cells
+
+
+def _shown(column: Column, run: Row) -> tuple[str, float]:
+    unit = unit_of(column, run.units)
+    if column.moment:
+        return pretty(unit), 1.0
+    return SHOWN_AS.get(unit, (unit, 1.0))
+
+
+def _cell(column: Column, run: Row) -> Text:
+    value = run.values.get(column.name)
+    if column.is_text:
+        sign, style = " ", ""
+        if "error" in run.values:
+            sign, style = "✗", "bright_red"
+        elif "warnings" in run.values:
+            sign, style = "!", "yellow"
+        name = Text(plain(value))
+        name.truncate(LONGEST_NAME, overflow="ellipsis")
+        return Text.assemble((sign, style), name)
+    if value is None:
+        return Text("-")
+    bound = "" if run.values["saturated"] else BOUNDS.get(column.name, "")
+    return Text(bound + number(value * _shown(column, run)[1]))

@@ -1,0 +1,88 @@
+"""Running a batch, and saving what sums it up."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from tui_forc.batches.budget import processes_for
+from tui_forc.batches.one_file import Order, Outcome, failure, run_file
+from tui_forc.batches.sheets import add_thumbnails, draw, drawings, write_thumbnails
+from tui_forc.batches.table import Row, read_table, write_table
+from tui_forc.batches.workers import Failure, Workers
+from tui_forc.errors import ForcError
+from tui_forc.progress import stage
+from tui_forc.results.disk import patiently
+from tui_forc.results.folder import LONGEST_STEM
+from tui_forc.results.staging import remove_leftovers, staged, workspace
+from tui_forc.settings.config import Config
+from tui_forc.settings.model import Settings
+
+
+def run_batch(
+    configs: Sequence[Config],
+    output: Path | None,
+    tell: Callable[[Outcome], object],
+    own_folder: bool = False,
+) -> Path:
+    """Save a run for each config, in `output` or else beside its input. Returns the table's path.
+
+    `tell` gets each outcome in turn. The table goes into `output`; but with none, or with
+    `own_folder`, into a new numbered folder.
+    """
+    paths = [config.input for config in configs if config.input]
+    orders = [Order(config, output, in_batch=True) for config in configs]
+    # Folders of one name are numbered as they are saved, which must be in the files' order.
+    turns = [(output or path.parent, path.stem[:LONGEST_STEM].lower()) for path in paths]
+    rows: list[Row] = []
+    with Workers(processes_for(paths)) as workers:
+        with stage("Running the files"):
+            for path, found in zip(paths, workers.map(run_file, orders, turns), strict=True):
+                if isinstance(found, Failure):
+                    found = failure(path, found.message)
+                    remove_leftovers(output or path.parent)
+                tell(found)
+                rows += found.rows
+        settings = configs[0].settings
+        if output and not own_folder:
+            with workspace(output) as work:
+                _write_overview(rows, settings, work, output, workers)
+                return _place_beside(work, output)
+        stem = (output or paths[0].parent) / "batch"
+        with staged(stem, numbered=True) as place:
+            _write_overview(rows, settings, place.work, stem, workers)
+        return place.final / "summary.csv"
+
+
+def _write_overview(
+    rows: Sequence[Row], settings: Settings, work: Path, place: Path, workers: Workers
+) -> None:
+    write_table(rows, work / "summary.csv", place)
+    write_thumbnails(rows, work / "summary.npz")
+    with stage("Drawing the sheet"):
+        for found in workers.map(draw, drawings(rows, settings, work)):
+            if isinstance(found, Failure):
+                raise ForcError(f"the runs are saved, but their sheet is not: {found.message}")
+
+
+def _place_beside(work: Path, folder: Path) -> Path:
+    """An earlier batch's files stay, and these then all get one number. The table comes last."""
+    files = sorted(work.iterdir(), key=lambda path: path.suffix == ".csv")
+    for number in count(1):
+        ending = "" if number == 1 else f"-{number:03d}"
+        targets = [folder / re.sub(r"(?=\.\w+$)", ending, path.name) for path in files]
+        if not any(map(os.path.lexists, targets)):
+            break
+    for path, target in zip(files, targets, strict=True):
+        patiently(partial(path.rename, target))
+    return targets[-1]
+
+
+def load_batch(table: Path) -> list[Row]:
+    rows = read_table(table)
+    if not rows:
+        raise ForcError(f"{table}: this table has no rows")
+    add_thumbnails(rows, table.with_suffix(".npz"))
+    return rows

@@ -1,0 +1,155 @@
+"""summary.csv: a row for each run of a batch."""
+
+import csv
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tui_forc.errors import ForcError
+from tui_forc.measurement.units import Units, are_alike, factor
+from tui_forc.plots.views.batch import DayPoint, Thumbnail
+from tui_forc.results.tables import write_rows
+from tui_forc.text import as_cell, decode, read_bytes
+
+
+class Column(NamedTuple):
+    name: str
+    heading: str = ""  # on screen, if it is shown there
+    field: int = 0  # the powers of the field and of the moment in its unit
+    moment: int = 0
+    is_text: bool = False
+
+
+COLUMNS = (
+    Column("name", "name", is_text=True),
+    Column("smoothing", is_text=True),
+    Column("curves"),
+    Column("peak_hc", "peak Hc", field=1),
+    Column("peak_hu", "peak Hu", field=1),
+    Column("peak_rho", "peak", field=-2, moment=1),
+    Column("fwhm_hc", "Hc width", field=1),
+    Column("fwhm_hu", "Hu width", field=1),
+    Column("remanence", "Mr", moment=1),
+    Column("coercivity", "Hc", field=1),
+    Column("coercivity_of_remanence", "Hcr", field=1),
+    Column("saturation_moment", "Ms", moment=1),
+    Column("mr_over_ms", "Mr/Ms"),
+    Column("hcr_over_hc", "Hcr/Hc"),
+    Column("saturated"),
+    Column("central_ridge_share", "ridge"),
+    Column("noise_percent", "noise %"),
+    Column("drift_percent", "drift %"),
+    *(Column(name, is_text=True) for name in ("field_unit", "moment_unit", "warnings", "error")),
+    Column("folder", is_text=True),
+)
+
+
+@dataclass(eq=False)
+class Row:
+    values: dict[str, Any]  # by column; one that cannot be had is absent or None
+    thumbnail: Thumbnail | None = None
+
+    @property
+    def units(self) -> Units:
+        return Units(self.values.get("field_unit") or "", self.values.get("moment_unit") or "")
+
+    @property
+    def day_point(self) -> DayPoint | None:
+        across, up = self.values.get("hcr_over_hc"), self.values.get("mr_over_ms")
+        if across is None or up is None:
+            return None
+        return DayPoint(Path(self.values["name"]).stem, across, up, bool(self.values["saturated"]))
+
+
+def row_of(summary: dict[str, Any], smoothing: str, folder: Path, thumbnail: Thumbnail) -> Row:
+    health, (across, up) = summary["input"]["health"], summary["profiles"].values()
+    values = {
+        "name": summary["input"]["name"],
+        "smoothing": smoothing,
+        "curves": summary["input"]["curves"],
+        "fwhm_hc": across["fwhm"],
+        "fwhm_hu": up["fwhm"],
+        **summary.get("bulk", {}),
+        "saturated": summary.get("saturated"),
+        "central_ridge_share": summary.get("central_ridge_share"),
+        "noise_percent": health["noise_percent"],
+        "drift_percent": health["drift_percent"],
+        "field_unit": summary["units"]["field"],
+        "moment_unit": summary["units"]["moment"],
+        "warnings": "; ".join(summary["warnings"]),
+        "folder": folder,
+    }
+    if "rho" in summary["peak"]:
+        values |= {f"peak_{key}": value for key, value in summary["peak"].items()}
+    return Row(values, thumbnail)
+
+
+def write_table(rows: Sequence[Row], path: Path, place: Path) -> None:
+    """For a file that will lie in `place`. Titles carry a unit only where all rows share it."""
+    done = [row for row in rows if not row.values.get("error")]
+    converted = [_converted(row, [each.units for each in done]) for row in rows]
+    units = [row.units for row in converted if not row.values.get("error")]
+    lines: list[list[object]] = [[_title(column, units) for column in COLUMNS]]
+    for row in converted:
+        values = dict(row.values)
+        if folder := values.get("folder"):
+            values["folder"] = _relative(folder, place)
+        lines.append([values.get(column.name) for column in COLUMNS])
+    write_rows(path, lines)
+
+
+def _relative(folder: Path, place: Path) -> str:
+    try:
+        text = Path(os.path.relpath(folder.resolve(), place.resolve())).as_posix()
+    except ValueError:  # on another drive
+        return str(folder.absolute())
+    return text if as_cell(text) == text else f"./{text}"
+
+
+def _converted(row: Row, all_units: Sequence[Units]) -> Row:
+    """Into the first units of the batch to which its own can be converted."""
+    own, values = row.units, dict(row.values)
+    field = next((u.field for u in all_units if are_alike(own.field, u.field)), own.field)
+    moment = next((u.moment for u in all_units if are_alike(own.moment, u.moment)), own.moment)
+    by_field, by_moment = factor(own.field, field, "field"), factor(own.moment, moment, "moment")
+    for column in COLUMNS:
+        if (column.field or column.moment) and values.get(column.name) is not None:
+            values[column.name] *= by_field**column.field * by_moment**column.moment
+    return Row({**values, "field_unit": field, "moment_unit": moment})
+
+
+def unit_of(column: Column, units: Units) -> str:
+    if column.moment:
+        return units.per_field(-column.field)
+    return units.field if column.field else ""
+
+
+def _title(column: Column, units: Sequence[Units]) -> str:
+    found = {unit_of(column, each) for each in units}
+    if len(found) == 1 and all(found):
+        return f"{column.name} [{found.pop()}]"
+    return column.name
+
+
+def read_table(path: Path) -> list[Row]:
+    """Without thumbnails."""
+    titles, *lines = csv.reader(decode(read_bytes(path), path).splitlines())
+    names = [title.partition(" [")[0] for title in titles]
+    numeric = {column.name for column in COLUMNS if not column.is_text}
+    rows = []
+    for number, line in enumerate(lines, 2):
+        values: dict[str, Any] = {n: cell for n, cell in zip(names, line, strict=False) if cell}
+        try:
+            values |= {name: float(values[name]) for name in numeric & set(values)}
+        except ValueError:
+            raise ForcError(f"{path}, line {number}: a number cannot be read") from None
+        if "folder" in values:
+            values["folder"] = path.parent / values["folder"]
+        if name := values.get("name"):
+            bare = name.removeprefix("'")
+            rows.append(
+                Row({"saturated": 0, **values, "name": bare if as_cell(bare) == name else name})
+            )
+    return rows

@@ -1,0 +1,117 @@
+"""Work shared among processes. An error or a death costs only the item in hand."""
+
+import gc
+import multiprocessing
+import signal
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any, NamedTuple, TypeVar
+
+from tui_forc.errors import Cancelled, explain
+from tui_forc.progress import report, watching
+from tui_forc.smoothing.threads import thread_count, using_threads
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+LOOK_SECONDS = 0.2  # between chances to cancel
+TIDYING_SECONDS = 10.0  # that a process may take to remove its unfinished folder
+YOUNG_OBJECTS = 200_000  # between collections; loading the libraries makes many and no garbage
+KILLED = "its process was killed, perhaps for lack of memory"
+
+
+class Failure(NamedTuple):
+    message: str
+
+
+class Workers:
+    """A count of 1 does the work in this process. Use it in a `with` block."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._processes: dict[Any, Any] = {}  # by this end of their pipes
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        for pipe in self._processes:
+            pipe.close()
+        for process in self._processes.values():
+            process.join(TIDYING_SECONDS if failure else 0)
+            process.kill()
+            process.join()
+
+    def map(
+        self, work: Callable[[T], R], items: Sequence[T], turns: Sequence[Hashable] = ()
+    ) -> Iterator[R | Failure]:
+        """The results in order. Items with equal `turns` are done one after another."""
+        if self._count == 1:
+            yield from (_attempt(work, item) for item in items)
+            return
+        turns = turns or range(len(items))
+        waiting, busy, done = list(range(len(items))), dict[Any, int](), dict[int, R | Failure]()
+        for wanted in range(len(items)):
+            while wanted not in done:
+                while len(busy) < self._count:
+                    taken = {turns[place] for place in busy.values()}
+                    place = next((place for place in waiting if turns[place] not in taken), None)
+                    if place is None:
+                        break
+                    waiting.remove(place)
+                    pipe = next((pipe for pipe in self._processes if pipe not in busy), None)
+                    busy[pipe := pipe or self._start()] = place
+                    with suppress(OSError):  # Receiving will show that it has died.
+                        pipe.send((work, items[place]))
+                for pipe in wait(list(busy), LOOK_SECONDS):
+                    done[busy.pop(pipe)] = self._receive(pipe)
+                report((wanted + len(done)) / len(items))
+            yield done.pop(wanted)
+
+    def _start(self) -> Any:
+        # A fork would copy the locks of other threads.
+        context = multiprocessing.get_context("spawn")
+        pipe, theirs = context.Pipe()
+        process = context.Process(target=_serve, args=(theirs, thread_count() // self._count))
+        process.start()
+        theirs.close()
+        self._processes[pipe] = process
+        return pipe
+
+    def _receive(self, pipe: Any) -> Any:
+        try:
+            return pipe.recv()
+        except (EOFError, OSError):
+            self._processes.pop(pipe).join()
+            pipe.close()
+            return Failure(KILLED)
+
+
+def _attempt(work: Callable[[T], R], item: T) -> R | Failure:
+    try:
+        return work(item)
+    except Cancelled:
+        raise
+    except Exception as error:
+        return Failure(explain(error))
+    finally:  # Figures hold their arrays in cycles, which would pile up from item to item.
+        gc.collect(1)
+
+
+def _serve(pipe: Any, threads: int) -> None:
+    """It stops, and tidies up, as soon as the other end closes for any reason."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(YOUNG_OBJECTS)
+
+    def stop_if_alone(*_: object) -> None:
+        try:
+            is_closed = pipe.poll()  # Nothing else is sent during an item.
+        except OSError:
+            is_closed = True
+        if is_closed:
+            raise Cancelled
+
+    with suppress(Cancelled, EOFError, OSError), watching(stop_if_alone), using_threads(threads):
+        while True:
+            pipe.send(_attempt(*pipe.recv()))

@@ -1,0 +1,156 @@
+"""The views of an unmixing."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from tui_forc.analysis.unmixing.unmixing import Unmixing
+from tui_forc.arrays import Floats
+from tui_forc.plots.description import (
+    DARK,
+    ORANGE,
+    Axis,
+    Bars,
+    Heat,
+    Layer,
+    Line,
+    Mark,
+    Plot,
+    Spots,
+    TextTable,
+    View,
+    chained,
+)
+from tui_forc.plots.labels import percent
+from tui_forc.plots.views.maps import value_map
+from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.styling import styled
+
+ROOM = 0.6  # of the scores' range, on each side of them
+MAP_POINTS = 61
+WORST_SHOWN = 0.05  # of unfeasibility, at which the colours end
+BAR_CELLS, LONGEST_NAME = 10, 24
+
+
+def score_limits(unmixing: Unmixing, component: int) -> tuple[float, float]:
+    """They hold still while a corner moves within them."""
+    if component >= unmixing.scores.shape[1]:
+        return -1.0, 1.0
+    scores = unmixing.scores[:, component]
+    low, high = scores.min() - ROOM * np.ptp(scores), scores.max() + ROOM * np.ptp(scores)
+    if component < unmixing.members - 1:
+        corners, margin = unmixing.corners[:, component], 0.05 * (high - low)
+        low, high = min(low, corners.min() - margin), max(high, corners.max() + margin)
+    return float(low), float(high)
+
+
+def score_plot(unmixing: Unmixing, chosen: int | None = None, second: int = 1) -> Plot:
+    """On the first component and one other. Further scores are the chosen corner's, or else 0."""
+    pair, known = [0, second], unmixing.scores.shape[1]
+    scores, corners = (_padded(each, second + 1) for each in (unmixing.scores, unmixing.corners))
+    x, y = (Axis(f"PC{i + 1}", "", score_limits(unmixing, i)) for i in pair)
+
+    def sample(across: Floats, up: Floats) -> tuple[Floats, None]:
+        points = np.zeros((len(across) * len(up), corners.shape[1]))
+        if chosen is not None:
+            points[:] = corners[chosen]
+        points[:, pair] = np.column_stack([grid.ravel() for grid in np.meshgrid(across, up)])
+        lacking = 1 - unmixing.components.feasibility(points[:, :known])
+        return 100 * lacking.reshape(len(up), len(across)), None
+
+    grid = np.linspace(*x.limits, MAP_POINTS), np.linspace(*y.limits, MAP_POINTS)
+    scale = Axis("unfeasible", "%", (0, 100 * WORST_SHOWN))
+    heat = Heat(sample, scale, grid, signed=False, ridge=np.inf)
+    ends = corners[:, pair]
+    edges = [(ends[[i, j], 0], ends[[i, j], 1]) for i in range(len(ends)) for j in range(i)]
+    layers: list[Layer] = [
+        Line(*chained(edges), DARK),
+        Spots(scores[:, 0], scores[:, second], DARK, names=_short_names(unmixing)),
+    ]
+    for i in sorted(range(len(ends)), key=lambda i: i == chosen):
+        layers.append(
+            Mark(ends[i, 0], ends[i, 1], None if i == chosen else ORANGE, text=str(i + 1))
+        )
+    return Plot(x, y, layers, heat)
+
+
+def _padded(rows: Floats, least: int) -> Floats:
+    return np.pad(rows, ((0, 0), (0, max(least - rows.shape[1], 0))))
+
+
+def _short_names(unmixing: Unmixing) -> list[str]:
+    stems = [Path(name).stem for name in unmixing.names]
+    names = stems if len(set(stems)) == len(stems) else unmixing.names
+    return [n if len(n) <= LONGEST_NAME else f"…{n[1 - LONGEST_NAME :]}" for n in names]
+
+
+def member_plot(unmixing: Unmixing, member: int) -> Plot:
+    plot = value_map(unmixing.drawable(member), Look(), "rho", rotated=True)
+    return replace(plot, title=f"EM{member + 1}")
+
+
+def members_view(unmixing: Unmixing) -> View:
+    plots = [member_plot(unmixing, member) for member in range(unmixing.members)]
+    shares = ", ".join(f"{100 * share:.1f}%" for share in unmixing.feasibility)
+    return View("end members", plots, [f"feasible: {shares}"])
+
+
+def scores_view(unmixing: Unmixing) -> View:
+    seconds = range(1, max(unmixing.members - 1, 2))
+    return View("scores", [score_plot(unmixing, second=second) for second in seconds])
+
+
+def variance_view(unmixing: Unmixing) -> View:
+    shares, used = 100 * unmixing.variance, unmixing.members - 1
+    places = np.arange(len(shares), dtype=float)
+    names = tuple(str(number + 1) for number in range(len(shares)))
+    layers: list[Layer] = [
+        Bars(np.arange(len(shares) + 1) - 0.5, shares),
+        Line(places, np.cumsum(shares), ORANGE, "cumulative"),
+        Spots(places, np.cumsum(shares), ORANGE),
+    ]
+    x = Axis("component", "", (-0.5, len(shares) - 0.5), names=names)
+    note = f"{unmixing.members} members explain {shares[:used].sum():.1f}%; by component: "
+    note += ", ".join(map(percent, shares))
+    return View("variance explained", [Plot(x, Axis("variance", "%", (0, 105)), layers)], [note])
+
+
+def proportions_view(unmixing: Unmixing) -> View:
+    """Down the page in the order given, as in a core."""
+    count = len(unmixing.names)
+    depth = np.arange(count, dtype=float)[::-1]
+    layers: list[Layer] = []
+    for member, shares in enumerate(unmixing.proportions.T):
+        layers += [Line(shares, depth, member, f"EM{member + 1}"), Spots(shares, depth, member)]
+    x = Axis.around("share of the moment", "", unmixing.proportions, [0, 1.25])
+    y = Axis("", "", (-0.5, count - 0.5), names=tuple(_short_names(unmixing)[::-1]))
+    return View("proportions", [Plot(x, y, layers)])
+
+
+def proportions_table(unmixing: Unmixing, with_bars: bool) -> TextTable:
+    def cell(share: float) -> str:
+        text = f"{round(share, 2) + 0.0:5.2f}"
+        if with_bars:
+            text += " " + "━" * round(BAR_CELLS * min(max(share, 0), 1))
+        return text
+
+    titles = [f"  EM{member + 1}" for member in range(unmixing.members)]
+    rows = zip(_short_names(unmixing), unmixing.proportions, strict=True)
+    return TextTable([("specimen", *titles), *((name, *map(cell, row)) for name, row in rows)])
+
+
+FIGURES: dict[str, Callable[[Unmixing], View]] = {
+    "variance": variance_view,
+    "scores": scores_view,
+    "members": members_view,
+    "proportions": proportions_view,
+}
+
+
+def finished(view: View, unmixing: Unmixing) -> View:
+    caption = (
+        f"{len(unmixing.names)} specimens, each over its largest moment; loess, nn {unmixing.nn}"
+    )
+    return styled(replace(view, caption=caption), unmixing.suite.settings, has_names=True)

@@ -1,0 +1,51 @@
+"""Writing a run in another program's format."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from tui_forc.errors import ForcError
+from tui_forc.measurement.correction_steps import Correcting, remove_drift
+from tui_forc.measurement.corrections import without_missing_numbers
+from tui_forc.measurement.model import Measurement
+from tui_forc.results.staging import write_files
+from tui_forc.settings.model import Settings
+from tui_forc.writers import written_as
+
+
+def export(
+    run: Measurement,
+    path: str | PathLike[str],
+    to: str,
+    *,
+    corrected: bool = False,
+    overwrite: bool = False,
+) -> list[str]:
+    """Write a run's curves for another program, in T and A m². The file appears whole.
+
+    Args:
+        run: From `read` or `stack`.
+        path: The file to write.
+        to: micromag, magic or forcinel.
+        corrected: Remove the drift first, rather than write the raw moments.
+        overwrite: Replace the file if it exists, unless the run was read from it.
+
+    Returns:
+        Notes on what the format cannot hold.
+
+    Raises:
+        ForcError: If the format cannot take the run, or the file cannot be written.
+    """
+    path, run = Path(path), without_missing_numbers(run)
+    inputs = [file.path for file in run.sources if file.path.exists()]
+    if path.exists() and any(path.samefile(each) or path.parent.samefile(each) for each in inputs):
+        raise ForcError(f"{path}: this is the input, so it will not be overwritten")
+    if corrected:
+        work = Correcting(run, Settings())
+        remove_drift(work)
+        run = replace(work.whole, drift=run.drift.take(np.zeros(len(run.drift), bool)))
+    text, notes = written_as(run, to)
+    write_files({path: lambda where: where.write_text(text, "utf-8")}, overwrite)
+    return notes

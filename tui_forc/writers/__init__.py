@@ -1,0 +1,23 @@
+"""A Measurement as text that other programs read: one module for each format."""
+
+from collections.abc import Callable
+
+from tui_forc.errors import ForcError, SettingError, suggest
+from tui_forc.measurement.model import Measurement
+from tui_forc.writers import forcinel, magic, micromag
+from tui_forc.writers.preparing import Written, losses
+
+WRITERS: dict[str, Callable[[Measurement], Written]] = {
+    "micromag": micromag.write,
+    "magic": magic.write,
+    "forcinel": forcinel.write,
+}
+
+
+def written_as(run: Measurement, name: str) -> Written:
+    if name not in WRITERS:
+        raise SettingError("to", f"'{name}' is unknown; {suggest(name, WRITERS)}")
+    if not (run.curves and run.is_forc):
+        raise ForcError(f"{run.name}: these points do not lie on reversal curves")
+    text, notes = WRITERS[name](run)
+    return Written(text, [*notes, *losses(run)])
