@@ -72,7 +72,7 @@ def test_a_batch_goes_on_past_a_bad_file(small_file):
         (["gone.frc"], 1, "gone.frc: no such file"),
         (["rnu", "FILE"], 2, "did you mean 'run'"),
         (["--nn", "60", "run", "FILE"], 2, "the command comes first"),
-        (["run", "FILE", "--sf", "3"], 2, "is like --nn"),
+        (["run", "FILE", "--sf", "3", "--nn", "49"], 2, "not both"),
         (["FILE", "--weights", "score"], 1, "no column is titled 'score'"),
         (["run"], 2, "give a FILE"),
         (["run", "FILE", "--method", "lowess"], 2, "did you mean 'loess'"),

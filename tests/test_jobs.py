@@ -74,7 +74,7 @@ def test_a_hang_up_ends_the_app_but_keeps_its_job_and_settings(small_file):
         assert terminal.process.wait(20) is not None
     assert Path(finished(1)[0].folder, "diagram.png").exists()
     with Terminal(small_file) as terminal:
-        terminal.wait_for("nn 40 ")
+        terminal.wait_for("nn 40,")
         terminal.type("7")
         terminal.wait_for("done  run.frc  run-forc-001")
         terminal.type("q")

@@ -48,7 +48,10 @@ def test_every_view_fills_exactly_its_room_on_every_terminal(scene, name):
     try:
         view = build(name, scene)
     except Unavailable:
-        lacking = {"cshep": ["resolution"], "adaptive": ["fxxx", "fxxy", "fxyy", "fyyy"]}
+        lacking = {
+            "cshep": ["resolution", "parts"],
+            "adaptive": ["parts", "fxxx", "fxxy", "fxyy", "fyyy"],
+        }
         assert not scene.result.run.is_forc or name in lacking[scene.result.options.method]
         return
     sizes = [(54, 20), (124, 44), (30, 9), (19, 6), (1, 1)]
@@ -106,7 +109,7 @@ def test_every_view_is_saved_as_a_figure(tmp_path):
     folder = save(result, tmp_path / "run", pinned=result)
     other = analyse(preisach_run(noise=2e-3), method="adaptive", views="resolution", figures="svg")
     paths = [*folder.glob("*.svg"), *save(other, tmp_path / "other").glob("*.svg")]
-    assert {path.stem for path in paths} == set(VIEWS)
+    assert {path.stem for path in paths} == set(VIEWS) - {"parts"}
 
 
 def test_users_text_stays_text_in_figures(tmp_path):

@@ -328,7 +328,7 @@ LOOP = np.concatenate(
         (b"PK\x03\x04 workbook", "spreadsheet"),
         ("Dear colleague,\nsee you on the 3rd.\n", "no rows of numbers"),
         (as_columns([zip(LOOP, LOOP, strict=True)]), "hysteresis loop"),
-        (as_columns([[(h * k, 1) for h in RUN.h for k in (1, 0)]]), "remanence FORC"),
+        (as_columns([[(h * k, 1) for h in range(1, 40) for k in (1, 0)]]), "remanence curve"),
         (as_columns([np.random.default_rng(0).random((99, 3))], "{} {} {}"), "set format"),
         (new_header(), "no data"),
     ],

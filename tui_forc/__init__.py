@@ -14,6 +14,7 @@ from tui_forc.version import __version__
 
 if TYPE_CHECKING:
     from tui_forc.analysis.bulk import Bulk
+    from tui_forc.analysis.crest import Crest
     from tui_forc.analysis.difference import Difference, difference
     from tui_forc.analysis.distributions import Distribution
     from tui_forc.analysis.overview import Peak
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Bulk": "analysis.bulk",
+    "Crest": "analysis.crest",
     "Difference": "analysis.difference",
     "Distribution": "analysis.distributions",
     "DriftPoints": "measurement.model",
@@ -65,6 +67,7 @@ _HOMES = {
 __all__ = [
     "Bulk",
     "Cancelled",
+    "Crest",
     "Difference",
     "Distribution",
     "DriftPoints",

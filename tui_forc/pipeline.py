@@ -20,6 +20,7 @@ from tui_forc.analysis.unmixing.unmixing import Unmixing
 from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement.conversion import with_declared_units
 from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.remanence import with_signal
 from tui_forc.measurement.sources import PointsFile
 from tui_forc.measurement.units import are_alike, factor
 from tui_forc.readers import input_bytes, parse, read
@@ -154,7 +155,8 @@ def _reconciled(run: Measurement, settings: Settings) -> tuple[Measurement, Sett
     if not new:
         return run, settings
     if not run.is_as_read:
-        layout = [name for name in new if not name.endswith("_unit")]
+        run = with_signal(run, settings.signal)
+        layout = [name for name in new if not name.endswith("_unit") and name != "signal"]
         if layout and run.path:
             raise SettingError(
                 layout[0], "give it to read, as these points are no longer the file's"

@@ -31,6 +31,7 @@ SECTIONS = {
     "adaptive": adaptive.whole_run,
     "million": adaptive.million,
     "accuracy": adaptive.errors,
+    "methods": adaptive.every_method,
     "split-half": adaptive.split_half,
     "findings": adaptive.findings,
     "weak-peak": adaptive.weak_peak,

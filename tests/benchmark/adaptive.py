@@ -3,6 +3,7 @@
 import tempfile
 import time
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ from tests.benchmark.split_half import CORRECTED, halves_of
 from tests.benchmark.tools import TUI_FORC, fastest, milliseconds, process, real, show
 from tui_forc import ForcError, Settings, analyse, read
 from tui_forc.analysis.prepared import Prepared
+from tui_forc.smoothing.methods import METHODS
+from tui_forc.smoothing.selection import SF_CRITERIA
 from tui_forc.smoothing.spline.cholesky import Factor, single_threaded_blas
 from tui_forc.smoothing.spline.equations import Equations
 from tui_forc.smoothing.threads import using_threads
@@ -24,6 +27,7 @@ from tui_forc.synthetic.faults import Faults
 from tui_forc.synthetic.scoring import score
 from tui_forc.synthetic.specimens import Grains, Specimen
 
+WINDOW = "0,0.12,-0.04,0.04"
 SEEDS = (101, 102)  # The method's constants were chosen on others.
 
 
@@ -45,6 +49,26 @@ def errors():
     show("error / PmagPy's, geometric mean", geometric_mean(ratios)[1], 0.16)
     share, crest = np.mean(covered, axis=0)
     show("95% intervals cover", share, least=0.9, detail=f"{crest:.2f} above a fifth of the peak")
+
+
+def every_method():
+    """On the same runs as `errors`, at the points where all methods have a value."""
+    variants = {name: {"method": name} for name in METHODS}
+    variants |= {f"loess, {name}": {"criterion": name} for name in SF_CRITERIA}
+    variants |= {f"{name}, sf 3": {"method": name, "sf": 3} for name in ("loess", "pike")}
+    for noise in (0.001, 0.01):
+        errors = []
+        for grains, seed in product(SHAPES.values(), SEEDS):
+            specimen = Specimen(grains, Faults(noise, 0.5, noise, 0.01, -2 * noise), curves=121)
+            run = specimen.measure(seed)
+            grids = [
+                analyse(run, window=WINDOW, **settings).diagram for settings in variants.values()
+            ]
+            known = np.isfinite(sum(grid["rho"] for grid in grids))
+            true = specimen.rho(grids[0]["hc"][known], grids[0]["hu"][known])
+            errors.append([score(grid["rho"][known], true).relative_error for grid in grids])
+        for name, error in zip(variants, geometric_mean(errors), strict=True):
+            show(f"{name}, noise {noise:.1%}", error)
 
 
 def _errors(specimen, seed):

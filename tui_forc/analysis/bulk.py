@@ -6,11 +6,11 @@ import numpy as np
 
 from tui_forc.analysis.saturation import Saturation, saturation_of
 from tui_forc.arrays import Floats
+from tui_forc.measurement.conversion import given_ms
 from tui_forc.measurement.correction_steps import ALIGNED
 from tui_forc.measurement.corrections import Corrected
 from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.symptoms import is_inverted
-from tui_forc.measurement.units import factor
 from tui_forc.settings.model import Settings
 from tui_forc.smoothing.line import local_polynomials, reach_of
 
@@ -60,6 +60,8 @@ def bulk_values(corrected: Corrected, settings: Settings) -> Bulk:
 
 def _objection(corrected: Corrected) -> str | None:
     run = corrected.whole
+    if run.signal != "conventional":
+        return f"this is only the {run.signal} part of the moment"
     if not kind_of(run).has_bulk_values or run.curve is None:
         return "the points do not lie on reversal curves"
     if any(step.text == ALIGNED for step in corrected.steps):
@@ -74,9 +76,8 @@ def _objection(corrected: Corrected) -> str | None:
 
 def _saturation(corrected: Corrected, settings: Settings) -> Saturation | None:
     run = corrected.whole
-    if given := settings.parsed("ms"):
-        unit = run.units.moment
-        return Saturation(given.value * factor(given.unit or unit, unit, "ms"), True)
+    if ms := given_ms(run, settings):
+        return Saturation(ms, True)
     assert run.curve is not None
     return saturation_of(
         run.take(run.has_weight & np.isin(run.curve, corrected.used.curve_numbers))

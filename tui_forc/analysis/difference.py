@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tui_forc.analysis.drawable import Drawable
+from tui_forc.analysis.drawable import UNSMOOTHED, Drawable
 from tui_forc.analysis.grids import plane_of
 from tui_forc.analysis.result import Result
 from tui_forc.analysis.sampler import Sampler, Samples
@@ -58,6 +58,8 @@ def difference(first: Result, second: Result, normalise: bool = False) -> Differ
     """
     if not (first.kind.has_rho and second.kind.has_rho):
         raise Unavailable("a difference needs two FORC diagrams")
+    if first.is_unsmoothed or second.is_unsmoothed:
+        raise Unavailable(UNSMOOTHED)
     try:
         in_units_of(second.run, first.run, with_moment=False)
     except ForcError as error:

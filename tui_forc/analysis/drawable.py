@@ -1,27 +1,46 @@
 """Anything that can be sampled, with what a view needs of it."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
+from tui_forc.analysis.crest import Crest, crest_of
 from tui_forc.analysis.grids import Plane, plane_of
 from tui_forc.analysis.overview import Overview, Peak
 from tui_forc.analysis.profiles import Profile, profiles_through
 from tui_forc.analysis.sampler import Sampler
 from tui_forc.analysis.significance import Significance, significance_of
+from tui_forc.errors import Unavailable
 from tui_forc.settings.model import Settings
+
+UNSMOOTHED = "it needs a method that smooths"
 
 
 class Drawable:
     """A sampler seen through the output settings. Fields and values are in the units of `run`."""
 
-    def __init__(self, sampler: Sampler, settings: Settings) -> None:
+    def __init__(
+        self, sampler: Sampler, settings: Settings, guide: "Drawable | None" = None
+    ) -> None:
+        self._guide = guide
         self.sampler, self.settings = sampler, settings
         self.run, self.kind = sampler.run, sampler.kind
         self._planes: dict[bool, Plane] = {}
         self._overviews: dict[tuple[str, bool], Overview] = {}
 
+    @property
+    def guide(self) -> "Drawable":
+        """What gives the window, the peak and the colour scale: itself, unless it is unsmoothed."""
+        return self._guide or self
+
+    @property
+    def is_unsmoothed(self) -> bool:
+        return self._guide is not None
+
     def plane(self, rotated: bool | None = None) -> Plane:
         """The window in Hc–Hu or in H–Hr; by default in the diagram's own axes."""
+        if self._guide:
+            return self._guide.plane(rotated)
         if rotated is None:
             rotated = self.kind.rotated
         if rotated not in self._planes:
@@ -55,7 +74,7 @@ class Drawable:
     @property
     def peak(self) -> Peak:
         """The greatest value in the window, away from the edges of the data."""
-        return self.overview().peak
+        return self.guide.overview().peak
 
     @cached_property
     def significance(self) -> Significance:
@@ -71,4 +90,23 @@ class Drawable:
 
     def profiles(self, through: tuple[float, float] | None = None) -> tuple[Profile, Profile]:
         """Along Hc and along Hu, through the point (Hc, Hu) or else through the peak."""
-        return profiles_through(self.sampler, self.plane(), through or (self.peak.hc, self.peak.hu))
+        across, up = profiles_through(
+            self.sampler, self.plane(), through or (self.peak.hc, self.peak.hu)
+        )
+        if self.is_unsmoothed:
+            across, up = (
+                replace(p, peak=math.nan, height=math.nan, fwhm=math.nan) for p in (across, up)
+            )
+        return across, up
+
+    def crest(self) -> Crest:
+        """The profile along the ridge through the peak, wherever that bends.
+
+        Raises:
+            ForcError: With the reason, if there is no ridge to follow.
+        """
+        if not self.kind.has_rho:
+            raise Unavailable(f"{self.kind.title} have no FORC diagram")
+        if self.is_unsmoothed:
+            raise Unavailable(UNSMOOTHED)
+        return crest_of(self.overview(), self.significance)

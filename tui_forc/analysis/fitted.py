@@ -1,6 +1,7 @@
 """A run's fit, sampled anywhere in the run's own terms."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -42,12 +43,20 @@ class Fitted(Sampler):
             )
         self.ridge_offset = self._ridge_offset(settings)
         request = replace(settings.as_request(), ridge_offset=self.ridge_offset)
+        if settings.parsed("filter_width"):
+            request = replace(request, filter_width=field_value(self.run, settings, "filter_width"))
         if request.criterion == "auto":
             has_curves = self.run.curves >= LEAST_CURVES
             request = replace(request, criterion="curve-cv" if has_curves else "aicc")
         self.fit = method.fit(prepared.data, request)
         self.quantities = (self.kind.main, *self.fit.local.derivatives)
         self._resolutions: dict[Estimator, tuple[float, float]] = {}
+
+    def of_local_fit(self) -> "Fitted":
+        """The same, but with rho from the local fit that goes with the method."""
+        other = copy(self)
+        other.fit = replace(self.fit, mixed=self.fit.local, is_unsmoothed=False)
+        return other
 
     def _ridge_offset(self, settings: Settings) -> float:
         offset = field_value(self.run, settings, "ridge_offset")

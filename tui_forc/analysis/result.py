@@ -7,13 +7,15 @@ import numpy as np
 
 from tui_forc.analysis.bulk import Bulk
 from tui_forc.analysis.distributions import DISTRIBUTIONS, Distribution, share_of_ridge
-from tui_forc.analysis.drawable import Drawable
+from tui_forc.analysis.drawable import UNSMOOTHED, Drawable
 from tui_forc.analysis.fitted import Fitted
 from tui_forc.analysis.grids import output_layout, output_points
+from tui_forc.analysis.prepared import Prepared
 from tui_forc.analysis.sampler import Samples
 from tui_forc.arrays import Floats
 from tui_forc.errors import SettingError, Unavailable
 from tui_forc.measurement.conversion import bare_unit_note
+from tui_forc.measurement.remanence import signals_of, with_signal
 from tui_forc.measurement.sources import PointsFile
 from tui_forc.measurement.symptoms import INVERTED
 from tui_forc.progress import stage
@@ -41,7 +43,8 @@ class Result(Drawable):
     def __init__(
         self, fitted: Fitted, settings: Settings, points_file: PointsFile | None = None
     ) -> None:
-        super().__init__(fitted, settings)
+        guide = Drawable(fitted.of_local_fit(), settings) if fitted.fit.is_unsmoothed else None
+        super().__init__(fitted, settings, guide)
         self.fitted, self.points_file = fitted, points_file
         self.prepared, self.corrected = fitted.prepared, fitted.prepared.corrected
         self.local, self.description = fitted.fit.local, fitted.fit.description
@@ -58,6 +61,27 @@ class Result(Drawable):
     def nn(self) -> int | None:
         """The neighbours in each local fit; None for a method that counts none."""
         return self.options.nn or None
+
+    @property
+    def sf(self) -> float | None:
+        """The smoothing factor for which (2·SF + 1)² is nn."""
+        return self.options.sf
+
+    @cached_property
+    def parts(self) -> dict[str, "Result"]:
+        """Of remanence FORCs, a result for each signal that they give, all smoothed alike."""
+        measurement, settings = self.prepared.measurement, self.settings
+        if measurement.m_zero is None:
+            raise Unavailable("only remanence FORCs have parts")
+        if self.nn:
+            settings = settings.changed(nn=self.nn)
+        elif self.options.variforc:
+            settings = settings.changed(variforc=str(self.options.variforc))
+        parts = {}
+        for name in signals_of(measurement):
+            own = settings.changed(signal=name)
+            parts[name] = Result(Fitted(Prepared(with_signal(measurement, name), own), own), own)
+        return parts
 
     @property
     def statistics(self) -> Statistics:
@@ -138,6 +162,8 @@ class Result(Drawable):
         if not self.kind.distributions:
             raise Unavailable(f"{self.kind.title} have no FORC distributions")
         name = choice("distribution", name, self.kind.distributions)
+        if name == "central-ridge" and self.is_unsmoothed:
+            raise Unavailable(UNSMOOTHED)
         if name not in self._distributions:
             with stage(f"Integrating: {name}"):
                 self._distributions[name] = DISTRIBUTIONS[name](self.fitted, self.overview())
@@ -189,16 +215,17 @@ class Result(Drawable):
         yield from self.prepared.symptoms
         if not self.kind.has_rho:
             return
-        lowest = self.overview().limits[0]
-        if not self.significance.share:
+        overview = self.guide.overview()
+        lowest = overview.limits[0]
+        if not self.guide.significance.share:
             yield "rho is nowhere significant: the diagram shows only noise"
         elif lowest < -MOSTLY_NEGATIVE * abs(self.peak.rho):
-            if INVERTED not in self.prepared.symptoms:
+            if INVERTED not in self.prepared.symptoms and self.run.signal == "conventional":
                 yield INVERTED
             yield f"rho's extreme is {lowest:.3g} {self.run.units.rho}".strip() + ", not its peak"
-        elif self.overview().has_edge_ridge:
+        elif overview.has_edge_ridge:
             yield "rho is higher still along Hc = 0; the peak and the colour scale leave that out"
-        elif self.overview().peak_is_cut_off:
+        elif overview.peak_is_cut_off:
             yield "the peak lies on the window's edge; set window to see beyond it"
-        elif self.overview().rises_past_peak:
+        elif overview.rises_past_peak:
             yield "rho rises further at the edge of the data, where it is less certain"

@@ -61,8 +61,8 @@ class Session:
         self.path, self.opened = config.input, opened
         self.settings, self.history = config.settings, []
         self.prepared, self.result, self.look = None, None, Look()
-        repeats = map(Path, config.settings.parsed("repeats") or ())
-        self.config, self.draft = config, memory.draft_path(config.input, opened, shared, *repeats)
+        further = map(Path, config.settings.further_files)
+        self.config, self.draft = config, memory.draft_path(config.input, opened, shared, *further)
         # A config must give its own run again, so changes to one outlive only a lost connection.
         self.keeps_draft = shared is None and opened == config.input
         self.watch, self.outlook = Watch(), ""

@@ -46,12 +46,13 @@ class Tabs:
         """The tab's views that a result has, without repeats, and the one on screen."""
         views = views_in(self.current.name)
         if result is None:
-            return views
+            return [spec for spec in views if spec == self.view or not spec.of_parts]
         kept, pictures = [], set()
         for spec in views:
             rotated = spec.in_diagram_axes and result.kind.rotated
             picture = spec.drawn_by, spec.of or result.kind.main, rotated
             lacking = spec.of in DERIVATIVES and spec.of not in result.sampler.quantities
+            lacking = lacking or (spec.of_parts and result.run.m_zero is None)
             if spec == self.view or not (lacking or picture in pictures):
                 kept.append(spec)
             pictures.add(picture)

@@ -71,7 +71,12 @@ def write_thumbnails(rows: Sequence[Row], path: Path) -> None:
     """By the name of each run's folder, so that sorting the table does no harm."""
     maps = {_key(row): row.thumbnail for row in rows if row.thumbnail}
     index = {
-        key: [[astuple(axis)[:3] for axis in (each.x, each.y, each.scale)], each.signed, place]
+        key: [
+            [astuple(axis)[:3] for axis in (each.x, each.y, each.scale)],
+            each.signed,
+            each.colour_map,
+            place,
+        ]
         for place, (key, each) in enumerate(maps.items())
     }
     np.savez(path, *(each.values for each in maps.values()), index=json.dumps(index))
@@ -86,9 +91,9 @@ def add_thumbnails(rows: Sequence[Row], path: Path) -> None:
         index = json.loads(str(file["index"]))
         for row in rows:
             if "folder" in row.values and _key(row) in index:
-                axes, signed, place = index[_key(row)]
+                axes, signed, colours, place = index[_key(row)]
                 x, y, scale = (Axis(name, unit, tuple(ends)) for name, unit, ends in axes)
-                row.thumbnail = Thumbnail(x, y, scale, signed, file[f"arr_{place}"])
+                row.thumbnail = Thumbnail(x, y, scale, signed, file[f"arr_{place}"], colours)
 
 
 def _key(row: Row) -> str:

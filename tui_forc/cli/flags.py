@@ -16,7 +16,7 @@ from tui_forc.text import plain
 
 D = TypeVar("D", bound=Declared)
 PATH = click.Path(path_type=Path, readable=False)
-MEASURED_ON_ONE = ("mass", "ms", "exclude_curves", "repeats")
+MEASURED_ON_ONE = ("mass", "ms", "exclude_curves", "repeats", "partner")
 
 config_option = click.option(
     "-c", "--config", type=PATH, help="A TOML config or a run folder. Flags beat it."
@@ -36,8 +36,6 @@ class SettingsCommand(click.Command):
         merged: list[str] = []
         for argument in args:
             flag, _, word = argument.partition("=")
-            if flag.lower() == "--sf":
-                raise BadFlag("there is no --sf; a smoothing factor SF is like --nn 2(2·SF + 1)²")
             if flag in switches and word.lower() in words:
                 merged.append(flag if words[word.lower()] else switches[flag])
             elif merged and merged[-1] in switches and argument.lower() in words:
@@ -141,8 +139,8 @@ def configured(
         return base._replace(settings=settings)
     if base.input and base.input.resolve() == path.resolve():
         return base._replace(settings=settings, input=path)
-    if base.input and "repeats" not in given(flags):  # They would be another specimen's.
-        settings = settings.without("repeats")
+    if base.input:  # Its further files would be another specimen's.
+        settings = settings.without(*({"repeats", "partner"} - set(given(flags))))
     inherited = [name for name in measured_on_one(settings) if name not in given(flags)]
     if base.input and inherited:
         names = " and ".join(map(flag_name, inherited))

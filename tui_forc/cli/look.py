@@ -28,7 +28,7 @@ from tui_forc.settings.model import Settings
 def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
     """Show what a file holds, and the run's health."""
     from tui_forc.measurement.symptoms import signal_warnings
-    from tui_forc.plots.views.reports import health_rows, stack_rows
+    from tui_forc.plots.views.reports import health_rows, signal_rows, stack_rows
     from tui_forc.readers import read
     from tui_forc.results.summary import info_of, json_text
 
@@ -41,6 +41,7 @@ def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
             ("file", run.name),
             ("format", run.format),
             *((f"{role} column", name) for role, name in run.choices.columns.items()),
+            *signal_rows(run),
             ("curves", str(run.curves)),
             ("points", str(run.points)),
             ("drift points", str(run.drift_points)),

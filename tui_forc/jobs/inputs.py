@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import Measurement
-from tui_forc.readers import input_bytes, parse, read
+from tui_forc.readers import input_bytes, parse, read, with_files_of
 from tui_forc.results.disk import write_whole
 from tui_forc.settings.config import Config, config_text, load_config
 from tui_forc.settings.model import Settings
@@ -23,7 +23,7 @@ class Task(NamedTuple):
 
     @classmethod
     def as_seen(cls, run: Measurement, settings: Settings) -> "Task":
-        path = run.sources[0].path
+        path, settings = run.sources[0].path, with_files_of(run, settings)
         return cls(path, settings, input_bytes(path, settings, run.sources))
 
     def measurement(self) -> Measurement:

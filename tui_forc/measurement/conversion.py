@@ -7,7 +7,7 @@ import numpy as np
 from tui_forc.arrays import Flags, Floats
 from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement import units
-from tui_forc.measurement.model import Limits, Measurement
+from tui_forc.measurement.model import READINGS, Limits, Measurement
 from tui_forc.settings.model import Settings
 
 
@@ -41,8 +41,10 @@ def _converted(run: Measurement, field: str, moment: str) -> Measurement:
     if field != have.field:
         by_second, second = units.factor(have.y or field, field, "field_unit"), None
     by_moment = units.factor(have.moment or moment, moment, "moment_unit")
+    readings = {name: m * by_moment for name in READINGS if (m := getattr(run, name)) is not None}
     return replace(
         run,
+        **readings,
         h=run.h * by_field,
         hr=run.hr * by_second,
         m=run.m * by_moment,
@@ -82,6 +84,15 @@ def field_value(run: Measurement, settings: Settings, name: str) -> float:
     """A setting such as `0.4 mT`, in the run's field unit."""
     value, unit = settings.parsed(name)
     return float(value) / units.factor(run.units.field, unit or run.units.field, name)
+
+
+def given_ms(run: Measurement, settings: Settings) -> float | None:
+    """The setting `ms`, in the run's unit."""
+    if given := settings.parsed("ms"):
+        return float(given.value) * units.factor(
+            given.unit or run.units.moment, run.units.moment, "ms"
+        )
+    return None
 
 
 def bare_unit_note(run: Measurement) -> str:

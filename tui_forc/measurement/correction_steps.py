@@ -9,7 +9,7 @@ import numpy as np
 from tui_forc.arrays import Flags
 from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement import units
-from tui_forc.measurement.conversion import bare_unit_note, field_value, inside_crop
+from tui_forc.measurement.conversion import bare_unit_note, field_value, given_ms, inside_crop
 from tui_forc.measurement.drift import end_offsets, smooth_drift
 from tui_forc.measurement.lower_branch import LowerBranch, fit_lower_branch, is_shared
 from tui_forc.measurement.merging import merge_points
@@ -36,10 +36,11 @@ class Correcting:
         self.counting = _counting(run, settings)
         self.drift = smooth_drift(run, self.counting)
         self.lower_branch: LowerBranch | None = None
+        self.mean_field: float | None = None
         self.steps: list[Step] = []
 
     def change(self, name: str, text: str, run: Measurement) -> None:
-        """Go on with other moments."""
+        """Go on with other moments or fields."""
         self.whole = self.used = run
         self.steps.append(Step(name, text))
 
@@ -125,6 +126,35 @@ def divide_by_mass(work: Correcting) -> None:
     work.change("mass", f"divided by a mass of {mass:.6g} {unit}", divided)
 
 
+def remove_mean_field(work: Correcting) -> None:
+    run, asked = work.whole, work.settings.parsed("mean_field")
+    if asked is None:
+        return
+    from tui_forc.measurement.mean_field import MeanField
+
+    if run.signal != "conventional":
+        raise SettingError("mean_field", f"it needs the whole moment, not its {run.signal} part")
+    mean_field, text, doubts = MeanField(run, work.counting, given_ms(run, work.settings)), "", []
+    if asked == "auto":
+        alpha, is_clear = mean_field.most_symmetric()
+        text = ", found from the diagram's symmetry in Hu"
+        if not is_clear:
+            doubts.append(
+                "the mean field is doubtful, as no one value clearly makes rho even in Hu"
+            )
+    else:
+        alpha = field_value(run, work.settings, "mean_field")
+    work.mean_field = alpha
+    size = f"{float(f'{alpha:.3g}'):g} {run.units.field}".rstrip()
+    moved = replace(mean_field.applied(alpha), warnings=(*run.warnings, *doubts))
+    work.change("mean-field", f"mean field of {size} at saturation removed{text}", moved)
+
+
+def note_signal(work: Correcting) -> None:
+    if work.whole.m_zero is not None or work.whole.signal != "conventional":
+        work.steps.append(Step("signal", f"the {work.whole.signal} signal of remanence FORCs"))
+
+
 def exclude_curves(work: Correcting) -> None:
     if work.settings.exclude_curves:
         text = f"curves {work.settings.exclude_curves} excluded"
@@ -166,7 +196,7 @@ def merge(work: Correcting) -> None:
 
 
 USUAL_CORRECTIONS = (
-    *(remove_drift, invert, subtract_slope, divide_by_mass),
+    *(note_signal, remove_drift, invert, subtract_slope, divide_by_mass, remove_mean_field),
     *(exclude_curves, drop_ends, find_lower_branch, crop, merge),
 )
 

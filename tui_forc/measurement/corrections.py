@@ -24,6 +24,7 @@ class Corrected:
     drift: Drift | None
     lower_branch: LowerBranch | None
     steps: tuple[Step, ...]
+    mean_field: float | None = None  # at saturation, in the unit of field
 
     def baseline(self, h: Floats, order: int = 0) -> Floats:
         """What was subtracted before smoothing, or its derivative."""
@@ -41,7 +42,15 @@ def correct(run: Measurement, settings: Settings) -> Corrected:
     work = Correcting(raw, settings)
     for correction in kind_of(raw).corrections:
         correction(work)
-    return Corrected(raw, work.whole, work.used, work.drift, work.lower_branch, tuple(work.steps))
+    return Corrected(
+        raw,
+        work.whole,
+        work.used,
+        work.drift,
+        work.lower_branch,
+        tuple(work.steps),
+        work.mean_field,
+    )
 
 
 def without_missing_numbers(run: Measurement) -> Measurement:

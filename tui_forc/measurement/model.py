@@ -15,7 +15,11 @@ from tui_forc.measurement.sources import Choices, Repeat, SourceFile
 from tui_forc.measurement.units import Units
 
 Limits = tuple[float, float]
-_COLUMNS = {"h": float, "hr": float, "m": float, "curve": int, "weight": float, "time": float}
+READINGS = ("m_field", "m_zero", "m_partner")  # of remanence FORCs
+_COLUMNS = {
+    **{"h": float, "hr": float, "m": float, "curve": int, "weight": float, "time": float},
+    **dict.fromkeys(READINGS, float),
+}
 
 
 def _own_columns(holder: Any, kinds: Mapping[str, type]) -> None:
@@ -106,6 +110,10 @@ class Measurement:
     planned_window: tuple[Limits, Limits] | None = None  # even while the data do not yet fill it
     loop: Loop | None = None
     stacked: tuple[Repeat, ...] = ()  # the runs that were merged into this one
+    signal: str = "conventional"  # which part of the moment `m` is
+    m_field: Floats | None = None  # of remanence FORCs: the moment in the field,
+    m_zero: Floats | None = None  # then back at zero field,
+    m_partner: Floats | None = None  # and that of ordinary FORCs at the same point
 
     def __post_init__(self) -> None:
         _own_columns(self, _COLUMNS)
@@ -115,7 +123,7 @@ class Measurement:
 
     def _digest(self) -> str:
         """Of all that a result depends on."""
-        facts = self.units, self.is_forc, self.sign, self.path, self.window, self.mass
+        facts = self.units, self.is_forc, self.sign, self.path, self.window, self.mass, self.signal
         digest = hashlib.sha256(ascii(facts).encode())
         for column in (*(getattr(self, name) for name in _COLUMNS), *vars(self.drift).values()):
             digest.update(b"none" if column is None else column.data)

@@ -76,6 +76,8 @@ def _part(run: Measurement, first: Measurement, settings: Settings) -> _Part:
         raise ForcError(f"{run.name}: it has too few curves, or too short ones, to be stacked")
     if run.sign != first.sign:
         raise ForcError(f"{run.name}: it starts from the other saturation than {first.name}")
+    if run.signal != first.signal:
+        raise ForcError(f"{run.name}: its signal is {run.signal}, and that of {first.name} is not")
     work = Correcting(run, Settings(drift=settings.drift))
     try:
         remove_drift(work)
@@ -181,6 +183,7 @@ def _merged(parts: Sequence[_Part], shares: Sequence[float]) -> Measurement:
         units=first.units,
         sign=first.sign,
         format=first.format,
+        signal=first.signal,
         path=first.path,
         window=first.window,
         mass=first.mass,

@@ -52,7 +52,7 @@ def signal_warnings(run: Measurement) -> list[str]:
 def is_inverted(run: Measurement) -> bool:
     """Whether curves start below the lower branch and rise to it, as no magnet's do."""
     curves, noise, signal = _long_curves(run)
-    if not curves:
+    if not curves or run.signal != "conventional":  # A mere part of the moment may well do so.
         return False
     openings = []
     for h, m in curves[1:]:

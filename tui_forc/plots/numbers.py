@@ -41,6 +41,8 @@ def _rows(panel: Plot | Relief | TextTable) -> Iterable[Cells]:
         x, y = (np.linspace(*axis.limits, MAP_POINTS) for axis in (panel.x, panel.y))
         yield [f"{_title(panel.heat.scale)}: {_title(panel.y)} down, {_title(panel.x)} across", *x]
         yield from np.column_stack([y, panel.heat.sample(x, y)[0]]).tolist()
+        if isinstance(panel, Plot):
+            yield from _layers(panel)
     elif isinstance(panel, Plot):
         yield from _layers(panel)
 

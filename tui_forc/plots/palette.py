@@ -1,7 +1,8 @@
-"""The colours of maps. All are white at zero."""
+"""The colours of maps. All but one are white at zero."""
 
 import numpy as np
 
+CANCELLING = "cancelling"
 _BLUES = ("#08215c", "#0b4a9e", "#2473bd", "#559fd8", "#93c6ec", "#cfe6f7")
 # Evenly spaced from −1 to 1.
 ANCHORS = {
@@ -13,6 +14,8 @@ ANCHORS = {
         *(*_BLUES, "#ffffff"),
         *("#7cc47a", "#e8e84a", "#f5a623", "#e03a22", "#b8307f", "#5a2a8c"),
     ),
+    # Each value and its negative add up to the grey of zero, so that noise cancels to the eye.
+    CANCELLING: ("#0080ff", "#808080", "#ff8000"),
     # Blue against brown, each darkening steadily, needs no telling of red from green.
     "safe": (
         *(*_BLUES, "#ffffff"),

@@ -11,6 +11,7 @@ from typing import Any
 from tui_forc.errors import ForcError, SettingError
 from tui_forc.measurement.conversion import convert, with_declared_units
 from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.remanence import with_partner, with_signal
 from tui_forc.measurement.sources import SourceFile
 from tui_forc.measurement.stacking import stacked
 from tui_forc.readers import (
@@ -21,6 +22,7 @@ from tui_forc.readers import (
     magic,
     micromag,
     microsense,
+    partners,
     quantum_design,
     variforc,
 )
@@ -63,7 +65,28 @@ def read(
     if changes:
         settings = settings.changed(**changes)
     path = Path(path)
-    return parse(input_bytes(path, settings), path, settings)
+    data = input_bytes(path, settings)
+    if settings.partner != "auto" or settings.repeats:
+        return parse(data, path, settings)
+    run = _parse_one(data, path, settings)
+    if run.m_zero is not None:
+        return _with_partner_beside(run, settings)
+    return with_signal(run, settings.signal)
+
+
+def _with_partner_beside(run: Measurement, settings: Settings) -> Measurement:
+    """Of the files that bear its name, the first that matches."""
+    file, misfits = run.sources[0], []
+    for path in partners.namesakes(file.path):
+        paired = settings.changed(partner=path)
+        try:
+            return parse(input_bytes(file.path, paired, [file]), run.path or file.path, paired)
+        except SettingError as error:
+            misfits.append(error.problem)
+        except ForcError:
+            continue  # It holds no FORCs at all.
+    alone = replace(with_signal(run, settings.signal), warnings=(*run.warnings, *misfits))
+    return _vouched_for(alone, [run], settings)
 
 
 def stack(runs: Sequence[Measurement], drift: str = "auto") -> Measurement:
@@ -101,8 +124,18 @@ def input_bytes(path: Path, settings: Settings, known: Sequence[SourceFile] = ()
     return _together([contents(each) for each in _paths(path, settings)])
 
 
+def with_files_of(run: Measurement, settings: Settings) -> Settings:
+    """Settings that name the very files that a run was read with, wherever they are used."""
+    further = [file.path for file in run.sources[1:]]
+    if run.stacked:
+        return settings.changed(repeats=further)
+    if run.m_zero is not None:
+        return settings.changed(partner=further[0] if further else "none")
+    return settings
+
+
 def _paths(path: Path, settings: Settings) -> list[Path]:
-    return [path, *map(Path, settings.parsed("repeats") or ())]
+    return [path, *map(Path, settings.further_files)]
 
 
 def _together(contents: Sequence[bytes]) -> bytes:
@@ -113,12 +146,19 @@ def _together(contents: Sequence[bytes]) -> bytes:
 
 def parse(data: bytes, path: Path, settings: Settings) -> Measurement:
     """The run in what `input_bytes` gave. `path` only names it."""
-    if not settings.repeats:
-        return _parse_one(data, path, settings)
+    if not settings.further_files:
+        run = _parse_one(data, path, settings)
+        if settings.signal in ("auto", run.signal):
+            return run
+        return _vouched_for(with_signal(run, settings.signal), [run], settings)
     contents, _ = unbundle(data) or ({}, [])
     each = zip(contents.values(), _paths(path, settings), strict=True)
-    runs = [_parse_one(*file, settings.without("repeats")) for file in each]
-    return _vouched_for(stacked(runs, settings), runs, settings)
+    runs = [_parse_one(*file, settings.without("repeats", "partner")) for file in each]
+    if settings.repeats:
+        run = stacked([with_signal(run, settings.signal) for run in runs], settings)
+    else:
+        run = with_signal(with_partner(*runs), settings.signal)
+    return _vouched_for(run, runs, settings)
 
 
 def _vouched_for(run: Measurement, parts: Sequence[Measurement], settings: Settings) -> Measurement:

@@ -11,6 +11,7 @@ from tui_forc.arrays import Floats
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import DriftPoints, Loop, Measurement, usual_step
 from tui_forc.measurement.units import Units
+from tui_forc.readers import remanence
 from tui_forc.readers.loading import Columns
 from tui_forc.readers.runs import run_names, run_starts, temperature_sweeps
 from tui_forc.readers.splitter import Leg, Split, find_legs, reversal_curves
@@ -37,6 +38,8 @@ def from_sweeps(
     if columns.source.is_one_curve:
         h, m = columns.main
         return Measurement(h, h, m, weight=columns.weight, units=Units(*columns.units), format=name)
+    if remanence.returns_to_zero(columns.main[0]):
+        return remanence.from_rows(columns, name)
     whole = _without_copies(_without_temperature_sweeps(columns))
     columns, parts = _one_run(whole, declared, leading_loop)
     h, m = columns.main

@@ -8,22 +8,9 @@ from tui_forc.errors import ForcError
 HELD = 0.8  # of its steps are no step at all in a reversal field, or a count of curves
 SAME_FIELD = 0.25  # of a step
 ZERO_FIELD = 0.002  # of the greatest field
-# A remanence FORC has half its rows at zero field, and goes back there every fourth.
-LEAST_REMANENCE_ROWS, SHARE_AT_ZERO, SHARE_RETURNING = 20, 0.3, 0.15
 MANY_LEGS, SHORT_LEG = 10, 4  # Random numbers rise in many legs, three in four with fewer rows.
 IN_CURVES = 0.8  # of the rows. With fewer, the descents were recorded too.
 SAME_REVERSAL = 0.02  # of the span, within which repeated loops turn
-
-
-def refuse_remanence(h: Floats) -> None:
-    at_zero = abs(h) < ZERO_FIELD * abs(h).max()
-    returns = (at_zero[1:] & ~at_zero[:-1]).sum()
-    often = at_zero.mean() > SHARE_AT_ZERO and returns > SHARE_RETURNING * len(h)
-    if len(h) > LEAST_REMANENCE_ROWS and often:
-        raise ForcError(
-            "this seems to be a remanence FORC: the field returns to zero between points, "
-            "which is another protocol"
-        )
 
 
 def refuse_others(h: Floats, curves: list[tuple[int, int]], step: float) -> None:

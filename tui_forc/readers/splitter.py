@@ -11,7 +11,7 @@ import numpy as np
 from tui_forc.arrays import Flags, Floats, Ints
 from tui_forc.errors import ForcError
 from tui_forc.measurement.model import usual_step
-from tui_forc.readers.refusals import refuse_others, refuse_remanence
+from tui_forc.readers.refusals import refuse_others
 
 # Sizes are in field steps unless they say otherwise.
 NOISE = 0.5  # A backward move of less than this is never a turning point,
@@ -54,7 +54,6 @@ def find_legs(h: Floats, gap: Flags, declared: bool = False) -> Split:
     step = usual_step(np.diff(h))
     if not step and not declared:
         raise ForcError("the field never changes, so these are not reversal curves")
-    refuse_remanence(h)
     sign = _sign(h, gap, step)
     h = sign * h
     drift = _marked_drift(h, gap, step)

@@ -13,6 +13,7 @@ from tui_forc.errors import ForcError, Unavailable
 from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import Look, Scene
 from tui_forc.progress import report, stage
+from tui_forc.readers import with_files_of
 from tui_forc.results.staging import staged
 from tui_forc.results.summary import json_text, summary_of
 from tui_forc.results.tables import fixed_selection, write_grids, write_selection, write_tables
@@ -128,8 +129,7 @@ def _write_series(scene: Scene, folder: Path) -> None:
 
 def _write_config(scene: Scene, settings: Settings, folder: Path) -> None:
     run, points = scene.prepared.run, scene.require_result().points_file
-    if settings.repeats:  # The working folder may have changed since they were read.
-        settings = settings.changed(repeats=[file.path for file in run.sources[1:]])
+    settings = with_files_of(run, settings)
     config = Config(settings)
     if points:
         config = Config(settings.changed(points=points.path), points_sha256=points.sha256)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, astuple
 from typing import Any
 
+from tui_forc.analysis.drawable import UNSMOOTHED
 from tui_forc.analysis.methods_sentence import methods_sentence
 from tui_forc.analysis.profiles import Profile
 from tui_forc.analysis.result import Result
@@ -13,12 +14,13 @@ from tui_forc.errors import Unavailable
 from tui_forc.measurement.health import check_health
 from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.remanence import signals_of
 from tui_forc.measurement.symptoms import signal_warnings
 from tui_forc.version import FORMAT_VERSION, __version__
 
 # What follows from rho alone: its columns, files and keys.
 OF_THE_DIAGRAM = (
-    *("rho", "rho_se", "significant", "peak", "significance", "profiles"),
+    *("rho", "rho_se", "significant", "peak", "significance", "profiles", "crest"),
     *("coercivity", "interaction", "central-ridge", "central_ridge_share"),
 )
 
@@ -46,6 +48,8 @@ def info_of(run: Measurement) -> dict[str, Any]:
         "format": run.format,
         "columns": run.choices.columns,
         "tables": run.choices.tables,
+        "signal": run.signal,
+        "signals": list(signals_of(run)),
         "curves": run.curves,
         "points": run.points,
         "drift_points": run.drift_points,
@@ -78,10 +82,12 @@ def summary_of(
         ],
         "method": result.options.method,
         "nn": result.nn,
+        "sf": result.sf,
         "variforc": None,
         **result.fitted.fit.summary,
         "criterion": result.selection.criterion if result.selection else None,
         "scale": result.local.scale,
+        "mean_field": result.corrected.mean_field,
         "points_used": len(run),
         "widened": result.widened,
         "statistics": result.statistics.as_dict(),
@@ -99,10 +105,14 @@ def summary_of(
     }
     if result.fitted.fit.has_companion:
         summary["given_by"] = {
-            result.options.method: list(OF_THE_DIAGRAM),
+            result.options.method: [
+                key for key in OF_THE_DIAGRAM if key != "peak" or not result.is_unsmoothed
+            ],
             result.fitted.method.companion: ["all other columns, files and keys"],
         }
     left_out = dict(left_out)
+    if result.is_unsmoothed:
+        left_out["profiles' peaks and widths"] = UNSMOOTHED
     if result.kind.has_rho:
         summary["significance"] = asdict(result.significance)
         try:

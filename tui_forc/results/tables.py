@@ -14,7 +14,7 @@ from tui_forc.measurement.units import Units
 from tui_forc.progress import report, stage
 from tui_forc.results.numbers import format_rows
 from tui_forc.smoothing.derivatives import DERIVATIVES, POWERS
-from tui_forc.smoothing.selection import DF_CRITERIA, Selection, Trial
+from tui_forc.smoothing.selection import DF_CRITERIA, SF_CRITERIA, Selection, Trial
 from tui_forc.text import as_cell
 
 ROWS_AT_ONCE = 20_000
@@ -79,6 +79,13 @@ def write_tables(result: Result, profiles: Sequence[Profile], folder: Path) -> d
             folder / f"profile-{profile.along}.csv", seen, {**units, "value": main, "se": main}
         )
     left_out = {}
+    if result.kind.has_rho:
+        try:
+            write_csv(
+                folder / "crest.csv", vars(result.crest()), {**units, "value": main, "se": main}
+            )
+        except Unavailable as reason:
+            left_out["crest"] = str(reason)
     for name in result.kind.distributions:
         try:
             found = result.distribution(name)
@@ -104,7 +111,7 @@ def write_selection(folder: Path, selection: Selection) -> None:
     trials, name = selection.trials, selection.criterion
     rows = [dict(trial.neighbourhood.amounts) for trial in trials]
     for row, trial in zip(rows, trials, strict=True):
-        if name == "curve-cv":
+        if name in ("curve-cv", *SF_CRITERIA):
             row[name] = trial.score
         if name in DF_CRITERIA:
             row[f"{name}_distance"] = trial.score

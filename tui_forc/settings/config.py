@@ -108,7 +108,7 @@ def _files_of(settings: Settings, moved: Callable[[str], object]) -> dict[str, A
     """The settings that name files, with each name passed through `moved`."""
     found: dict[str, Any] = {}
     for name, option in options_of(Settings).items():
-        if option.files == "one" and getattr(settings, name):
+        if option.files == "one" and getattr(settings, name) not in (None, *option.aliases):
             found[name] = moved(getattr(settings, name))
         elif option.files == "many" and getattr(settings, name):
             found[name] = [moved(each) for each in settings.parsed(name)]
@@ -171,7 +171,8 @@ def _path_text(path: Path, folder: Path) -> str:
         return absolute.as_uri()
     except ValueError:  # on another drive
         return str(absolute)
-    return f"./{text}" if text.startswith(("file:", "~")) else text
+    is_ambiguous = text.startswith(("file:", "~")) or text.lower() in ("auto", "none", "off")
+    return f"./{text}" if is_ambiguous else text
 
 
 def _located(text: str, config: Path) -> Path:

@@ -1,6 +1,7 @@
 """The settings of a run."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -15,7 +16,7 @@ from tui_forc.smoothing.derivatives import DERIVATIVES
 from tui_forc.smoothing.kernels import KERNELS, OTHER_KERNEL_NAMES, USUAL_CONSTANTS
 from tui_forc.smoothing.methods import METHODS
 from tui_forc.smoothing.methods.variforc import PRESETS, parse_factors
-from tui_forc.smoothing.options import Range, Request, parse_nn
+from tui_forc.smoothing.options import Range, Request, parse_nn, parse_sf
 from tui_forc.smoothing.selection import CRITERIA, DF_CRITERIA
 
 FORMATS = (
@@ -23,6 +24,7 @@ FORMATS = (
     *("microsense", "variforc"),
     *("h_m", "ha_hr_m", "hr_ha_m", "xyf"),
 )
+SIGNALS = ("remanence", "induced", "transient", "conventional")
 EXPORT_FORMATS = {"micromag": ".frc", "magic": ".txt", "forcinel": ".frc"}  # with their endings
 FIGURE_TYPES = ("png", "pdf", "svg")
 SINGLE_COLUMN, DOUBLE_COLUMN = 85.0, 178.0  # mm, which most journals accept
@@ -48,6 +50,29 @@ def _tidy_nn(value: int | str) -> int | str:
     if len(values) == 1:
         return values[0]
     return ",".join(map(str, values))
+
+
+def _tidy_sf(value: float | str) -> float | str:
+    if parse_sf(str(value)) is None:
+        return "auto"
+    with suppress(ValueError):
+        return float(value)
+    return value
+
+
+def _parse_width(text: str) -> syntax.Amount | None:
+    if text == "auto":
+        return None
+    width = with_unit("filter_width", syntax.FIELD_UNITS, text)
+    if width.value <= 0:
+        raise ValueError("must be above 0")
+    return width
+
+
+def _parse_mean_field(text: str) -> syntax.Amount | Literal["auto"]:
+    if text == "auto":
+        return "auto"
+    return with_unit("mean_field", syntax.FIELD_UNITS, text)
 
 
 def _tidy_factors(text: str) -> str:
@@ -94,6 +119,16 @@ def _heeded(name: str) -> Callable[["Settings"], bool]:
 def _is_local(settings: "Settings") -> bool:
     """Whether nn and the like shape the diagram, rather than only a fit that goes with it."""
     return METHODS[settings.method].companion is None
+
+
+def _counts_in(name: str) -> Callable[["Settings"], bool]:
+    """A test of whether nn, or sf, is the one to show: the one given, or else the method's own."""
+
+    def test(settings: "Settings") -> bool:
+        given = [each for each in ("nn", "sf") if getattr(settings, each) != "auto"]
+        return _is_local(settings) and name == [*given, METHODS[settings.method].counts_in][0]
+
+    return test
 
 
 def _has_constant(settings: "Settings") -> bool:
@@ -151,6 +186,15 @@ class Settings(Declared):
         "Repeats", "Further runs of this specimen to stack with it, parted by spaces. run --stack "
         "sets it.", blank="none", of_specimen=True, files="many", parse=syntax.file_names,
     )] = None
+    signal: Annotated[str, OfInput(
+        "Signal", "Which part of remanence FORCs to show; auto is remanence. transient and "
+        "conventional need a partner.", choices=("auto", *SIGNALS), curves_only=True,
+    )] = "auto"
+    partner: Annotated[str, OfInput(
+        "Partner", "For remanence FORCs, the ordinary run on the same fields. auto looks beside "
+        "the file for one of its name; none takes none.", of_specimen=True, general=("none",),
+        files="one", aliases={"auto": "auto", "none": "none", "off": "none"}, curves_only=True,
+    )] = "auto"
     decimal: Annotated[Literal["auto", "point", "comma"], OfInput(
         "Decimal", "The decimal mark, for a file in which 1,234 could be read two ways.",
         aliases={".": "point", ",": "comma"},
@@ -192,6 +236,11 @@ class Settings(Declared):
         "Exclude", "Curves to leave out, counted from 1 as measured: 3,7,10-12.", curves_only=True,
         of_specimen=True, parse=syntax.whole_ranges,
     )] = None
+    mean_field: Annotated[str | None, OfCorrections(
+        "Mean field", "Take this field times M/Ms from H and Hr, as 15 mT; above 0 it "
+        "demagnetises. auto makes the diagram most symmetric in Hu.", aliases={"auto": "auto"},
+        curves_only=True, of_specimen=True, general=("auto",), parse=_parse_mean_field,
+    )] = None
     crop: Annotated[str | None, OfCorrections(
         "Crop", "Keep only points within limits on h, hr, hc or hu (or x, y), as "
         "hc=0:100,hu=-40:40 mT. Four numbers are limits on H and Hr.", of_specimen=True,
@@ -221,8 +270,18 @@ class Settings(Declared):
     )] = 1.0
     nn: Annotated[int | str, AfterValidator(_tidy_nn), OfSmoothing(
         "Neighbours", "Points in each local fit; more is smoother. auto, 60, a list 40,80,160 or "
-        "a range 20:400. 100 is like SF 3.", essential=True, applies=_heeded("nn"),
-        parse=parse_nn, shown_first=_is_local,
+        "a range 20:400.", essential=True, applies=_heeded("nn"),
+        parse=parse_nn, shown_first=_counts_in("nn"),
+    )] = "auto"
+    sf: Annotated[float | str, AfterValidator(_tidy_sf), OfSmoothing(
+        "SF", "The smoothing factor of other programs, in place of nn, which is (2·SF + 1)². 3, "
+        "2.5, a list or a range.", essential=True, applies=_heeded("sf"), parse=parse_sf,
+        shown_first=_counts_in("sf"),
+    )] = "auto"
+    filter_width: Annotated[str, OfSmoothing(
+        "Filter", "The full width of forcit's filter, as 15 mT; auto is 6.7 field steps. Giving "
+        "one selects that method.", essential=True, applies=_heeded("filter_width"),
+        parse=_parse_width, of_specimen=True, aliases={"auto": "auto"},
     )] = "auto"
     variforc: Annotated[str, AfterValidator(_tidy_factors), OfSmoothing(
         "Factors", f"auto, a preset ({', '.join(PRESETS)}) or sc0,sc1,sb0,sb1,lambda. Giving "
@@ -348,17 +407,24 @@ class Settings(Declared):
         for method in METHODS.values():
             if method.chosen_by and _is_given(method.chosen_by, values):
                 values.setdefault("method", method.name)
+        counts = [name for name in ("nn", "sf") if _is_given(name, values)]
+        if len(counts) > 1:
+            raise SettingError("sf", "give nn or sf, not both")
+        if "nn" in values or "sf" in values:  # Either replaces the other.
+            values = {"nn": "auto", "sf": "auto", **values}
         if raw:
             return {**RAW, **values}
         return values
 
     def as_request(self) -> Request:
-        """The smoothing asked for. `criterion` and `ridge_offset` still wait for the data."""
+        """The smoothing asked for. `criterion` and fields with a unit still wait for the data."""
+        width = self.parsed("filter_width")
         return Request(
             method=self.method,
-            nn=self.parsed("nn"),
+            nn=self.parsed("nn") or self.parsed("sf"),
             variforc=self.parsed("variforc"),
             stiffness=self.stiffness,
+            filter_width=width.value if width and not width.unit else None,
             criterion=self.criterion,
             target_df=self.target_df,
             robust=self.robust,
@@ -374,6 +440,15 @@ class Settings(Declared):
         """Whether a method was given, or any setting of the local methods but `robust`."""
         local = {name for method in METHODS.values() for name in method.settings} - {"robust"}
         return bool(self.model_fields_set & {"method", *local})
+
+    @property
+    def further_files(self) -> list[str]:
+        """Those that are read with the input."""
+        if self.partner in ("auto", "none"):
+            return list(self.parsed("repeats") or ())
+        if self.repeats:
+            raise SettingError("partner", "a stack cannot have one")
+        return [self.partner]
 
     def excluded_among(self, curves: Iterable[int]) -> set[int]:
         """Those of these curve numbers that `exclude_curves` names."""
@@ -405,5 +480,6 @@ class Settings(Declared):
 
 def _is_given(name: str, values: dict[str, Any]) -> bool:
     """Whether values as they were typed set a setting to other than its default."""
-    typed = str(values.get(name) or "").lower().removesuffix(".0")
+    value = values.get(name)
+    typed = "" if value is None else str(value).strip().lower().removesuffix(".0")
     return typed not in ("", str(options_of(Settings)[name].default).removesuffix(".0"))

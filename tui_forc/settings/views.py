@@ -17,6 +17,7 @@ class ViewSpec(NamedTuple):
     of_local_fit: bool = False  # whether it shows the LOESS fit that goes with some methods
     headed: bool = True  # whether a figure's heading has the title after the file's name
     names_files: bool = False  # whether its panels' titles may be files' names
+    of_parts: bool = False  # whether it is offered only for remanence FORCs
 
 
 def _distribution(name: str, title: str) -> ViewSpec:
@@ -33,6 +34,8 @@ def _residuals(against: str, title: str) -> ViewSpec:
 _ALL = (
     ViewSpec("diagram", "diagram", "Diagram", "maps.values",
              in_diagram_axes=True, masked=True, headed=False),
+    ViewSpec("parts", "parts of remanence FORCs", "Diagram", "parts.all_four", in_diagram_axes=True,
+             of_parts=True),
     ViewSpec("diagram-h-hr", "diagram in H and Hr", "Diagram", "maps.values", masked=True),
     ViewSpec("fit", "smoothed values", "Diagram", "maps.values", "fit",
              of_local_fit=True),
@@ -53,6 +56,8 @@ _ALL = (
     ViewSpec("drift", "drift", "Curves", "curves.drift", needs_fit=False),
 
     ViewSpec("profiles", "profiles", "Profiles", "profiles.through_point", in_diagram_axes=True),
+    ViewSpec("crest", "profile along the crest", "Profiles", "profiles.along_crest",
+             in_diagram_axes=True),
     _distribution("coercivity", "coercivity distribution"),
     _distribution("interaction", "interaction distribution"),
     _distribution("backfield", "backfield distribution"),

@@ -16,7 +16,7 @@ from tui_forc.smoothing.kernels import OTHER_KERNEL_NAMES
 from tui_forc.smoothing.method import Fit
 from tui_forc.smoothing.methods import method_named
 from tui_forc.smoothing.methods.variforc import parse_factors
-from tui_forc.smoothing.options import Request, parse_nn
+from tui_forc.smoothing.options import Request, parse_nn, parse_sf
 from tui_forc.smoothing.statistics import Statistics
 from tui_forc.smoothing.threads import using_threads
 
@@ -104,6 +104,8 @@ def smooth(
     step: float | None = None,
     ridge_offset: float = 0.0,
     stiffness: float = 1.0,
+    sf: float | str | Sequence[float] = "auto",
+    filter_width: float | None = None,
     threads: int | None = None,
     progress: Watcher | None = None,
 ) -> Smoothed:
@@ -129,6 +131,9 @@ def smooth(
         ridge_offset: Hu of the central ridge, in the unit of x.
         stiffness: A factor for the method adaptive, which needs `curves` and gives only `fxy`
             itself. The other arrays are then LOESS's.
+        sf: In place of nn, a smoothing factor: nn is (2·sf + 1)².
+        filter_width: That of the method forcit, in the unit of x. Like differences, it gives only
+            `fxy`, needs curves, and is NaN beyond them.
         threads: By default all cores. It changes no result.
         progress: Called with a stage's name and its share done. It may raise `Cancelled`.
 
@@ -136,13 +141,17 @@ def smooth(
         ForcError: For data or settings that cannot be used.
     """
     chosen = method_named(method)
-    if not isinstance(nn, str):
-        nn = ",".join(f"{value:.15g}" for value in np.ravel(nn))
+    counts = None
+    if "nn" in chosen.settings:
+        counts, by_factor = parse_nn(_as_text(nn)), parse_sf(_as_text(sf))
+        if counts and by_factor:
+            raise SettingError("sf", "give nn or sf, not both")
+        counts = counts or by_factor
     if not criterion:
         criterion = "aicc" if curves is None else "curve-cv"
     request = Request(
         method=method,
-        nn=parse_nn(nn) if "nn" in chosen.settings else None,
+        nn=counts,
         variforc=parse_factors(variforc) if "variforc" in chosen.settings else None,
         stiffness=stiffness,
         criterion=criterion,
@@ -154,6 +163,7 @@ def smooth(
         scale=scale,
         standardize=standardize,
         ridge_offset=ridge_offset,
+        filter_width=filter_width,
     )
     data, finite = checked(x, y, f, weights)
     if step and step > 0:
@@ -170,6 +180,12 @@ def smooth(
         px, py = _output_points(at)
         finite = np.asarray((abs(px) < LARGEST) & (abs(py) < LARGEST))
         return Smoothed(outcome, (px[finite], py[finite]), finite)
+
+
+def _as_text(values: float | str | Sequence[float]) -> str:
+    if isinstance(values, str):
+        return values
+    return ",".join(f"{value:.15g}" for value in np.ravel(values))
 
 
 def _output_points(at: ArrayLike | tuple[ArrayLike, ArrayLike]) -> tuple[Floats, Floats]:

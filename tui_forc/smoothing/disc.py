@@ -1,7 +1,7 @@
 """The neighbourhood of a point's nn nearest nodes, weighted by a kernel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -38,6 +38,9 @@ class Disc(Neighbourhood):
 
     def as_options(self) -> dict[str, Any]:
         return {"nn": self.nn}
+
+    def holding(self, nn: int) -> "Disc":
+        return replace(self, nn=nn)
 
     def check(self, model: LocalModel, points: int) -> None:
         if self.nn < model.least_nn:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from tui_forc.errors import SettingError
 from tui_forc.smoothing.data import Data
 from tui_forc.smoothing.estimator import Estimator
 from tui_forc.smoothing.local_fit import LocalFit
@@ -28,6 +29,9 @@ class Fit:
     description: Description
     summary: dict[str, Any] = field(default_factory=dict)  # the method's keys in summary.json
     warnings: tuple[str, ...] = ()
+    is_unsmoothed: bool = (
+        False  # whether `mixed` is too noisy to have a peak, which `local` then gives
+    )
 
     @property
     def has_companion(self) -> bool:
@@ -42,6 +46,7 @@ class Method(ABC):
     purpose: str  # a few words that follow its name in the list of methods
     settings: tuple[str, ...]  # the smoothing settings that it heeds
     chosen_by: str | None = None  # a setting that selects this method when it is given
+    counts_in: str = "nn"  # or "sf": the setting that its users give for the size of a local fit
     needs_forcs: bool = False
     companion: str | None = None  # the quick local method whose fit it takes along
     sharper: str | None = None  # the method to advise where this one blurs a ridge
@@ -49,6 +54,10 @@ class Method(ABC):
     def objection(self, data: Data) -> str | None:
         """Why it does not suit these data, in words that follow "as"."""
         return None
+
+    def refuse_unsuited(self, data: Data) -> None:
+        if objection := self.objection(data):
+            raise SettingError("method", f"{self.name} will not do, as {objection}; use loess")
 
     @abstractmethod
     def fit(self, data: Data, request: Request) -> Fit:

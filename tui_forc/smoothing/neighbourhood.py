@@ -39,6 +39,10 @@ class Neighbourhood(ABC):
     def as_options(self) -> dict[str, Any]:
         """The fields of `Options` that record it."""
 
+    def holding(self, nn: int) -> "Neighbourhood":
+        """The same shape with so many points, for one whose size is a count."""
+        raise NotImplementedError
+
     @abstractmethod
     def check(self, model: LocalModel, points: int) -> None:
         """Refuse a size that cannot serve this model on this many points."""

@@ -1,12 +1,12 @@
 """Choosing nn: from a list, within a range, or among all that is sensible."""
 
 import math
+from typing import NamedTuple
 
-from tui_forc.smoothing.disc import Disc
 from tui_forc.smoothing.neighbourhood import Neighbourhood
-from tui_forc.smoothing.options import Range
+from tui_forc.smoothing.options import Range, nn_of, sf_of
 from tui_forc.smoothing.safeguards import Probe
-from tui_forc.smoothing.selection import DF_CRITERIA, Search
+from tui_forc.smoothing.selection import DF_CRITERIA, SF_CRITERIA, Search
 
 PILOT_NN = 80  # Most real runs end within a factor of 3 of it.
 MOST_AUTO_NN = 1280  # More blurs any diagram, and is slow.
@@ -22,17 +22,39 @@ AFFORDABLE = 1.25  # times the least score, which is worth paying to avoid eithe
 MOSTLY_WIDENED = 0.5  # Such an nn is not the one in use, whatever its score.
 DOUBLINGS = 4  # of nn, in search of a diagram that is not speckled
 GOLDEN = (3 - math.sqrt(5)) / 2
+FIRST_SF, SF_STEP = 1.5, 0.5
+PATIENCE_FACTORS = 4  # rungs beyond the best, since a slope is noisy
 
 
-def search_nn(search: Search) -> None:
-    """Try what the request's `nn` allows. A choice on a bound gets a warning."""
+class _Sizes(NamedTuple):
+    """One shape at any count of points."""
+
+    search: Search
+    shape: Neighbourhood
+
+    def of(self, nn: int) -> Neighbourhood:
+        return self.shape.holding(nn)
+
+    def score(self, nn: int) -> float:
+        return self.search.score(self.of(nn))
+
+
+def search_nn(search: Search, shape: Neighbourhood, whole_factors: bool = False) -> None:
+    """Try the sizes of `shape` that the request's `nn` allows. A choice on a bound gets a warning.
+
+    With `whole_factors`, only the nn of SF 1, 2, 3 and so on are tried, unless a list is given.
+    """
     asked, selection = search.request.nn, search.selection
-    if asked is None:
-        bounds: Range | None = _search_freely(search)
+    sizes = _Sizes(search, shape)
+    bounds: Range | None
+    if not isinstance(asked, list) and (whole_factors or selection.criterion in SF_CRITERIA):
+        bounds = _climb_factors(sizes, asked, whole_factors)
+    elif asked is None:
+        bounds = _search_freely(sizes)
     elif isinstance(asked, Range):
-        bounds = _search_range(search, asked)
+        bounds = _search_range(sizes, asked)
     else:
-        bounds = _try_each(search, asked)
+        bounds = _try_each(sizes, asked)
     selection.trials.sort(key=lambda trial: trial.options.nn)
     chosen = selection.best.options.nn
     if bounds and chosen in bounds:
@@ -42,89 +64,113 @@ def search_nn(search: Search) -> None:
         )
 
 
-def _disc(search: Search, nn: int) -> Disc:
-    return Disc(nn, search.request.kernel, search.request.kernel_parameter)
+def _climb_factors(sizes: _Sizes, asked: Range | None, whole_factors: bool) -> Range:
+    """Up a ladder of smoothing factors, until the criterion has clearly turned."""
+    search, step = sizes.search, 1.0 if whole_factors else SF_STEP
+    usual = Range(max(nn_of(FIRST_SF), 2 * search.model.least_nn), MOST_AUTO_NN)
+    low, high = (min(end, len(search.nodes)) for end in asked or usual)
+    rungs = (nn_of(step * i) for i in range(1, int(sf_of(high) / step) + 2))
+    ladder = [nn for nn in rungs if low <= nn <= high] or [low, high]
+    for place, nn in enumerate(ladder):
+        sizes.score(nn)
+        if place - ladder.index(search.selection.best.options.nn) >= PATIENCE_FACTORS:
+            break
+    best = search.selection.best.options.nn
+    if search.selection.criterion == "autocorrelation" and not whole_factors and best < ladder[-1]:
+        _find_onset(sizes, best, ladder[ladder.index(best) + 1])
+    if search.selection.criterion == "curve-cv" and asked is None:
+        _avoid_speckle(sizes, [nn for nn in ladder if nn >= best][::2])
+    return Range(ladder[0], ladder[-1])
 
 
-def _score(search: Search, nn: int) -> float:
-    return search.score(_disc(search, nn))
+def _find_onset(sizes: _Sizes, low: int, high: int) -> None:
+    while high - low > 1 and sizes.score(low) <= 0:
+        middle = (low + high) // 2
+        if sizes.score(middle) <= 0:
+            low = middle
+        else:
+            high = middle
 
 
-def _search_freely(search: Search) -> Range:
-    most, tolerance = min(len(search.nodes), MOST_AUTO_NN), AUTO_TOLERANCE
-    if search.selection.criterion in DF_CRITERIA:  # A target is to be hit, wherever it lies.
-        most, tolerance = len(search.nodes), 0.0
-    bounds = Range(min(2 * search.model.least_nn, most), most)
-    _golden_section(search, _scan(search, bounds), tolerance)
-    if search.selection.criterion == "curve-cv":
-        _make_safe(search, most)
+def _search_freely(sizes: _Sizes) -> Range:
+    most, tolerance = min(len(sizes.search.nodes), MOST_AUTO_NN), AUTO_TOLERANCE
+    if sizes.search.selection.criterion in DF_CRITERIA:  # A target is to be hit, wherever it lies.
+        most, tolerance = len(sizes.search.nodes), 0.0
+    bounds = Range(min(2 * sizes.search.model.least_nn, most), most)
+    _golden_section(sizes, _scan(sizes, bounds), tolerance)
+    if sizes.search.selection.criterion == "curve-cv":
+        _make_safe(sizes, most)
     return bounds
 
 
-def _make_safe(search: Search, most: int) -> None:
+def _make_safe(sizes: _Sizes, most: int) -> None:
     """Raise an nn that gives a fragile or a speckled diagram."""
-    probe = Probe(search.nodes, search.model.name)
-    nn, least = search.selection.best.options.nn, search.selection.best.score
+    probe = Probe(sizes.search.nodes, sizes.search.model.name)
+    nn, least = sizes.search.selection.best.options.nn, sizes.search.selection.best.score
     while (following := STURDY_NN if nn < STURDY_NN else 2 * nn) <= most:
-        widened = probe.widened_share(_disc(search, nn))
+        widened = probe.widened_share(sizes.of(nn))
         if nn >= STURDY_NN and widened <= SOME_WIDENED:
             break
-        if widened <= MOSTLY_WIDENED and _score(search, following) > AFFORDABLE * least:
+        if widened <= MOSTLY_WIDENED and sizes.score(following) > AFFORDABLE * least:
             break
         nn = following
-    sizes = [nn * 2**power for power in range(DOUBLINGS + 1)]
-    ladder: list[tuple[Neighbourhood, Neighbourhood]] = [
-        (_disc(search, size), _disc(search, 4 * size))
-        for size in sizes
-        if size <= most and 4 * size <= len(search.nodes)
-    ]
-    search.prefer(probe.least_speckled(ladder) if ladder else _disc(search, nn))
+    _avoid_speckle(
+        sizes, [nn * 2**power for power in range(DOUBLINGS + 1) if nn * 2**power <= most], probe
+    )
 
 
-def _search_range(search: Search, bounds: Range) -> Range:
+def _avoid_speckle(sizes: _Sizes, counts: list[int], probe: Probe | None = None) -> None:
+    """Take the first of these rising counts, unless a later one is far cleaner."""
+    search = sizes.search
+    probe = probe or Probe(search.nodes, search.model.name)
+    ladder = [(sizes.of(nn), sizes.of(4 * nn)) for nn in counts if 4 * nn <= len(search.nodes)]
+    search.prefer(probe.least_speckled(ladder) if ladder else sizes.of(counts[0]))
+
+
+def _search_range(sizes: _Sizes, bounds: Range) -> Range:
     for end in bounds:
-        Disc(end).check(search.model, len(search.nodes))
-    tolerance = 0.0 if search.selection.criterion in DF_CRITERIA else RANGE_TOLERANCE
-    _golden_section(search, bounds, tolerance)
+        sizes.of(end).check(sizes.search.model, len(sizes.search.nodes))
+    tolerance = 0.0 if sizes.search.selection.criterion in DF_CRITERIA else RANGE_TOLERANCE
+    _golden_section(sizes, bounds, tolerance)
     return bounds
 
 
-def _try_each(search: Search, values: list[int]) -> Range | None:
+def _try_each(sizes: _Sizes, values: list[int]) -> Range | None:
     # Starting near the pilot gives curve-cv the same cap whatever the list's order.
     for nn in sorted(values, key=lambda nn: abs(math.log(max(nn, 1) / PILOT_NN))):
-        _score(search, nn)
+        sizes.score(nn)
     if len(values) > 2:
         return Range(min(values), max(values))
     return None  # Of two values, either is a bound.
 
 
-def _scan(search: Search, bounds: Range) -> Range:
+def _scan(sizes: _Sizes, bounds: Range) -> Range:
     """Halve and double nn from the pilot until the score turns, and bracket the least."""
     start = min(max(PILOT_NN, bounds.low), bounds.high)
-    _score(search, start)
+    sizes.score(start)
     for factor, end, patience in ((0.5, bounds.low, PATIENCE_DOWN), (2, bounds.high, PATIENCE_UP)):
         nn, rises = start, 0
         while rises < patience and nn != end:
             following = min(max(round(nn * factor), bounds.low), bounds.high)
-            if _score(search, following) >= _score(search, nn):
+            if sizes.score(following) >= sizes.score(nn):
                 rises += 1
             nn = following
-    tried = sorted(trial.options.nn for trial in search.selection.trials)
-    best = tried.index(search.selection.best.options.nn)
+    tried = sorted(trial.options.nn for trial in sizes.search.selection.trials)
+    best = tried.index(sizes.search.selection.best.options.nn)
     return Range(tried[max(best - 1, 0)], tried[min(best + 1, len(tried) - 1)])
 
 
-def _golden_section(search: Search, bracket: Range, tolerance: float) -> None:
+def _golden_section(sizes: _Sizes, bracket: Range, tolerance: float) -> None:
     """Narrow in on a minimum in ln nn, until the bracket is within `tolerance` of it."""
     low, high = bracket
     middle = round(low * (high / low) ** GOLDEN)
-    inside = [trial for trial in search.selection.trials if low < trial.options.nn < high]
+    inside = [trial for trial in sizes.search.selection.trials if low < trial.options.nn < high]
     if inside:
         middle = min(inside, key=lambda trial: trial.score).options.nn
     while high - low > max(2, tolerance * middle):
         middle = min(max(middle, low + 1), high - 1)
         probe = _probe(low, middle, high)
-        is_better = _score(search, probe) < _score(search, middle)
+        is_better = sizes.score(probe) < sizes.score(middle)
         if is_better and probe > middle:
             low, middle = middle, probe
         elif is_better:
@@ -134,7 +180,7 @@ def _golden_section(search: Search, bracket: Range, tolerance: float) -> None:
         else:
             low = probe
     for nn in (low, middle, high):
-        _score(search, nn)
+        sizes.score(nn)
 
 
 def _probe(low: int, middle: int, high: int) -> int:

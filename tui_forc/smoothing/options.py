@@ -8,6 +8,8 @@ from tui_forc.errors import SettingError, suggest
 from tui_forc.smoothing.kernels import KERNELS
 from tui_forc.smoothing.neighbourhood import Neighbourhood
 
+LEAST_SF, MOST_SF = 1, 1000  # A smaller square holds too few points for a quadratic.
+
 
 class Range(NamedTuple):
     low: int
@@ -31,6 +33,39 @@ def parse_nn(text: str) -> Range | list[int] | None:
     return Range(*values)
 
 
+def nn_of(sf: float) -> int:
+    """The points in the square of a smoothing factor, which is also FORCinel's count."""
+    return round((2 * sf + 1) ** 2)
+
+
+def sf_of(nn: int) -> float:
+    return (math.sqrt(nn) - 1) / 2
+
+
+def sf_label(nn: int) -> str:
+    return f"SF {round(sf_of(nn), 1):g}"
+
+
+def parse_sf(text: str) -> Range | list[int] | None:
+    """Written as nn is, but with any numbers. It gives the nn."""
+    if text.strip().lower() == "auto":
+        return None
+    try:
+        values = [float(part) for part in text.replace(":", " ").replace(",", " ").split()]
+    except ValueError:
+        values = []
+    if not values or (":" in text and len(values) != 2):
+        raise SettingError("sf", f"'{text}' is none of auto, 3, 2.5, 2,3,4 or 2:8")
+    if not all(LEAST_SF <= value <= MOST_SF for value in values):
+        raise SettingError("sf", f"must lie between {LEAST_SF} and {MOST_SF}")
+    counts = [nn_of(value) for value in values]
+    if ":" not in text:
+        return list(dict.fromkeys(counts))
+    if counts[0] >= counts[1]:
+        raise SettingError("sf", f"the range {text} must rise")
+    return Range(*counts)
+
+
 @dataclass(frozen=True)
 class Options:
     """The smoothing of one local fit, as results report it."""
@@ -42,6 +77,11 @@ class Options:
     robust: int = 0
     nw: int | None = None
     variforc: Any = None  # that method's factors: sc0, sc1, sb0, sb1 and growth
+
+    @property
+    def sf(self) -> float | None:
+        """The smoothing factor whose square holds nn points."""
+        return sf_of(self.nn) if self.nn else None
 
 
 @dataclass(frozen=True)
@@ -61,6 +101,7 @@ class Request:
     scale: float | None = None
     standardize: bool = False
     ridge_offset: float = 0.0  # in the unit of x
+    filter_width: float | None = None  # likewise
 
     def __post_init__(self) -> None:
         if self.kernel not in KERNELS:
@@ -70,6 +111,8 @@ class Request:
             raise SettingError("kernel_parameter", "must be above 0")
         if not 0 < self.stiffness < math.inf:
             raise SettingError("stiffness", "must be above 0")
+        if self.filter_width is not None and not 0 < self.filter_width < math.inf:
+            raise SettingError("filter_width", "must be above 0")
         if self.robust < 0:
             raise SettingError("robust", "must be 0 or more")
         if self.nw is not None and self.nw < 1:

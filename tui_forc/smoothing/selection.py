@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from tui_forc.smoothing.cross_validation import CurveCv
 from tui_forc.smoothing.local_model import LocalModel
 from tui_forc.smoothing.neighbourhood import Neighbourhood
 from tui_forc.smoothing.nodes import Nodes
-from tui_forc.smoothing.options import Options, Request
+from tui_forc.smoothing.options import Options, Request, nn_of, sf_of
+from tui_forc.smoothing.residual_criteria import Moran, deviation
 from tui_forc.smoothing.statistics import Statistics
 from tui_forc.smoothing.surface import EXACT, Surface
 
@@ -21,7 +23,11 @@ NAMED_CRITERIA = {
     "aicc": "the corrected Akaike criterion AICc",
     "aicc1": "the corrected Akaike criterion AICc1",
     "gcv": "generalised cross-validation",
+    "residual-slope": "the least rise of the residuals' deviation with SF",
+    "autocorrelation": "the onset of autocorrelation in the residuals",
 }
+SF_CRITERIA = ("residual-slope", "autocorrelation")  # which go up a ladder of smoothing factors
+SLOPE_SPAN = 1.0  # in SF, on either side. Over less, each new ring of a grid's points shows.
 CRITERIA = (*NAMED_CRITERIA, *DF_CRITERIA)
 
 
@@ -47,6 +53,9 @@ class Selection:
     def best(self) -> Trial:
         if self.safer:
             return self.safer
+        if self.criterion == "autocorrelation":
+            rising = sorted(self.trials, key=lambda trial: trial.options.nn)
+            return [rising[0], *takewhile(lambda trial: trial.score <= 0, rising)][-1]
         return min(self.trials, key=lambda trial: (trial.score, trial.options.nn))
 
     @property
@@ -77,6 +86,8 @@ class Search:
         self.nodes, self.model, self.request = nodes, model, request
         self.selection = Selection(criterion, target=request.target_df)
         self._curve_cv = CurveCv(nodes) if criterion == "curve-cv" else None
+        self._moran = Moran(nodes) if criterion == "autocorrelation" else None
+        self._deviations: dict[Neighbourhood, float] = {}
         self._scores: dict[Neighbourhood, float] = {}
         self._best: Surface | None = None
 
@@ -116,6 +127,10 @@ class Search:
         rounding = (EXACT * np.ptp(self.nodes.f)) ** 2 * self.nodes.weight.mean()
         if self._curve_cv:
             return max(self._curve_cv(surface), rounding), None
+        if self._moran:
+            return self._moran(surface), None
+        if name == "residual-slope":
+            return self._slope(surface.neighbourhood), None
         statistics = surface.full_statistics if name == "aicc1" else surface.statistics
         value = getattr(replace(statistics, rss=max(statistics.rss, rounding * statistics.n)), name)
         if name in DF_CRITERIA:
@@ -123,3 +138,21 @@ class Search:
         if math.isnan(value):
             return math.inf, statistics
         return value, statistics
+
+    def _slope(self, neighbourhood: Neighbourhood) -> float:
+        """The rise of the residuals' deviation for each unit of SF."""
+        sf = sf_of(neighbourhood.as_options()["nn"])
+        counts = [nn_of(sf + side) for side in (-SLOPE_SPAN, SLOPE_SPAN)]
+        low, high = max(counts[0], self.model.least_nn), min(counts[1], len(self.nodes))
+        if low >= high:
+            return math.inf
+        rise = self._deviation(neighbourhood.holding(high)) - self._deviation(
+            neighbourhood.holding(low)
+        )
+        return rise / (sf_of(high) - sf_of(low))
+
+    def _deviation(self, neighbourhood: Neighbourhood) -> float:
+        if neighbourhood not in self._deviations:
+            surface = Surface(self.nodes, self.model, neighbourhood, self.request.robust)
+            self._deviations[neighbourhood] = deviation(surface)
+        return self._deviations[neighbourhood]

@@ -58,6 +58,8 @@ def drift_by_curve(run: Measurement) -> tuple[Floats, Floats] | None:
 def losses(run: Measurement) -> list[str]:
     """What none of the formats has a place for."""
     notes = []
+    if run.m_zero is not None or run.signal != "conventional":
+        notes.append(f"only the {run.signal} signal is written, as if it were ordinary FORCs")
     if run.weight is not None:
         notes.append("the weights are left out")
     starts = [rows[0] for rows in run.curve_rows]

@@ -128,12 +128,15 @@ def _outlines(
         return [], left_out
     units = [outline.stub.units.field for outline in found]
     sign = Counter(outline.stub.sign for outline in found).most_common(1)[0][0]
+    signal = Counter(outline.stub.signal for outline in found).most_common(1)[0][0]
     first = max(found, key=lambda o: sum(are_alike(o.stub.units.field, u) for u in units)).stub
     kept = []
     for outline in found:
         try:
             if outline.stub.sign != sign:
                 raise ForcError("it starts from the other saturation than the rest")
+            if outline.stub.signal != signal:
+                raise ForcError(f"its signal is {outline.stub.signal}, and the rest's is {signal}")
             if outline.stub.units.field != first.units.field:
                 in_units_of(outline.stub, first, with_moment=False)  # It may refuse.
                 converting = settings.changed(field_unit=first.units.field)
@@ -159,7 +162,9 @@ def _outline(entry: Entry, measurement: Measurement, settings: Settings) -> _Out
     if not np.ptp(run.m):
         raise ForcError("its moment never changes")
     none = np.empty(0)
-    stub = Measurement(none, none, none, units=run.units, sign=run.sign, path=Path(entry.name))
+    stub = Measurement(
+        none, none, none, units=run.units, sign=run.sign, signal=run.signal, path=Path(entry.name)
+    )
     window = measured_plane(prepared.measured, prepared.kind, settings, rotated=True).window
     area, highest = run.steps[0] * run.steps[1], float(abs(run.h).max())
     return _Outline(entry, stub, area, max(run.steps), window, highest)

@@ -46,7 +46,7 @@ def _within_data(window: np.ndarray, look: Look, drawable: Drawable) -> Window:
 def zoomed(look: Look, drawable: Drawable, factor: float) -> Look:
     """About the cursor, or else about the peak while that is in view."""
     window = _window(look, drawable)
-    peak = drawable.overview(rotated=look.rotated).peak
+    peak = drawable.guide.overview(rotated=look.rotated).peak
     centre = np.array(look.cursor or (peak.hc, peak.hu))
     if not ((window[:, 0] <= centre) & (centre <= window[:, 1])).all():
         centre = window.mean(axis=1)
@@ -72,7 +72,7 @@ def moved(look: Look, drawable: Drawable, across: int, up: int) -> Look:
 def with_cursor_toggled(look: Look, drawable: Drawable) -> Look:
     if look.cursor:
         return replace(look, cursor=None)
-    peak = drawable.overview(rotated=look.rotated).peak
+    peak = drawable.guide.overview(rotated=look.rotated).peak
     x, y = np.clip([peak.hc, peak.hu], *_window(look, drawable).T).tolist()
     return replace(look, cursor=(x, y))
 

@@ -39,7 +39,7 @@ class Steering:
 
     def zoom_to_signal(self) -> None:
         look = self._look()
-        overview = self._session.require_result().overview(rotated=look.rotated)
+        overview = self._session.require_result().guide.overview(rotated=look.rotated)
         self._see(replace(look, zoom=overview.signal_window()))
 
     def move(self, across: int, up: int) -> None:
@@ -55,7 +55,9 @@ class Steering:
         self._see(Look())
 
     def toggle_mask(self) -> None:
-        mask = not self._session.look.mask
+        mask, result = not self._session.look.mask, self._session.result
+        if mask and result and result.is_unsmoothed:
+            raise ForcError("significance is shown only for a method that smooths")
         self._see(replace(self._session.look, mask=mask))
         meaning = "Light grey: not significant at a false discovery rate of 0.05"
         self._owner.post_message(Say(meaning if mask else ""))

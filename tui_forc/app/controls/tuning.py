@@ -6,6 +6,7 @@ from tui_forc.analysis.result import Result
 from tui_forc.app.messages import SettingsChanged
 from tui_forc.app.session import Session
 from tui_forc.errors import ForcError
+from tui_forc.measurement.remanence import signals_of
 from tui_forc.settings.model import Settings
 from tui_forc.smoothing.ladders import next_rung
 from tui_forc.smoothing.methods import METHODS
@@ -60,6 +61,14 @@ class Tuning:
         self.apply(
             settings.changed(field_axis="log" if settings.field_axis == "linear" else "linear")
         )
+
+    def next_signal(self) -> None:
+        prepared, settings = self._session.prepared, self._session.settings
+        if prepared is None or prepared.measurement.m_zero is None:
+            raise ForcError("only remanence FORCs have several signals")
+        names = list(signals_of(prepared.measurement))
+        now = settings.signal if settings.signal in names else names[0]
+        self.apply(settings.changed(signal=names[(names.index(now) + 1) % len(names)]))
 
     def toggle_normalise(self) -> None:
         settings = self._session.settings

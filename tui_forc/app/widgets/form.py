@@ -17,6 +17,7 @@ from tui_forc.errors import SettingError
 from tui_forc.settings.declared import Declared, Option, options_of
 from tui_forc.text import plain
 
+BESIDE_ARROWS = 10  # cells. A longer choice needs their room.
 TYPING_PAUSE = 0.4  # seconds after the last key before a valid value applies by itself
 
 
@@ -28,6 +29,7 @@ class Field(Input):
         self.key, self.option, self.shown = key, option, text
         self.choices = ("on", "off") if option.kind is bool else option.choices
         self.label = Static(option.label, markup=False, classes="label")
+        self.arrows = Static("‹›", classes="arrows")
         self.cursor_blink = False  # An idle app sends nothing.
 
     def display_value(self, text: str) -> None:
@@ -131,8 +133,7 @@ class Form(VerticalGroup):
 
     def _row(self, name: str) -> Horizontal:
         field = Field(name, self.options[name], plain(self.model.text(name)))
-        arrows = [Static("‹›", classes="arrows")] if field.choices else []
-        self._rows[name] = Horizontal(field.label, field, *arrows), field
+        self._rows[name] = Horizontal(field.label, field, field.arrows), field
         return self._rows[name][0]
 
     async def unfold(self, heading: Heading) -> None:
@@ -166,6 +167,7 @@ class Form(VerticalGroup):
             is_first = option.essential and option.shown_first(model)
             row.display = applies and (is_first or option.group in unfolded)
             field.set_class(changed, "changed")
+            field.arrows.display = bool(field.choices) and len(text) <= BESIDE_ARROWS
             if text != field.shown:
                 self._errors.pop(name, None)
                 field.display_value(text)

@@ -6,6 +6,7 @@ import numpy as np
 
 from tui_forc.measurement.kinds.forc import Forcs
 from tui_forc.measurement.kinds.kind import DataKind
+from tui_forc.measurement.kinds.remanence import RemanencePart
 from tui_forc.measurement.kinds.scattered import Scattered
 from tui_forc.measurement.model import Measurement
 
@@ -14,6 +15,8 @@ STRAY_NODE = 0.05  # of the span, by which jitter may carry a node past x = y
 
 def kind_of(run: Measurement) -> DataKind:
     """The one place that asks."""
+    if run.is_forc and run.signal != "conventional":
+        return RemanencePart(run)
     if run.is_forc:
         return Forcs(run)
     return Scattered(run)

@@ -18,7 +18,7 @@ class Forcs(DataKind):
     usual_output = "hc-hu"
     peak_keys = ("hc", "hu", "rho")
     corrections = (refuse_swapped_fields, *USUAL_CORRECTIONS)
-    distributions = (
+    distributions: tuple[str, ...] = (
         *("coercivity", "interaction", "backfield"),
         *("reversal", "reversible", "central-ridge"),
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from tui_forc.plots.description import (
     GREY,
+    PURPLE,
     Axis,
     Bars,
     Dots,

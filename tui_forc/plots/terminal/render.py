@@ -57,7 +57,7 @@ def _draw_panels(canvas: Canvas, view: View) -> None:
     heats = [panel.heat for panel in view.panels if isinstance(panel, Plot) and panel.heat]
     one_bar = len(heats) == count > 1 and len({heat.scale for heat in heats}) == 1
     beside = 14 if heats and not one_bar else 6  # columns, for ticks and a bar
-    wide = 2.0 if heats else 4.5  # the best ratio of columns to rows
+    wide = 2.0 if len(heats) == count else 4.5  # the best ratio of columns to rows
 
     def fit(columns: int) -> float:
         across, down = canvas.width / columns, canvas.height / math.ceil(count / columns)

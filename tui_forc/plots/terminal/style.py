@@ -9,7 +9,7 @@ from functools import cache
 from rich.cells import cell_len
 from rich.console import Console
 
-from tui_forc.plots.palette import gradient
+from tui_forc.plots.palette import CANCELLING, gradient
 
 
 def _numbered(*codes: int) -> list[str]:
@@ -23,6 +23,10 @@ _POSITIVES = {
     "forcinel": _numbered(194, 114, 149, 226, 220, 208, 196, 161, 126, 54),
     "safe": _numbered(230, 223, 222, 179, 178, 172, 136, 130, 94, 58),
 }
+_CANCELLING = {
+    "256": _numbered(33, 32, 67, 66, 102, 138, 137, 172, 208),
+    "16": _numbered(12, 4, 7, 3, 11),
+}
 
 
 @cache
@@ -30,6 +34,8 @@ def ramp_of(depth: str, colour_map: str) -> list[str]:
     """From most negative to most positive. Sixteen colours allow only one map."""
     if depth == "truecolor":
         return gradient(33, colour_map)
+    if colour_map == CANCELLING:
+        return _CANCELLING[depth]
     if depth == "256":
         return _BLUES_TO_WHITE + _POSITIVES[colour_map]
     return _numbered(4, 4, 12, 12, 6, 14, 15, 11, 3, 9, 1, 5, 0)

@@ -22,6 +22,7 @@ def build(name: str, scene: Scene) -> View:
     """Raises Unavailable, with the reason, if the data cannot give the view."""
     spec = VIEWS[name]
     masked = scene.look.mask and spec.masked and scene.prepared.kind.has_rho
+    masked = masked and not (scene.result and scene.result.is_unsmoothed)
     view = _drawer(spec)(replace(scene, look=replace(scene.look, mask=masked)), spec)
     title, caption = scene.prepared.run.name, view.caption
     if spec.headed:

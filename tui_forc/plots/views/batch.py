@@ -38,6 +38,7 @@ class Thumbnail:
     scale: Axis
     signed: bool
     values: Floats
+    colour_map: str = "classic"
 
     @classmethod
     def of(cls, drawable: Drawable) -> "Thumbnail":
@@ -50,7 +51,7 @@ class Thumbnail:
             for axis, points in ((plot.x, across), (plot.y, up))
         )
         values = plot.heat.sample(across, up)[0].astype(np.float32)
-        return cls(x, y, plot.heat.scale, plot.heat.signed, values)
+        return cls(x, y, plot.heat.scale, plot.heat.signed, values, plot.heat.colour_map)
 
     def plot(self, title: str = "") -> Plot:
         rows, columns = self.values.shape
@@ -62,7 +63,9 @@ class Thumbnail:
 
         grid = np.linspace(*self.x.limits, columns), np.linspace(*self.y.limits, rows)
         detail = float(grid[0][1] - grid[0][0]), float(grid[1][1] - grid[1][0])
-        heat = Heat(sample, self.scale, grid, self.signed, detail=detail)
+        heat = Heat(
+            sample, self.scale, grid, self.signed, detail=detail, colour_map=self.colour_map
+        )
         return Plot(self.x, self.y, heat=heat, title=title, equal=self.x.unit == self.y.unit)
 
 

@@ -1,5 +1,6 @@
 """The diagram, and any other quantity, as a map. Anything `Drawable` can be drawn."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +11,15 @@ from tui_forc.arrays import Flags, Floats
 from tui_forc.errors import Unavailable
 from tui_forc.plots.description import Axis, Heat, Mark, Plot, Sampling, View
 from tui_forc.plots.labels import Naming, amount, number
+from tui_forc.plots.palette import CANCELLING
 from tui_forc.plots.views.scene import Look, Scene
 from tui_forc.settings.views import ViewSpec
 
 LEAST_BLUE = 0.2  # The colour bar shows at least this much of its negative side.
 NOISE_FLOOR = 6  # It spans at least this many standard errors, so that mere noise looks pale.
 ERROR_SHARE, ERROR_ROOM = 0.98, 1.5  # The scale of errors ends beyond nearly all of them.
+UNCLIPPED = 2  # standard errors. Noise that is clipped no longer averages to the signal.
+SAMPLES_PER_CELL, MOST_AVERAGED = 3, 1200  # along one axis
 LEAST_PIXELS = 200  # a side, below which a figure looks blocky
 
 
@@ -78,7 +82,10 @@ def value_map(drawable: Drawable, look: Look, name: str, rotated: bool) -> Plot:
     sampler, naming = drawable.sampler, Naming(drawable.run)
     if name not in sampler.quantities:
         raise Unavailable(f"this method gives no {name}; cshep and tshep do")
-    plane, overview = plane_in_view(drawable, look, rotated), drawable.overview(name, rotated)
+    plane = plane_in_view(drawable, look, rotated)
+    if name == "rho" and drawable.is_unsmoothed:
+        return _with_cursor(plot_on(plane, _unsmoothed(drawable, plane)), look, plane)
+    overview = drawable.overview(name, rotated)
     masked = look.mask and name == "rho"
 
     def sample(x: Floats, y: Floats) -> tuple[Floats, Flags | None]:
@@ -96,6 +103,31 @@ def value_map(drawable: Drawable, look: Look, name: str, rotated: bool) -> Plot:
     scale = colour_scale(naming.name(name), naming.unit(name), low, high, signed, by)
     heat = replace(_heat(drawable, plane, name, sample, scale), signed=signed, clipped=by < 1)
     return _with_cursor(plot_on(plane, heat), look, plane)
+
+
+def _unsmoothed(drawable: Drawable, plane: Plane) -> Heat:
+    """A pixel is the mean of its cells: picking one would turn noise into patterns."""
+    naming, by = Naming(drawable.run), drawable.settings.colour_range
+    finest = naming.factor * min(drawable.run.steps) / SAMPLES_PER_CELL
+
+    def spread(axis: Floats) -> Floats:
+        pixel = float(axis[1] - axis[0]) if len(axis) > 1 else 0.0
+        count = min(max(math.ceil(pixel / finest), 1), max(MOST_AVERAGED // len(axis), 1))
+        return np.asarray(axis[:, None] + pixel * ((np.arange(count) + 0.5) / count - 0.5))
+
+    def sample(x: Floats, y: Floats) -> tuple[Floats, None]:
+        across, up = spread(x) / naming.factor, spread(y) / naming.factor
+        found = drawable.sampler.sample(*plane.fields(across.ravel(), up.ravel()), "rho")
+        values = found.values["rho"].reshape(*up.shape, *across.shape)
+        share = np.isfinite(values).mean(axis=(1, 3))
+        return np.nan_to_num(values).mean(axis=(1, 3)) / np.where(share > 0.5, share, np.nan), None
+
+    low, high = drawable.guide.overview().limits
+    size = by * max(high, -low, UNCLIPPED * drawable.overview().usual_error) or 1.0
+    scale = Axis(naming.name("rho"), naming.unit("rho"), (-size, size))
+    return Heat(
+        sample, scale, shown_grid(plane), contours=False, colour_map=CANCELLING, clipped=by < 1
+    )
 
 
 def error_map(drawable: Drawable, look: Look, name: str, rotated: bool) -> Plot:

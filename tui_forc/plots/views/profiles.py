@@ -1,5 +1,7 @@
 """Profiles and distributions."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tui_forc.analysis.drawable import Drawable
@@ -8,6 +10,7 @@ from tui_forc.errors import Unavailable
 from tui_forc.measurement.units import pretty
 from tui_forc.plots.description import BLUE, Axis, Line, Plot, View
 from tui_forc.plots.labels import Naming, percent
+from tui_forc.plots.views.maps import value_map
 from tui_forc.plots.views.scene import Scene
 from tui_forc.settings.views import ViewSpec
 
@@ -42,8 +45,24 @@ def profile_plot(drawable: Drawable, profile: Profile) -> Plot:
     )
 
 
+def along_crest(scene: Scene, spec: ViewSpec) -> View:
+    result, naming = scene.require_result(), scene.naming
+    crest = result.crest()
+    hc, hu, spread = naming.factor * crest.hc, naming.factor * crest.hu, result.quantile * crest.se
+    diagram = value_map(result, replace(scene.look, cursor=None), "rho", rotated=True)
+    heights = naming.around("rho", crest.value - spread, crest.value + spread, np.zeros(1))
+    plots = [
+        replace(diagram, layers=[Line(hc, hu, BLUE)]),
+        Plot(diagram.x, heights, [Line(hc, crest.value, BLUE, spread=spread)]),
+    ]
+    ends = (naming.place(crest.hc[i], crest.hu[i]) for i in (0, -1))
+    return View("", plots, ["crest from {} to {}".format(*ends)])
+
+
 def profile_note(naming: Naming, profile: Profile) -> str:
     along, width = profile.along, "no FWHM in the window"
+    if np.isnan(profile.peak) and np.isfinite(profile.value).any():
+        return f"{naming.name(along)}: no peak or FWHM without smoothing"
     if np.isfinite(profile.fwhm):
         width = f"FWHM {naming.field(profile.fwhm, along)}"
     return f"{naming.name(along)}: peak at {naming.field(profile.peak, along)}, {width}"

@@ -7,6 +7,7 @@ from tui_forc.analysis.result import Result
 from tui_forc.errors import Unavailable
 from tui_forc.measurement.health import check_health
 from tui_forc.measurement.model import Measurement
+from tui_forc.measurement.remanence import signals_of
 from tui_forc.plots.description import BLUE, ORANGE, Axis, Dots, Line, Mark, Plot, TextTable, View
 from tui_forc.plots.labels import Naming, amount, number, percent
 from tui_forc.plots.views.scene import Scene
@@ -96,7 +97,11 @@ def _fit_rows(result: Result) -> list[tuple[str, ...]]:
 
 def _run_rows(result: Result) -> list[tuple[str, str]]:
     raw, widened = result.corrected.raw, result.local.widened_at_input
-    rows = [*health_rows(raw), ("points used", f"{len(result.run):,} of {len(raw):,}")]
+    rows = [
+        *signal_rows(raw),
+        *health_rows(raw),
+        ("points used", f"{len(result.run):,} of {len(raw):,}"),
+    ]
     for step in result.corrected.steps:
         if step.removed:
             rows.append((step.name, f"removed {step.removed:,} points"))
@@ -126,6 +131,13 @@ def bulk_text(result: Result, name: str, digits: int = 3) -> str:
     if "_over_" in name:
         return bound + number(value)
     return Naming(result.run).field(value)
+
+
+def signal_rows(run: Measurement) -> list[tuple[str, str]]:
+    if run.m_zero is None:
+        return []
+    partner = run.sources[1].path.name if len(run.sources) > 1 else "none"
+    return [("signal", f"{run.signal}, of {', '.join(signals_of(run))}"), ("partner", partner)]
 
 
 def stack_rows(run: Measurement) -> list[tuple[str, str]]:

@@ -61,6 +61,8 @@ class Scene:
 def describe_run(prepared: Prepared) -> list[str]:
     raw = prepared.corrected.raw
     parts = [raw.name, raw.format]
+    if raw.m_zero is not None or raw.signal != "conventional":
+        parts.insert(1, raw.signal)
     if raw.stacked:
         parts.append(f"stack of {len(raw.stacked)}")
     if raw.curves:

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from tui_forc.plots.description import Axis, Heat, Panel, Plot, TextTable, View
+from tui_forc.plots.palette import CANCELLING
 from tui_forc.settings.model import DOUBLE_COLUMN, SINGLE_COLUMN, Settings
 
 _FIELD_SYMBOL = re.compile(r"(?:(?<![\w.-])|(?<=^-)|(?<=∂))H(?=(?:c|u|r|cr)?(?:[\s:,∂²³]|$))")
@@ -20,7 +21,8 @@ def styled(view: View, settings: Settings, has_names: bool) -> View:
 
     def heat(old: Heat) -> Heat:
         root = settings.colour_scale == "root"
-        return replace(old, scale=axis(old.scale), root=root, colour_map=settings.colour_map)
+        colours = CANCELLING if old.colour_map == CANCELLING else settings.colour_map
+        return replace(old, scale=axis(old.scale), root=root, colour_map=colours)
 
     def panel(old: Panel) -> Panel:
         if isinstance(old, TextTable):

@@ -3,12 +3,16 @@
 from tui_forc.errors import SettingError, suggest
 from tui_forc.smoothing.method import Method
 from tui_forc.smoothing.methods.adaptive import ADAPTIVE
+from tui_forc.smoothing.methods.differences import DIFFERENCES
+from tui_forc.smoothing.methods.forcit import FORCIT
 from tui_forc.smoothing.methods.loess import LOESS
+from tui_forc.smoothing.methods.pike import PIKE
 from tui_forc.smoothing.methods.shepard import CSHEP, QSHEP, TSHEP
 from tui_forc.smoothing.methods.variforc import VARIFORC
 
 METHODS: dict[str, Method] = {
-    method.name: method for method in (ADAPTIVE, LOESS, QSHEP, CSHEP, TSHEP, VARIFORC)
+    method.name: method
+    for method in (ADAPTIVE, LOESS, QSHEP, CSHEP, TSHEP, VARIFORC, PIKE, FORCIT, DIFFERENCES)
 }
 PREFERRED: Method = ADAPTIVE  # by the app, where nobody has asked for another
 PAPER_METHODS = tuple(method.name for method in (LOESS, QSHEP, CSHEP, TSHEP))  # doFORC's

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tui_forc.errors import SettingError
 from tui_forc.progress import stage
 from tui_forc.smoothing.data import Data
 from tui_forc.smoothing.ladders import next_rung
@@ -38,8 +37,7 @@ class Adaptive(Method):
         return data.kept("objection", None, lambda: _objection(data))
 
     def fit(self, data: Data, request: Request) -> Fit:
-        if objection := self.objection(data):
-            raise SettingError("method", f"adaptive will not do, as {objection}; use loess")
+        self.refuse_unsuited(data)
         companion = LOESS.fit(data, request)
         diagram = _diagram(data, request)
         lattice = diagram.lattice

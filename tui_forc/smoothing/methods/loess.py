@@ -14,7 +14,7 @@ from tui_forc.smoothing.local_fit import LocalFit
 from tui_forc.smoothing.local_model import LocalModel
 from tui_forc.smoothing.method import Changes, Description, Fit, Method
 from tui_forc.smoothing.nn_search import PILOT_NN, search_nn
-from tui_forc.smoothing.options import Request
+from tui_forc.smoothing.options import Request, sf_label
 from tui_forc.smoothing.selection import Search, Selection
 from tui_forc.smoothing.surface import Surface
 
@@ -30,7 +30,7 @@ class Loess(Method):
     sharper: str | None = "adaptive"
     title = "local quadratic regression (LOESS)"
     settings: tuple[str, ...] = (
-        *("nn", "criterion", "target_df", "robust"),
+        *("nn", "sf", "criterion", "target_df", "robust"),
         *("kernel", "kernel_parameter", "scale", "standardize"),
     )
 
@@ -44,15 +44,15 @@ class Loess(Method):
 
         def surface_and_search() -> tuple[Surface, Selection | None]:
             nodes = data.nodes(Frame.scaled(data.x, data.y, scale, request.standardize))
+            disc = Disc(request.fixed_nn or 0, request.kernel, request.kernel_parameter)
             if request.fixed_nn is not None:
-                disc = Disc(request.fixed_nn, request.kernel, request.kernel_parameter)
                 return Surface(nodes, self.model(request), disc, request.robust), None
             search = Search(nodes, self.model(request), request)
-            search_nn(search)
+            search_nn(search, disc)
             return search.best, search.selection
 
         # A method that takes this fit along must not repeat it for a change in its own settings.
-        heeded = self.name, [getattr(request, name) for name in self.settings]
+        heeded = self.name, [getattr(request, name) for name in self.settings if name != "sf"]
         surface, selection = data.kept("local", heeded, surface_and_search)
         options = request.options_with(surface.neighbourhood)
         local = LocalFit(data, surface, options, selection, scale, request.standardize)
@@ -75,14 +75,15 @@ class Loess(Method):
 
     def describe(self, local: LocalFit) -> Description:
         options = local.options
-        status = local.status
-        caption = local.caption(f"{self.name}, {options.kernel}, {local.label}")
+        factor = sf_label(options.nn)
+        status = f"{local.status}, {factor}"
+        caption = local.caption(f"{self.name}, {options.kernel}, {local.label}, {factor}")
         kernel = f"{options.kernel} kernel"
         if options.kernel in USUAL_CONSTANTS:
             kernel += f" (constant {options.kernel_parameter or USUAL_CONSTANTS[options.kernel]:g})"
         clauses = [
             f"{self.title} (Cimpoesu, Dumitru and Stancu, doFORC) with the {kernel} "
-            f"over {options.nn} neighbours"
+            f"over {options.nn} neighbours ({factor})"
         ]
         if local.surface.model.is_blended:
             status = f"{self.name} {status}"

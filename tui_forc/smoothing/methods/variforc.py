@@ -21,7 +21,7 @@ from tui_forc.smoothing.method import Changes, Description, Fit, Method
 from tui_forc.smoothing.neighbourhood import Gathering, Neighbourhood, Reach
 from tui_forc.smoothing.options import Request
 from tui_forc.smoothing.safeguards import Probe
-from tui_forc.smoothing.selection import Search
+from tui_forc.smoothing.selection import SF_CRITERIA, Search
 from tui_forc.smoothing.surface import Surface
 
 PRESETS = {
@@ -163,6 +163,8 @@ class Variforc(Method):
             step = between
         nodes = data.nodes(Frame.rotated(step, request.ridge_offset))
         model = LocalModel(self.name, QUADRATIC)
+        if request.variforc is None and request.criterion in SF_CRITERIA:
+            raise SettingError("criterion", f"{request.criterion} chooses one SF, not five factors")
         if request.variforc is None:
             search = Search(nodes, model, request)
             _descend(search)

@@ -1,0 +1,105 @@
+"""The parts of the moment that remanence FORCs tell apart (after Zhao et al. 2017)."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tui_forc.arrays import Floats
+from tui_forc.errors import ForcError, SettingError
+from tui_forc.measurement.conversion import in_units_of
+from tui_forc.measurement.drift import smooth_drift
+from tui_forc.measurement.health import check_health
+from tui_forc.measurement.interpolation import OVERHANG, moment_at
+from tui_forc.measurement.model import Measurement
+from tui_forc.text import counted
+
+MATCHING = 0.9  # of the reversal fields and of the points, which a partner must have too
+TOP = 0.97  # of the highest field, above which the gains are matched
+# From saturation to a reversed field both runs take one path. There they must agree within
+UNLIKE, NOISE = 0.03, 3.0  # this share of the signal, and this many times their noise.
+
+
+def signals_of(run: Measurement) -> dict[str, Floats]:
+    """Those that a run has. The first three add up to the fourth."""
+    if run.m_field is None or run.m_zero is None:
+        return {run.signal: run.m}
+    signals = {"remanence": run.m_zero, "induced": run.m_field - run.m_zero}
+    if run.m_partner is not None:
+        signals |= {"transient": run.m_partner - run.m_field, "conventional": run.m_partner}
+    return signals
+
+
+def with_signal(run: Measurement, signal: str) -> Measurement:
+    if signal in ("auto", run.signal):
+        return run
+    signals = signals_of(run)
+    if signal in signals:
+        return replace(run, m=signals[signal], signal=signal)
+    if run.m_zero is None:
+        raise SettingError("signal", f"{signal} needs remanence FORCs, and {run.name} holds none")
+    raise SettingError("signal", f"{signal} needs a partner: the ordinary FORCs on the same fields")
+
+
+def with_partner(run: Measurement, partner: Measurement) -> Measurement:
+    """The partner gets the run's gain and drift, so one correction serves every signal."""
+    if run.m_field is None:
+        raise SettingError("partner", f"only remanence FORCs take one, and {run.name} holds none")
+    try:
+        ordinary = _at_same_points(run, in_units_of(partner, run))
+    except ForcError as error:
+        problem = str(error).removeprefix(f"{partner.name}: ")
+        raise SettingError(
+            "partner", f"{partner.name} does not match {run.name}: {problem}"
+        ) from None
+    known = np.isfinite(ordinary)
+    notes = [f"{partner.name}: {text}" for text in partner.warnings]
+    if not known.all():
+        notes.append(f"skipped {counted(int((~known).sum()), 'point')} that {partner.name} lacks")
+    return replace(run, m_partner=ordinary, warnings=(*run.warnings, *notes)).take(known)
+
+
+def _at_same_points(run: Measurement, partner: Measurement) -> Floats:
+    assert run.m_field is not None
+    if partner.m_zero is not None or partner.curves < 2:
+        raise ForcError("it holds no ordinary FORCs")
+    if partner.sign != run.sign or _shared_reversals(run, partner) < MATCHING:
+        raise ForcError("its reversal fields are others")
+    in_field = replace(run, m=run.m_field)
+    own_gain, own_top = _gain_over_time(in_field)
+    their_gain, their_top = _gain_over_time(partner)
+    own = run.m_field / own_gain
+    theirs = moment_at(replace(partner, m=partner.m / their_gain), run.h, run.hr)
+    known = np.isfinite(theirs)
+    if known.mean() < MATCHING:
+        raise ForcError(f"its curves reach only {known.mean():.0%} of the points")
+    if own_top and their_top and abs(own_top[0] / their_top[0] - 1) < 1 - TOP:
+        theirs *= own_top[1] / their_top[1]
+    else:
+        high = known & (run.sign * run.h >= TOP * (run.sign * run.h)[known].max())
+        theirs *= own[high].sum() / (theirs[high].sum() or 1.0)
+    starts = [
+        rows[0] for rows in run.curve_rows if run.sign * run.hr[rows[0]] < 0 and known[rows[0]]
+    ]
+    apart = float(np.sqrt(np.mean((own - theirs)[starts] ** 2))) if starts else 0.0
+    size = float(abs(own).max())
+    if apart > UNLIKE * size + NOISE * (check_health(in_field).noise or 0.0):
+        raise ForcError(
+            f"its reversal points lie {apart / size:.0%} off, as another specimen's would"
+        )
+    return np.asarray(theirs * own_gain)
+
+
+def _shared_reversals(run: Measurement, partner: Measurement) -> float:
+    """The share of the run's reversal fields that the partner has too."""
+    own, theirs = (np.sort([r.hr[rows[0]] for rows in r.curve_rows]) for r in (run, partner))
+    apart = abs(own[:, None] - theirs).min(axis=1)
+    return float(np.mean(apart <= OVERHANG * np.gradient(own)))
+
+
+def _gain_over_time(run: Measurement) -> tuple[Floats, tuple[float, float] | None]:
+    """At each point, from 1; and the field and the first moment of the drift points."""
+    drift = smooth_drift(run)
+    if drift is None or drift.near_zero:
+        return np.ones(len(run)), None
+    start = float(drift.at_drift_points[0])
+    return drift.at_points / start, (float(np.median(run.drift.h)), start)

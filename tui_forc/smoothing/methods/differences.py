@@ -1,0 +1,114 @@
+"""FORC+'s picture: each cell's four-corner difference, with no smoothing (P. B. Visscher)."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tui_forc.arrays import Floats
+from tui_forc.errors import ForcError, SettingError
+from tui_forc.smoothing.data import Data
+from tui_forc.smoothing.grid_estimator import GridEstimator, lack_of_curves, unheeded
+from tui_forc.smoothing.gridding import curves_of, measured_columns, onto_columns, steps_of
+from tui_forc.smoothing.local_fit import LocalFit
+from tui_forc.smoothing.method import Changes, Description, Fit, Method
+from tui_forc.smoothing.methods.loess import LOESS
+from tui_forc.smoothing.neighbourhood import Reach
+from tui_forc.smoothing.options import Request
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+ROUNDING = 1e-4  # of a step. A point on a border belongs to the cell above and to the right.
+
+
+class Cells(GridEstimator):
+    """Constant within each cell, so that an integral over whole cells telescopes."""
+
+    def __init__(self, data: Data, local: LocalFit) -> None:
+        from scipy.sparse import diags
+
+        super().__init__(local)
+        curves, self._steps = curves_of(data), steps_of(data, Differences.name)
+        assert curves is not None
+        self._x, self._y = measured_columns(data, curves, self._steps[0]), curves.levels
+        nodes, known = onto_columns(data, curves, self._x, self._steps[0])
+        row, column = np.nonzero(known[:-1, :-1] & known[:-1, 1:] & known[1:, :-1] & known[1:, 1:])
+        if not len(row):
+            raise SettingError("method", "no two neighbouring curves share two fields; use loess")
+        self._cell = np.full(known.shape, -1)
+        self._cell[row, column] = np.arange(len(row))
+        first, width = row * len(self._x) + column, len(self._x)
+        corners = nodes[first] - nodes[first + 1] - nodes[first + width] + nodes[first + width + 1]
+        operator = diags(1 / (np.diff(self._y)[row] * np.diff(self._x)[column])) @ corners
+        self.values = operator @ data.f
+        self._of_noise = operator @ diags(np.where(data.weight > 0, data.weight, np.inf) ** -0.5)
+
+    @cached_property
+    def norms(self) -> Floats:
+        return np.asarray(np.sqrt(self._of_noise.power(2).sum(axis=1))).ravel()
+
+    def shares(self, x: Floats, y: Floats) -> "csr_matrix":
+        from scipy.sparse import csr_matrix
+
+        # Before the first cell this is −1, which picks the last row or column: it has no cells.
+        column = np.searchsorted(self._x, x + ROUNDING * self._steps[0]) - 1
+        row = np.searchsorted(self._y, y + ROUNDING * self._steps[1]) - 1
+        cell = self._cell[row, column]
+        found = cell[cell >= 0]
+        entries = np.ones(len(found)), found, np.append(0, np.cumsum(cell >= 0))
+        return csr_matrix(entries, shape=(len(x), len(self.values)))
+
+    def norm_of(self, factors: "csr_matrix") -> float:
+        return float(np.linalg.norm((factors @ self._of_noise).data))
+
+    @property
+    def degrees(self) -> float:
+        return self.local.degrees
+
+    def inflation(self, name: str, x: Floats, y: Floats) -> float:
+        """Noise that neighbours share cancels in so short a difference."""
+        return 1.0
+
+    def reach(self, x: Floats, y: Floats, radius: Floats) -> Reach:
+        along, between = (np.full(x.shape, step) for step in self._steps)
+        return [(along, 0 * along), (0 * between, between)]
+
+    def resolution(self, rotated: bool) -> tuple[float, float]:
+        return min(self._steps) / 2, min(self._steps) / 2
+
+
+class Differences(Method):
+    name = "differences"
+    purpose = "shows the data unsmoothed, as FORC+ does"
+    settings = LOESS.settings
+    needs_forcs = True
+    companion = LOESS.name
+
+    def objection(self, data: Data) -> str | None:
+        return lack_of_curves(data)
+
+    def fit(self, data: Data, request: Request) -> Fit:
+        self.refuse_unsuited(data)
+        local = LOESS.fit(data, request).local
+        clauses = [
+            "not smoothed: rho is each cell's four-corner difference; the peak, and quantities "
+            f"other than rho and its integrals, are from LOESS over {local.options.nn} neighbours"
+        ]
+        caption = ["differences, unsmoothed", f"peak from loess, {local.label}"]
+        return Fit(
+            local,
+            data.kept("cells", local.surface, lambda: Cells(data, local)),
+            Description("unsmoothed", "unsmoothed", caption, clauses),
+            warnings=unheeded(data, request, self.name),
+            is_unsmoothed=True,
+        )
+
+    def stepped(self, request: Request, last: Fit | None, direction: int) -> Changes:
+        raise ForcError("differences has no smoothing to change; , and . change its colours")
+
+    def automatic(self) -> Changes:
+        return {}
+
+
+DIFFERENCES = Differences()
