@@ -86,3 +86,9 @@ async def test_the_app_exports(small_file):
         await user.press("E", "down", "enter")
         assert "Saved" in await user.press("enter")
     assert_same(read(small_file.with_name("run-magic.txt")), read(small_file))
+
+
+def test_an_export_that_does_not_read_back_whole_says_so(real, tmp_path):
+    run = read(real / "irforc_exmaple.irforc")
+    assert "read back as 40" in export(run, tmp_path / "a", "forcinel")[-1]
+    assert not export(run, tmp_path / "b", "micromag")

@@ -61,3 +61,8 @@ def test_a_field_that_folds_the_curves_is_refused_with_the_limit():
     # The steepest slope is 2/(√(2π)·WIDTH), so 18.8 mT folds them.
     with pytest.raises(SettingError, match=r"mean-field: it would fold .* below 0\.01[89]"):
         analyse(moving(0, noise=0), mean_field="25 mT")
+
+
+def test_a_bias_field_is_not_taken_for_a_mean_field():
+    result = analyse(preisach_run(61, noise=1e-3), mean_field="auto", nn=30)  # at Hu −10 mT
+    assert result.corrected.mean_field == 0 and "doubtful" in result.warnings[0]

@@ -106,10 +106,12 @@ class MeanField:
             raise SettingError(
                 "mean_field", "auto needs data on both sides of Hu = 0; give a field"
             )
+        if best == 0:  # Ever more stretching hides any offset in Hu, so that is no minimum.
+            return 0.0, False
         with stage("Finding the mean field", 1.0):
             found = minimize_scalar(
                 self._asymmetry,
-                bounds=(tried[max(best - 1, 0)], tried[min(best + 1, len(tried) - 1)]),
+                bounds=(tried[best - 1], tried[min(best + 1, len(tried) - 1)]),
                 options={"xatol": TOLERANCE * self._run.steps[0]},
             )
         if found.fun > WORTH * without:

@@ -10,6 +10,7 @@ from tui_forc.errors import ForcError
 from tui_forc.measurement.correction_steps import Correcting, remove_drift
 from tui_forc.measurement.corrections import without_missing_numbers
 from tui_forc.measurement.model import Measurement
+from tui_forc.readers import parse
 from tui_forc.results.staging import write_files
 from tui_forc.settings.model import Settings
 from tui_forc.writers import written_as
@@ -48,4 +49,18 @@ def export(
         run = replace(work.whole, drift=run.drift.take(np.zeros(len(run.drift), bool)))
     text, notes = written_as(run, to)
     write_files({path: lambda where: where.write_text(text, "utf-8")}, overwrite)
-    return notes
+    return [*notes, *_misreading(run, text, path)]
+
+
+def _misreading(run: Measurement, text: str, path: Path) -> list[str]:
+    """Bare rows can hide a very short curve, as from an irregular grid, from any reader."""
+    try:
+        back = parse(text.encode(), path, Settings())
+    except ForcError as error:
+        return [f"it cannot be read back: {error}"]
+    if (back.curves, back.points) == (run.curves, run.points):
+        return []
+    return [
+        f"all {run.curves} curves and {run.points:,} points are written, but in this format they "
+        f"read back as {back.curves} and {back.points:,}"
+    ]
