@@ -108,6 +108,12 @@ def test_the_parts_have_their_closed_forms_and_add_up(pair):
     np.testing.assert_allclose(total, grid["rho"], atol=1e-6 * rho.max())
 
 
+def test_the_partner_gets_the_gain_and_the_drift_of_the_run(pair):
+    run = read(pair)
+    one_path = (run.h == run.hr) & (run.hr < 0)
+    np.testing.assert_allclose(run.m_partner[one_path], run.m_field[one_path], atol=1e-3)
+
+
 def test_alone_it_gives_two_signals_and_says_what_the_others_need(pair, small_file):
     run = read(pair, partner="none")
     assert list(analyse(run, nn=20).parts) == ["remanence", "induced"]

@@ -7,7 +7,7 @@ from tests.commands import call
 from tui_forc import ForcError, SettingError, Settings, analyse, read, save
 from tui_forc.app.tabs import MAIN_TABS
 from tui_forc.measurement.units import FAMILIES
-from tui_forc.readers import INSTRUMENTS
+from tui_forc.readers.one_input import INSTRUMENTS
 from tui_forc.settings import syntax
 from tui_forc.settings.config import Config, command_line, config_text, load_config
 from tui_forc.settings.declared import options_of

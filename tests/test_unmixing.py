@@ -65,6 +65,12 @@ def test_steps_ranges_units_sizes_and_order_do_not_matter():
     np.testing.assert_allclose(backwards.scores[:0:-1], found.scores[1:], atol=1e-5)
 
 
+def test_finer_steps_are_smoothed_over_the_same_fields():
+    coarse, fine = measured(FEW[1]), measured(FEW[1], 101)
+    found = unmix([measured(FEW[0]), coarse, fine], 2, nn=60)
+    assert found.proportions[1] == pytest.approx(found.proportions[2], abs=0.03)
+
+
 def test_a_corner_moved_outwards_is_less_feasible_and_dilutes_its_member():
     found = unmixed()
     corners = found.corners.copy()

@@ -137,12 +137,14 @@ def _rms(values: Floats) -> float:
 
 def _doubts(repeats: Sequence[Repeat]) -> list[str]:
     strangers = [repeat for repeat in repeats if repeat.departure > STRANGER]
+    doubts = []
     if len(repeats) == len(strangers):
         least = min(repeat.departure for repeat in repeats)
-        return [
+        doubts.append(
             f"the runs differ by {least:.0f} times their noise, so they may not belong together"
-        ]
-    doubts = [
+        )
+        strangers = [repeat for repeat in strangers if repeat.departure > STRANGER * least]
+    doubts += [
         f"{repeat.name} departs from the other runs by {repeat.departure:.0f} times the noise, "
         "so it may not belong in this stack"
         for repeat in strangers

@@ -25,7 +25,7 @@ from tui_forc.plots.views.maps import value_map
 from tui_forc.plots.views.scene import Look
 
 THUMBNAIL_POINTS = 101  # a side
-# The bounds of single-domain and multidomain grains: Day, Fuller and Schmidt (1977).
+# The customary bounds of single-domain and multidomain grains.
 DAY_REMANENCE, DAY_COERCIVITY = (0.05, 0.5), (1.5, 4.0)
 
 

@@ -1,4 +1,4 @@
-"""FORC+'s picture: each cell's four-corner difference, with no smoothing (P. B. Visscher)."""
+"""FORC+'s picture: each cell's four-corner difference, with no smoothing."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING
