@@ -9,6 +9,7 @@ import pytest
 from tests.runs import as_micromag, preisach_run
 from tests.user import using
 from tui_forc import ForcError, analyse, read
+from tui_forc.app import worker
 from tui_forc.app.following import Watch
 from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import Scene
@@ -135,3 +136,10 @@ def test_following_tells_the_time_left_and_the_end(tmp_path):
     assert "nothing new" in watch.outlook(run, 9000)
     path.write_text(text)
     assert watch.outlook(read(path), 9000) == "the run has ended"
+
+
+async def test_no_progress_is_left_on_the_status_line(small_file, monkeypatch):
+    monkeypatch.setattr(worker, "QUIET", 0)  # As on a slow machine, every step takes a while.
+    async with using(small_file, method="loess") as user:
+        status = (await user.press("]")).splitlines()[-2]
+    assert re.search(r"peak .* m?s $", status), status

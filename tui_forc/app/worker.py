@@ -37,10 +37,13 @@ class Latest:
         """Until the newest request has been answered on the UI thread."""
         return self._answered != self._ticket
 
-    def submit(self, work: Callable[[], T], done: Callable[[T], None]) -> None:
+    def submit(
+        self, work: Callable[[], T], done: Callable[[T], None], silent: bool = False
+    ) -> None:
+        """`done` must clear any progress from the screen, unless the work is `silent`."""
         with self._lock:
             self._ticket += 1
-            self._waiting = partial(self._run, self._ticket, work, done)
+            self._waiting = partial(self._run, self._ticket, work, done, silent)
             if not self._running:
                 self._running = True
                 threading.Thread(target=self._serve, daemon=True).start()
@@ -59,14 +62,18 @@ class Latest:
                 return
             request()
 
-    def _run(self, ticket: int, work: Callable[[], T], done: Callable[[T], None]) -> None:
+    def _run(
+        self, ticket: int, work: Callable[[], T], done: Callable[[T], None], silent: bool
+    ) -> None:
         reported = time.monotonic()
 
         def watch(stage: str, share: float) -> None:
             nonlocal reported
             if ticket != self._ticket:
                 raise Cancelled
-            if self._progress and (time.monotonic() - reported > QUIET or stage == LOADING):
+            if silent or not self._progress:
+                return
+            if time.monotonic() - reported > QUIET or stage == LOADING:
                 reported = time.monotonic()
                 self._send(ticket, False, self._progress, stage, share)
 

@@ -119,7 +119,7 @@ class Previews:
         def checked(warnings: list[str]) -> None:
             self._owner.post_message(self.Checked(result, warnings))
 
-        self.worker.submit(check, checked)
+        self.worker.submit(check, checked, silent=True)
 
     def _failed(self, error: Exception) -> None:
         if isinstance(error, Unreadable):  # Following tries again, even if the file stays as it is.
