@@ -47,3 +47,11 @@ def test_a_leading_loop_gives_ms_in_any_unit_and_per_mass(load):
     assert run.curves == 41
     bulk = analyse(run, nn=30, field_unit="Oe", moment_unit="emu", mass="2 g").bulk
     assert bulk.saturated and bulk.values["saturation_moment"] == pytest.approx(1000, rel=2e-3)
+
+
+def test_an_excluded_curve_takes_no_part():
+    run = preisach_run(61, noise=1e-4)
+    curve = int(run.curve[abs(run.hr).argmin()])
+    spoiled = replace(run, m=run.m - 0.3 * (run.curve == curve))
+    found = analyse(spoiled, nn=30, exclude_curves=str(curve)).bulk.values
+    assert found == pytest.approx(analyse(run, nn=30).bulk.values, rel=5e-3)

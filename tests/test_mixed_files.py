@@ -85,6 +85,11 @@ def test_temperatures_name_the_runs(load, cold, name):
     assert load(text, table=name).m[-1] == pytest.approx(DOUBLE.m[-1])
 
 
+def test_temperatures_in_celsius_are_named_in_kelvin(load):
+    text = quantum_design((rows_of(RUN), 20), (rows_of(DOUBLE), -196))
+    assert load(text.replace("(K)", "(°C)")).choices.tables == ["293 K", "77.1 K"]
+
+
 def test_a_room_that_warms_up_is_one_run(load):
     assert not load(quantum_design((rows_of(RUN), np.linspace(290, 300, len(RUN))))).warnings
 

@@ -110,6 +110,12 @@ def test_the_scp_line_survives_both_shells(tmp_path, monkeypatch, name):
     assert seen.stdout.decode() == str(tmp_path / name)
 
 
+def test_an_ipv6_address_is_bracketed_in_the_scp_line(tmp_path, monkeypatch):
+    monkeypatch.setenv("SSH_CONNECTION", "2001:db8::1 5000 2001:db8::7 22")
+    command, _, remote, _ = shlex.split(scp_line(tmp_path))
+    assert command == "scp" and "@[2001:db8::7]:/" in remote
+
+
 def test_a_figure_for_a_paper(small_file, tmp_path):
     flags = "--style paper --field-symbol B --figures png,svg --dpi 254 --figures-only"
     call("run", small_file, *flags.split(), "--views", "diagram,page", "-o", tmp_path / "a")

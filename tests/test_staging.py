@@ -14,6 +14,7 @@ import pytest
 from tests.commands import QUICK, call, python
 from tui_forc import ForcError, analyse, read, save
 from tui_forc.progress import watching
+from tui_forc.results.staging import staged
 
 
 @pytest.fixture
@@ -40,6 +41,16 @@ def refuse_renames(monkeypatch, refused):
 
     monkeypatch.setattr(Path, "rename", picky)
     monkeypatch.setattr(time, "sleep", lambda _: None)
+
+
+def test_a_file_that_arrives_during_a_save_is_kept(result, tmp_path):
+    folder = save(result, tmp_path / "out")
+    with (
+        pytest.raises(ForcError, match=r"notes\.txt.*the new result is kept in"),
+        staged(folder, overwrite=True),
+    ):
+        (folder / "notes.txt").write_text("written meanwhile")
+    assert (folder / "notes.txt").read_text() == "written meanwhile"
 
 
 def test_another_programs_summary_does_not_make_a_run_folder(result, tmp_path):
