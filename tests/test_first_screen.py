@@ -143,3 +143,10 @@ async def test_no_progress_is_left_on_the_status_line(small_file, monkeypatch):
     async with using(small_file, method="loess") as user:
         status = (await user.press("]")).splitlines()[-2]
     assert re.search(r"peak .* m?s $", status), status
+
+
+@pytest.mark.parametrize("size", [(80, 24), (160, 48)])
+async def test_a_long_choice_is_shown_whole(small_file, size):
+    async with using(small_file, size, criterion="autocorrelation") as user:
+        panel = [line.partition("│")[0] for line in (await user.press()).splitlines()[2:8]]
+    assert "autocorrelation" in " ".join(panel)

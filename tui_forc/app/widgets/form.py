@@ -18,6 +18,7 @@ from tui_forc.settings.declared import Declared, Option, options_of
 from tui_forc.text import plain
 
 BESIDE_ARROWS = 10  # cells. A longer choice needs their room.
+BESIDE_LABEL = 12  # cells in the narrow panel. A still longer one gets a line of its own.
 TYPING_PAUSE = 0.4  # seconds after the last key before a valid value applies by itself
 
 
@@ -168,6 +169,7 @@ class Form(VerticalGroup):
             row.display = applies and (is_first or option.group in unfolded)
             field.set_class(changed, "changed")
             field.arrows.display = bool(field.choices) and len(text) <= BESIDE_ARROWS
+            row.set_class(text in field.choices and len(text) > BESIDE_LABEL, "long")
             if text != field.shown:
                 self._errors.pop(name, None)
                 field.display_value(text)
