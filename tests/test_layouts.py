@@ -168,6 +168,12 @@ def test_further_instruments(load, text, units, change):
     assert found.units == units and not found.warnings
 
 
+@pytest.mark.parametrize("lost", [0, 3])
+def test_a_damaged_list_of_columns_does_not_shift_the_rest(load, lost):
+    with pytest.raises(ForcError, match=f"line {lost + 5}: .* lost Column {lost}"):
+        load(MICROSENSE.replace(f"Column {lost}", "Col?mn"))
+
+
 def test_variforc_curves_stay_apart_after_a_damaged_row(load):
     found = load(VARIFORC.replace(f"{RUN.m[45]:.9g}", "None"))
     assert_same(found, RUN.take(ROW != 45))

@@ -34,9 +34,15 @@ def read(source: Source) -> Measurement:
 
 def _listed_columns(source: Source, stop: int) -> list[Title]:
     """From lines such as `Column 3: Applied Field, Applied Field [Oe]`."""
-    titles = []
+    titles: list[Title] = []
     for i in source.find(r"Column\s+\d+\s*:", stop=stop):
-        text = source.lines[i].partition(":")[2]
+        label, _, text = source.lines[i].partition(":")
+        if int(label.split()[-1]) != len(titles):
+            # Every later title would fall on the wrong column.
+            raise ForcError(
+                f"{source.path}, line {i + 1}: the header's list of columns has lost "
+                f"Column {len(titles)}"
+            )
         unit = re.search(r"\[[^\]]*\]", text)
         name = re.split(r"[,;\t\[]", text.strip())[0]
         titles.append(title_of(f"{name} {unit[0]}" if unit else name))
