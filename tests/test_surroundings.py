@@ -62,6 +62,18 @@ def test_a_damaged_cache_file_costs_one_compile(installed, writable):
     assert [probe(), probe()] == ["0.75 compiled", "0.75 loaded"]
 
 
+def test_cached_code_runs_without_waking_the_compiler(small_file):
+    code = f"""
+import sys, tui_forc
+run = tui_forc.read({str(small_file)!r})
+for method in ("loess", "cshep", "tshep", "variforc", "adaptive"):
+    print(tui_forc.analyse(run, method=method, robust=1).peak.rho)
+print("numba.np.arraymath" in sys.modules)
+"""
+    first, second = (python("-c", code).split() for _ in range(2))
+    assert second == [*first[:-1], "False"]
+
+
 def test_a_notebooks_back_end_and_a_users_rc_file_change_no_figure(small_file, tmp_path):
     (tmp_path / "rc").write_text("text.color: white\naxes.labelcolor: white\nsavefig.bbox: tight")
     odd = {"MPLBACKEND": "a-notebooks-own", "MATPLOTLIBRC": str(tmp_path / "rc")}

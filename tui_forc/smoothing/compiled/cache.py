@@ -17,6 +17,7 @@ from typing import Any
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from platformdirs import user_cache_path
 
@@ -56,7 +57,9 @@ class CodeCache(NullCache):  # type: ignore[misc]
         return f"{self._current}{variant}.code"
 
     def load_overload(self, signature: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # Finished code needs only numba's runtime. Its own cache readies the whole compiler here,
+        # which slows every start.
+        rtsys.initialize(target_context)
         for folder in _folders():
             with suppress(Exception):
                 data = (folder / self._file_name(signature, target_context.codegen())).read_bytes()
