@@ -156,6 +156,15 @@ def test_a_ridge_along_the_edge_is_not_the_peak():
     assert "higher still along Hc = 0" in result.warnings[0]
 
 
+def test_widening_the_window_does_not_make_that_ridge_the_peak():
+    peak, ridge = Grains(0.6, 0.06, 0.2, 0.0, 0.01), Grains(0.4, 0.004, 1.0, 0.0, 0.01)
+    beyond = Grains(3.0, 0.004, 1.0, -0.05, 0.008)
+    run = Specimen((peak, ridge, beyond), Faults(1e-4)).measure()
+    result = adaptive(replace(run, window=((0, 0.05), (-0.02, 0.02))))
+    assert result.peak.hc == pytest.approx(0.058, abs=0.003)
+    assert result.diagram["hc"].max() > 0.07
+
+
 def test_all_else_in_a_run_folder_is_the_loess_fits(small_file, tmp_path):
     run = read(small_file)
     ours, theirs = (

@@ -58,11 +58,14 @@ class Drawable:
             self._overviews[main, True] = overview
             return planned
         whole = plane_of(self.sampler, self.settings, True, by_header=False)
-        signal = Overview(self.sampler, whole, main).signal_window()
+        # A ridge along Hc = 0 may grow beyond the window, and must not then become the peak.
+        signal = Overview(self.sampler, whole, main, overview.ridge_end).signal_window()
         across, up = (
             (min(a[0], b[0]), max(a[1], b[1])) for a, b in zip(planned.window, signal, strict=True)
         )
-        return replace(planned, window=(across, up))
+        widened = replace(planned, window=(across, up))
+        self._overviews[main, True] = Overview(self.sampler, widened, main, overview.ridge_end)
+        return widened
 
     def overview(self, name: str | None = None, rotated: bool | None = None) -> Overview:
         """A coarse map of a quantity, by default the main one, over `plane(rotated)`."""

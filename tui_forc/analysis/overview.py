@@ -34,7 +34,8 @@ class Peak:
 
 
 class Overview:
-    def __init__(self, sampler: Sampler, plane: Plane, name: str) -> None:
+    def __init__(self, sampler: Sampler, plane: Plane, name: str, ridge_end: float = 0.0) -> None:
+        """`ridge_end` is the Hc at which a ridge along Hc = 0 ends, if one is known already."""
         self.sampler, self.plane, self.name = sampler, plane, name
         self.across, self.up = plane.axes(sampler.resolution(name), MOST_COARSE)
         self.h, self.hr = plane.fields(self.across, self.up)
@@ -46,10 +47,15 @@ class Overview:
         interior = sampler.interior(self.h, self.hr, self.samples)
         self.all_edge = interior.sum() < LEAST_INTERIOR * self.inside.sum()
         self.trusted = self.inside if self.all_edge else interior
-        self.has_edge_ridge = False
+        self.ridge_end = ridge_end
         if name == "rho" and plane.rotated and (valley := self._valley_beside_edge()):
-            self.trusted, self.has_edge_ridge = self.trusted.copy(), True
-            self.trusted[:, :valley] = False
+            self.ridge_end = float(self.across[valley])
+        if self.has_edge_ridge:
+            self.trusted = self.trusted & (self.across >= self.ridge_end)
+
+    @property
+    def has_edge_ridge(self) -> bool:
+        return self.ridge_end > 0
 
     def _valley_beside_edge(self) -> int:
         """The column that parts a ridge along Hc = 0 from a lower, but distinct peak; else 0."""
