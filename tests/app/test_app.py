@@ -89,7 +89,7 @@ async def test_saving_batches_and_configs(small_file, submitted):
         assert plain == batch._replace(settings=batch.settings.changed(figures="png,pdf"))
         assert (view.settings.views, view.settings.figures) == ("profiles", "png,pdf,svg")
         assert "cancelled" in await user.press("7", "x")
-        assert "--nn 32" in await user.press("C")
+        assert "--nn 32" in " ".join((await user.press("C")).split())
         await user.press("escape", "U", "o", *"settings", "enter")
         assert user.session.settings.nn == 32
 

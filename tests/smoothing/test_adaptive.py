@@ -255,7 +255,7 @@ async def test_a_first_start_shows_loess_and_then_adapts(small_file, monkeypatch
         screen = await user.press("1")
         assert "adaptive · peak" in screen and "Smoothing " in screen and "Neighbours" not in screen
         assert "adaptive ×10 ·" in await user.press("]", "]", "]", "[")
-        assert "--method adaptive --stiffness 10" in await user.press("C")
+        assert "--method adaptive --stiffness 10" in " ".join((await user.press("C")).split())
         await user.press("escape", "a", "s")
         assert load_config(submitted()[0].directory).settings == Settings(
             method="adaptive", window="signal", figures="png,pdf"
