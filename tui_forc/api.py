@@ -6,7 +6,7 @@ here, so that `pipeline` never goes back. Only here does a result know how to pl
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from tui_forc.analysis import result as analysis
 from tui_forc.analysis.planning.plan import Plan, Planner
+from tui_forc.analysis.report.answers import values_of
 from tui_forc.analysis.unmixing.components import Components
 from tui_forc.analysis.unmixing.suite import Entry, smooth_suite
 from tui_forc.analysis.unmixing.unmixing import Unmixing
@@ -31,6 +32,7 @@ from tui_forc.settings.declared import choice
 from tui_forc.settings.model import Settings
 from tui_forc.settings.syntax import FIELD_UNITS, with_unit
 from tui_forc.settings.views import VIEWS
+from tui_forc.values import Value
 
 
 class Result(analysis.Result):
@@ -43,6 +45,11 @@ class Result(analysis.Result):
         selection: The search that chose that smoothing, or None.
         series: A result for each nn of a list with `criterion="none"`; otherwise only this one.
     """
+
+    @cached_property
+    def values(self) -> dict[str, Value]:
+        """Every number of the results view, by its name in a batch's table."""
+        return values_of(self)
 
     def plot(self, view: str = "diagram", ax: Any = None) -> Any:
         """Draw one of the views with matplotlib, as the settings style it.

@@ -13,7 +13,7 @@ from tests.analysis.test_mishaps import specimen, stopped
 from tests.commands import QUICK, call
 from tests.conftest import SAMPLES
 from tests.user import using
-from tui_forc import Distribution, SettingError, Settings, Unavailable, analyse, read
+from tui_forc import Distribution, ForcError, SettingError, Settings, Unavailable, analyse, read
 from tui_forc.analysis.quantities.components import fit_components
 from tui_forc.analysis.report.answers import sections_of, values_of
 from tui_forc.plots.labels import with_error
@@ -46,6 +46,15 @@ def test_the_ridge_is_the_same_under_any_smoothing(ridge_run, settings):
     assert ridge.over_remanence == pytest.approx(ridge.moment / result.bulk.values["remanence"])
     assert result.ridge_share == pytest.approx(ridge.moment / result.total.moment)
     assert result.distribution("central-ridge").total == pytest.approx(ridge.moment, rel=0.01)
+
+
+def test_python_gets_each_value_by_name_and_a_region_by_plain_numbers(ridge_run):
+    result = analyse(ridge_run, nn=40)
+    found = result.values["central_ridge_moment"]
+    assert abs(found.number - RIDGE.share * FINE.saturation) < 3 * found.error
+    assert result.values["vertical_ridge_moment"].withheld
+    with pytest.raises(ForcError, match="plain numbers"):
+        result.region(hc=("0 mT", "30 mT"), hu=(0, 0.01))
 
 
 def test_no_window_or_grid_changes_a_moment(ridge_run):

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from tests.commands import call
+from tests.conftest import SAMPLES
 from tests.runs import PEAK, as_micromag, preisach_run
 from tests.user import using
-from tui_forc import Settings, Unavailable, Units, analyse, difference
+from tui_forc import ForcError, Settings, Unavailable, Units, analyse, difference, save
 from tui_forc.measurement.conversion import convert
 
 
@@ -56,3 +57,19 @@ async def test_the_app_subtracts_the_pinned_result(small_file):
         assert "nn 32 less nn 30; the same data" in await user.press("p", "]", "9", "v")
         assert "twin less run; 0% differs" in await user.press("[", "pagedown")
         assert "over its largest moment" in await user.press("N")
+
+
+def test_save_says_how_a_difference_is_saved(tmp_path):
+    first, second = fitted(0), fitted(1)
+    with pytest.raises(ForcError, match="the second as pinned"):
+        save(difference(first, second), tmp_path / "apart")
+    first = analyse(preisach_run(), nn=30, views="difference")
+    assert (save(first, tmp_path / "apart", pinned=second) / "difference.png").exists()
+
+
+async def test_small_multiples_fit_a_small_terminal_and_share_their_axes():
+    listed = {"method": "loess", "sf": "3,4,6", "criterion": "none"}
+    async with using(SAMPLES / "noisy-drifting.csv", **listed) as user:
+        screen = await user.press("9")
+    assert "too small" not in screen
+    assert {line.count("0┤") for line in screen.splitlines()} == {0, 3}

@@ -98,3 +98,9 @@ def test_a_slope_is_taken_from_a_leading_loop_once(real):
     run, name = read(real / "FeNi0_heated.forc"), "coercivity_less_slope"
     plain, less = (Prepared(run, each).bulk for each in (Settings(), Settings(slope="auto")))
     assert less.values[name] == pytest.approx(plain.values[name], rel=0.005)
+
+
+def test_a_weak_stripe_of_unsettled_points_is_not_the_peak(real):
+    result = analyse(read(real / "FeNi0_heated.forc"), method="adaptive", nn=60)
+    assert result.peak.hc > 0.005
+    assert "stripe" in [note.code for note in result.notes]

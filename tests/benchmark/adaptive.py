@@ -167,6 +167,8 @@ def split_half():
     """On every regular run in the folder of real files, and in any beside it."""
     ratios = []
     for path in sorted(real("").parent.glob("*/*")):
+        if path.parent.name == "cases":  # Those files are made up.
+            continue
         try:
             run = read(path)
         except ForcError:

@@ -25,7 +25,7 @@ from tui_forc.analysis.quantities.components import Component, ComponentFit, fit
 from tui_forc.analysis.quantities.distributions import DISTRIBUTIONS, Distribution, of_columns
 from tui_forc.analysis.quantities.vertical_ridge import VerticalRidge, vertical_ridge_of
 from tui_forc.arrays import Floats
-from tui_forc.errors import SettingError, Unavailable
+from tui_forc.errors import ForcError, SettingError, Unavailable
 from tui_forc.measurement.bulk import Bulk
 from tui_forc.measurement.conversion import field_value, limits_of
 from tui_forc.measurement.model import Limits, PointsFile
@@ -209,6 +209,8 @@ class Result(Drawable):
 
     def region(self, hc: Limits, hu: Limits) -> Region:
         """The moment between two limits of Hc and two of Hu, in the run's field unit."""
+        if any(isinstance(limit, str) for limit in (*hc, *hu)):
+            raise ForcError("region takes plain numbers; the setting regions takes units")
         return self.survey.region((min(hc), max(hc)), (min(hu), max(hu)))
 
     @cached_property

@@ -77,6 +77,11 @@ def save(
         with staged(target, numbered=folder is None, overwrite=overwrite) as place:
             write_unmixing(result, place.work)
         return place.final
+    if not isinstance(result, Result):
+        raise ForcError(
+            "save takes what analyse or unmix gives. For a difference, save the first result "
+            "with views='difference' among its settings, and the second as pinned"
+        )
     run = result.run
     source = run.sources[0].path if run.is_as_read else run.path
     inputs = [source] if source else []

@@ -120,8 +120,8 @@ def shared_settings(
         limits = {axis: (low, high) for axis, (low, high) in zip(("hc", "hu"), window, strict=True)}
         found["window"] = box_text(limits, unit)
         sides = (f"{worded(low).split()[0]} to {worded(high)}" for low, high in window)
-        names = " and ".join(dict.fromkeys(labels[place] for place in limiting))
-        cause = f"as far as {names} was measured" if names else "which holds every signal"
+        names = " and ".join(dict.fromkeys(f"'{labels[place]}'" for place in limiting))
+        cause = f"as far as the curves of {names} go" if names else "which holds every signal"
         remarks.append("The window is Hc {} and Hu {}, {}".format(*sides, cause))
     bands = {label: by[label] * each.band for label, each in pilots.items()}
     coarsest = max(bands, key=bands.__getitem__)
@@ -130,7 +130,7 @@ def shared_settings(
         band = given.value * factor(given.unit or unit, unit, "ridge_band")
     else:
         found["ridge_band"] = f"{band:.6g}{suffix}"
-        cause = f", as the steps of {coarsest} need" if band > 1.01 * min(bands.values()) else ""
+        cause = f", as the steps of '{coarsest}' need" if band > 1.01 * min(bands.values()) else ""
         remarks.append(f"The ridge's band is ±{worded(band)}{cause}")
     reaches = {}
     for label, each in pilots.items():
@@ -143,7 +143,7 @@ def shared_settings(
         end = grain * math.floor(reaches[shortest] / grain)
         found["ridge_end"] = f"{end:.6g}{suffix}"
         remarks.append(
-            f"The ridge is summed up to Hc = {worded(end)}, as far as {shortest} reaches"
+            f"The ridge is summed up to Hc = {worded(end)}, as far as '{shortest}' reaches"
         )
     return found, remarks
 

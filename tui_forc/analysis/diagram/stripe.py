@@ -9,7 +9,7 @@ from tui_forc.analysis.diagram.sampler import Sampler
 from tui_forc.arrays import Floats
 
 STEPS = 4  # of Hc, within which the stripe ends. A sweep settles within as many points.
-LEAST_EXCESS = 0.3  # of the value at Hc = 0. A decay over five steps leaves the parabola 13%.
+LEAST_EXCESS = 0.25  # of the value at Hc = 0: twice what a decay over five steps leaves a parabola
 CLEAR = 3  # standard errors
 
 

@@ -23,7 +23,7 @@ from tui_forc.plots.terminal.heat import bar_width, centred, draw_bar, draw_heat
 
 Ticks = list[tuple[float, str]]  # positions from 0 to 1, with their labels
 
-LEAST_WIDTH, LEAST_HEIGHT = 18, 5
+LEAST_WIDTH, LEAST_HEIGHT = 6, 2  # cells within the frame, which hold two ticks each way
 LEAST_ROOM_USED = 0.6  # Equal scales are kept if they use this much of the room.
 EQUAL_SCALE_ROWS = 20  # A plot with fewer rows needs every cell more than it needs equal scales.
 ONE_SCALE = 1.15  # Scales within this ratio look the same.
@@ -43,7 +43,7 @@ def draw_plot(canvas: Canvas, plot: Plot, with_bar: bool = True) -> None:
     bar = bar_width(heat, canvas.height - 3) if heat and with_bar else 0
     margin = 1 + max((len(text) for _, text in ticks_of(plot.y, 9)), default=0)
     width, height = canvas.width - bar - margin - 1, canvas.height - 3
-    if width + margin < LEAST_WIDTH - 4 or height < LEAST_HEIGHT - 3 or width < 4:
+    if width < LEAST_WIDTH or height < LEAST_HEIGHT:
         canvas.write(0, 0, "too small")
         return
     if plot.equal and height >= EQUAL_SCALE_ROWS:

@@ -9,7 +9,7 @@ from tui_forc.analysis.result import Result
 from tui_forc.errors import Unavailable
 from tui_forc.plots.description import Axis, Plot, View
 from tui_forc.plots.labels import number, percent
-from tui_forc.plots.views.maps import readout, value_map
+from tui_forc.plots.views.maps import plane_in_view, readout, value_map
 from tui_forc.plots.views.scene import Scene
 from tui_forc.settings.views import ViewSpec
 
@@ -38,13 +38,17 @@ def side_by_side(scene: Scene, spec: ViewSpec) -> View:
         raise Unavailable(
             "pin a result and change a setting, or give a list of nn with criterion none"
         )
+    two_files = scene.pinned is not None and scene.pinned.run.path != now.run.path
     plots, notes = [], []
     for title, each in titled:
         look = replace(scene.look, cursor=None)
         if each.run.units.field != now.run.units.field:
             look = replace(look, zoom=None)
+        elif each.settings.window == "signal" and not two_files:
+            # That window follows the smoothing, and fits of one run are compared on the same axes.
+            rotated = now.kind.rotated
+            look = replace(look, zoom=plane_in_view(now, look, rotated).window, rotated=rotated)
         plot = value_map(each, look, each.kind.main, each.kind.rotated)
-        two_files = scene.pinned is not None and scene.pinned.run.path != now.run.path
         plots.append(replace(plot, title=Path(each.run.name).stem if two_files else title))
         label = title
         if scene.pinned:
