@@ -9,14 +9,16 @@ from PIL import Image
 
 from tests.runs import preisach_run
 from tui_forc import Measurement, analyse, save
+from tui_forc.analysis.diagram.profiles import Profile
 from tui_forc.errors import Unavailable
 from tui_forc.measurement.units import Units
 from tui_forc.plots.description import Axis, Heat, Plot, View
 from tui_forc.plots.figure.render import save_figure
-from tui_forc.plots.labels import number, ticks_of
+from tui_forc.plots.labels import Naming, number, ticks_of
 from tui_forc.plots.terminal.render import render
 from tui_forc.plots.terminal.style import Terminal
 from tui_forc.plots.views import build
+from tui_forc.plots.views.profiles import profile_note
 from tui_forc.plots.views.scene import Look, Scene
 from tui_forc.settings.views import VIEWS
 
@@ -133,3 +135,11 @@ def test_a_saved_map_has_red_above_zero_and_the_greater_y_on_top(tmp_path):
         upper, lower = (image.getpixel((image.width // 2, image.height * k // 4)) for k in (1, 3))
     assert upper[0] > 3 * upper[2] and lower[2] > 3 * lower[0]
     assert "ρ (10⁻⁴ emu)" in (tmp_path / "a.svg").read_text("utf-8")
+
+
+def test_a_profiles_peak_has_no_more_digits_than_its_axis_can_show():
+    run = preisach_run()
+    field = np.linspace(-0.025, 0.025, 101)  # T
+    profile = Profile("hu", 0.03, field, field, field, peak=-1.48e-6, height=1.0, fwhm=0.002)
+    assert "peak at 0 mT" in profile_note(Naming(run), profile)
+    assert "peak at -0.32 mT" in profile_note(Naming(run), replace(profile, peak=-3.217e-4))

@@ -121,7 +121,10 @@ def along_crest(scene: Scene, spec: ViewSpec) -> View:
 def profile_note(naming: Naming, profile: Profile) -> str:
     if np.isnan(profile.peak):
         return width_note(naming, profile)
-    return f"{width_note(naming, profile)}, peak at {naming.field(profile.peak, profile.along)}"
+    # Four digits of the axis's length, so that a peak beside zero does not read as -1.48e-3.
+    decimals = 3 - int(np.floor(np.log10(np.ptp(profile.field))))
+    peak = naming.field(round(profile.peak, decimals), profile.along)
+    return f"{width_note(naming, profile)}, peak at {peak}"
 
 
 def width_note(naming: Naming, profile: Profile) -> str:
