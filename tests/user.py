@@ -36,7 +36,9 @@ class User:
 
     async def press(self, *keys):
         """Press keys, wait for the previews, and return the screen's text."""
-        await self.pilot.press(*keys)
+        # One at a time: on Windows the pilot would send them all before a dialog has opened.
+        for key in keys:
+            await self.pilot.press(key)
         deadline = time.monotonic() + 120
         idle = 0
         while idle < 2:  # A worker's answer is a message, which may start another worker.
