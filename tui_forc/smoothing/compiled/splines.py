@@ -6,7 +6,7 @@ Fields on the lattice are indexed by row and column. Positions are in knots, and
 import numpy as np
 
 from tui_forc.common.arrays import Floats, Ints
-from tui_forc.smoothing.compiled import entry
+from tui_forc.smoothing.compiled import entry, inner
 from tui_forc.smoothing.compiled.stencils import MOVES, REACH
 
 # For each move, its column in the matrix.
@@ -23,6 +23,36 @@ def add_points(unknowns: Ints, values: Floats, weight: Floats, matrix: Floats) -
             for b in range(9):
                 slot = _SLOT[REACH + b // 3 - a // 3, REACH + b % 3 - a % 3]
                 own[slot] += value * values[9 * point + b]
+
+
+@entry
+def apply_stencil(
+    number: Ints, corners: Ints, moves: Ints, factors: Floats, c: Floats, d: Floats, back: bool
+) -> None:
+    """Add D·c to d; or, going `back`, Dᵀ·d to c. D is a stencil at some places, and is not stored.
+
+    Args:
+        number: Each cell's unknown, over the flattened lattice.
+        corners: The cell of the stencil's corner, at each place.
+        moves, factors: Each entry's distance from that cell, and its value.
+        c, d: Shapes (unknowns, count) and (places, count).
+    """
+    for place in range(len(corners)):
+        for each in range(len(moves)):
+            unknown = np.uint64(number[np.uint64(corners[place] + moves[each])])
+            if back:
+                _add_multiple(factors[each], d[place], c[unknown])
+            else:
+                _add_multiple(factors[each], c[unknown], d[place])
+
+
+@inner
+def _add_multiple(factor: float, row: Floats, total: Floats) -> None:
+    if len(row) == 1:  # Entering a vectorised loop would cost several times as much.
+        total[0] += factor * row[0]
+    else:
+        for k in range(len(row)):
+            total[k] += factor * row[k]
 
 
 @entry

@@ -17,8 +17,9 @@ from tui_forc.smoothing.compiled.fronts import Fronts, backward, eliminate, forw
 from tui_forc.smoothing.compiled.stencils import MOVES, REACH, REACH_IN_SUM
 from tui_forc.smoothing.threads import in_parallel
 
-LEAF = 64  # cells. Smaller fronts save arithmetic, but BLAS is slow on them.
+LEAF = 100  # cells. Smaller fronts save arithmetic, but BLAS is slow on them.
 TASK_DEPTH = 3  # Whole subtrees this deep go to one thread each.
+LEAST_SHARED = 2500  # cells. Handing out fewer takes as long as solving them.
 LEAST_HALF = 0.25  # of the cells, on either side of a cut
 # The directions of a cut, as factors on row and column, and how wide its strip must be.
 CUTS, WIDTHS = np.array([[1, 0], [0, 1], [1, 1]]), np.array([[REACH], [REACH], [REACH_IN_SUM]])
@@ -51,6 +52,8 @@ def ordered(used: Flags) -> Ordering:
     def dissect(cells: Ints, depth: int) -> int:
         """Returns the front that ends these cells."""
         start, below = len(pivots), []
+        if len(cells) < LEAST_SHARED:
+            depth = max(depth, TASK_DEPTH)
         parts = _cut(keys.take(cells, axis=1)) if len(cells) > LEAF else None
         if parts:
             below = [dissect(cells[half], depth + 1) for half in parts[:2]]

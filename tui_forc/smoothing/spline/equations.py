@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from tui_forc.common.arrays import Floats, Ints, usual_step
-from tui_forc.smoothing.compiled.splines import add_points
+from tui_forc.smoothing.compiled.splines import add_points, apply_stencil
 from tui_forc.smoothing.compiled.stencils import MOVES, REACH, STENCILS
 from tui_forc.smoothing.data import Data
 from tui_forc.smoothing.spline.cholesky import ordered
@@ -39,7 +39,6 @@ class Equations:
         curve: Each point's, counted from 0 by rising Hr.
         places: For each term, the rows and columns of its stencil's first corner.
         basis: B, in shape (points, unknowns).
-        differences: For each term D, in shape (its places, unknowns).
     """
 
     def __init__(self, data: Data, coarsening: int = 1) -> None:
@@ -57,13 +56,8 @@ class Equations:
         self.ordering = ordered(self.lattice.used)
         row, column = self.lattice.place(x, y)
         self.cells = (row + 0.5 + NUDGE).astype(int), (column + 0.5 + NUDGE).astype(int)
-        (top, up), (left, across) = _b_splines(row), _b_splines(column)
-        self.basis = self._operator((top, left), np.ones((3, 3)), up[:, :, None] * across[:, None])
+        self.basis = self._basis(row, column)
         self.places = [self._places_of(stencil) for stencil in STENCILS]
-        self.differences = [
-            self._operator(places, stencil, np.tile(stencil[stencil != 0], len(places[0])))
-            for places, stencil in zip(self.places, STENCILS, strict=True)
-        ]
 
         f = data.f[order] - np.median(data.f)
         self.size = float(abs(f).max()) or 1.0
@@ -86,14 +80,28 @@ class Equations:
         rows, columns = np.nonzero(np.logical_and.reduce(parts))
         return rows, columns
 
-    def _operator(self, corners: tuple[Ints, Ints], stencil: Floats, values: Floats) -> csr_matrix:
-        """A row for each corner, with its values at the unknowns under the stencil's entries."""
+    def _basis(self, row: Floats, column: Floats) -> csr_matrix:
+        (top, up), (left, across) = _b_splines(row), _b_splines(column)
         number, width = self.ordering.number.ravel(), self.lattice.used.shape[1]
-        unknowns = number[
-            (corners[0] * width + corners[1])[:, None] + np.argwhere(stencil) @ [width, 1]
-        ]
-        ends = np.arange(0, unknowns.size + 1, unknowns.shape[1])
-        return csr_matrix((values.ravel(), unknowns.ravel(), ends), (len(unknowns), len(self)))
+        unknowns = number[(top * width + left)[:, None] + np.argwhere(np.ones((3, 3))) @ [width, 1]]
+        values, ends = up[:, :, None] * across[:, None], np.arange(0, unknowns.size + 1, 9)
+        return csr_matrix((values.ravel(), unknowns.ravel(), ends), (len(row), len(self)))
+
+    def differences(self, term: int, coefficients: Floats) -> Floats:
+        """Make D·c for one term, with a row for each of its places."""
+        found = np.zeros((len(self.places[term][0]), coefficients.shape[1]))
+        apply_stencil(*self._stencil(term, slice(None)), coefficients, found, False)
+        return found
+
+    def add_forces(self, term: int, part: slice, forces: Floats, total: Floats) -> None:
+        """Add Dᵀ·forces to `total`. They have a row for each of that `part` of a term's places."""
+        apply_stencil(*self._stencil(term, part), total, forces, True)
+
+    def _stencil(self, term: int, part: slice) -> tuple[Ints, Ints, Ints, Floats]:
+        (rows, columns), stencil = self.places[term], STENCILS[term]
+        number, width = self.ordering.number.ravel(), self.lattice.used.shape[1]
+        moves: Ints = np.argwhere(stencil) @ np.array([width, 1])
+        return number, rows[part] * width + columns[part], moves, stencil[stencil != 0]
 
     def carried_over(self, term: int, other: "Equations", values: Floats) -> Floats:
         """Interpolate values at a term's places on the other's lattice to its places here."""

@@ -13,14 +13,13 @@ stands for the slow part of their errors.
 """
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from tui_forc.common.arrays import Floats
 from tui_forc.smoothing.compiled.stencils import CENTRE
 from tui_forc.smoothing.spline.cholesky import Factor
 from tui_forc.smoothing.spline.equations import Equations
 from tui_forc.smoothing.spline.local_mean import LocalMean
-from tui_forc.smoothing.threads import chunks, in_parallel
+from tui_forc.smoothing.threads import chunks
 
 SHORT_MEAN = 5  # points along a curve, whose mean shows the noise that survives smoothing
 NOISE_WINDOW = 6.0, 4.0  # steps along Hc and Hu, over which the noise is taken as even
@@ -85,12 +84,11 @@ class Solution:
         """Draw likely errors δc of the coefficients, in shape (unknowns, count)."""
         rhs = self._noise(count, random)
         equations, variance = self.equations, self._variance()
-        z = np.empty((max(map(len, self.stiffness)), count))
         for term, stiffness in enumerate(self.stiffness):
             size = np.sqrt(stiffness * variance[equations.places[term]])
             for part in chunks(len(size)):
-                np.multiply(_signs((len(size[part]), count), random), size[part, None], z[part])
-            _add_product(rhs, equations.differences[term].T.tocsr(), z[: len(size)])
+                signs = _signs((len(size[part]), count), random)
+                equations.add_forces(term, part, size[part, None] * signs, rhs)
         rhs *= self._error_factor
         if self.gains.any():
             rhs += self._slow_gain_errors(count, random)
@@ -102,8 +100,11 @@ class Solution:
 
     def _penalty_gradient(self, coefficients: Floats) -> Floats:
         """Σ DᵀλDc."""
-        terms = zip(self.equations.differences, self.stiffness, strict=True)
-        return np.asarray(sum(d.T @ (each[:, None] * (d @ coefficients)) for d, each in terms))
+        gradient = np.zeros(coefficients.shape)
+        for term, stiffness in enumerate(self.stiffness):
+            forces = stiffness[:, None] * self.equations.differences(term, coefficients)
+            self.equations.add_forces(term, slice(None), forces, gradient)
+        return gradient
 
     def _slow_gain_errors(self, count: int, random: np.random.Generator) -> Floats:
         """BᵀW·g·M for gains g that vary so slowly that the spline would take them for signal."""
@@ -132,13 +133,6 @@ class Solution:
         usual = FEW_POINTS * np.mean(scaled**2)
         variance[places] = (np.maximum(local_sum(means), local_sum(scaled**2)) + usual) / counted
         return np.roll(variance, (-CENTRE, -CENTRE), (0, 1))  # A place is its stencil's corner.
-
-
-def _add_product(total: Floats, matrix: csr_matrix, columns: Floats) -> None:
-    def add(part: slice) -> None:
-        total[part] += matrix[part] @ columns
-
-    in_parallel(add, chunks(len(total)))
 
 
 def _signs(shape: tuple[int, int], random: np.random.Generator) -> Floats:

@@ -208,7 +208,7 @@ class Adaptation:
         relaxation, stiffness = self._tuning, solution.stiffness[term]
 
         def roughness(coefficients: Floats) -> Floats:
-            differences = self._equations.differences[term] @ coefficients
+            differences = self._equations.differences(term, coefficients)
             squares = np.einsum("ij,ij->i", differences, differences) / coefficients.shape[1]
             # The data span 1, so this floor only keeps exact data from dividing by zero.
             return self._windows[term].mean(stiffness * squares) + 1e-40
