@@ -7,7 +7,18 @@ import os
 import platform
 import sys
 
-from tests.benchmark import accuracy, adaptive, answers, app, core, planning, rivals, runs, study
+from tests.benchmark import (
+    accuracy,
+    adaptive,
+    answers,
+    app,
+    commands,
+    core,
+    planning,
+    rivals,
+    runs,
+    study,
+)
 from tests.benchmark.tools import Skip
 
 SECTIONS = {
@@ -25,8 +36,10 @@ SECTIONS = {
     "loess": rivals.loess,
     "variforc": rivals.variforc,
     "process": rivals.whole_process,
+    "commands": commands.every_command,
     "batch": study.batch,
     "study": study.whole_study,
+    "cached-study": study.cached_study,
     "unmix": study.unmixing,
     "exports": study.exports,
     "factor": adaptive.factor,
@@ -51,6 +64,7 @@ SECTIONS = {
     "significance": accuracy.false_alarms,
 }
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed program has its bytecode.
 print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 for name in sys.argv[1:] or SECTIONS:
     print(f"\n{name}")

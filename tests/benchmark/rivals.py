@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 import tempfile
 import time
 from functools import partial
@@ -66,30 +67,35 @@ def variforc():
     )
 
 
+def their_command(name):
+    """PmagPy, from a file in the working folder to a PNG."""
+    pmagpy()
+    code = (
+        f"from pmagpy import forc; out = forc.process_forc({name!r}, **{QUIET});"
+        "out['fig_rho'].savefig('rho.png', dpi=out['export_dpi'])"
+    )
+    return [sys.executable, "-c", code]
+
+
 def whole_process():
     """From the command to the diagram, as a multiple of PmagPy's time from the file to a PNG."""
-    pmagpy()
     loess, adaptive = ["--nn", "81"], []
-    for name, aims in (("UB199BF", (0.8, 1.15, 1.1)), ("MD00-2361", (0.8, 1.6, None))):
+    for name, aims in (("UB199BF", (0.8, 0.95, 1.1)), ("MD00-2361", (0.8, 1.15, None))):
         with tempfile.TemporaryDirectory() as folder:
             path = shutil.copy(real(name), folder)
-            code = (
-                f"from pmagpy import forc; out = forc.process_forc({name!r}, **{QUIET});"
-                "out['fig_rho'].savefig('rho.png', dpi=out['export_dpi'])"
-            )
             in_app = []
             theirs, *ours, _ = fastest(
-                partial(process, [TUI_FORC[0], "-c", code], cwd=folder),
+                partial(process, their_command(name), cwd=folder),
                 partial(process, [*TUI_FORC, "run", name, *loess], cwd=folder),
                 partial(process, [*TUI_FORC, "run", name, *adaptive], cwd=folder),
-                partial(_time_the_app, path, in_app),
+                partial(time_the_app, path, in_app),
             )
         labels = "run, LOESS", "run, adaptive", "the app's adaptive diagram"
         for label, taken, most in zip(labels, [*ours, min(in_app)], aims, strict=True):
             show(f"{name}: {label}", taken / theirs, most, detail=milliseconds(taken, theirs))
 
 
-def _time_the_app(path, times):
+def time_the_app(path, times):
     with tempfile.TemporaryDirectory() as home:
         began = time.perf_counter()
         with Terminal(path, TUI_FORC_HOME=home) as terminal:

@@ -44,7 +44,9 @@ def automatic():
     nn = analyse(run, method="loess").nn
     nodes = analyse(run, nn=nn).local.nodes
 
-    auto, one = fastest(partial(analyse, run), partial(smooth, nodes.x, nodes.y, nodes.f, nn))
+    auto, one = fastest(
+        partial(analyse, run, method="loess"), partial(smooth, nodes.x, nodes.y, nodes.f, nn)
+    )
     show(
         f"MD00-2361: automatic nn / one fit at its nn {nn}",
         auto / one,

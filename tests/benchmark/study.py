@@ -7,8 +7,8 @@ import time
 from functools import partial
 from pathlib import Path
 
-from tests.benchmark.rivals import QUIET, pmagpy
-from tests.benchmark.tools import TUI_FORC, Skip, fastest, process, real, show
+from tests.benchmark.rivals import QUIET, pmagpy, their_command
+from tests.benchmark.tools import TUI_FORC, Skip, fastest, milliseconds, process, real, show
 from tui_forc import export, read
 
 
@@ -66,6 +66,19 @@ def whole_study():
     show("a study of 12 less an adaptive batch, s", taken - batch, 5, detail=f"{taken:.0f} s")
     show("time for 10 times the specimens", longer / taken, 11)
     show("  memory of the largest process", more / used, 1.2, detail=f"{more:.2f} GiB")
+
+
+def cached_study():
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(real("UB199BF"), folder)
+        home = {**os.environ, "TUI_FORC_HOME": f"{folder}/home"}
+        command = [*TUI_FORC, "study", _suite()[0].parent, "-o", f"{folder}/out", "--overwrite"]
+        theirs, ours = fastest(
+            partial(process, their_command("UB199BF"), cwd=folder),
+            partial(process, command, env=home),
+        )
+    label = "a cached study of 12 / PmagPy's UB199BF"
+    show(label, ours / theirs, 1.5, detail=milliseconds(ours, theirs))
 
 
 def unmixing():
