@@ -1,8 +1,7 @@
 """Recognising a file's format, and calling its reader on the right sheet or table."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -29,7 +28,7 @@ from tui_forc.readers.formats import (
     side_by_side,
     variforc,
 )
-from tui_forc.readers.tables.source import HEADER_LINES, Part, Source, table_names
+from tui_forc.readers.tables.source import HEADER_LINES, Part, Source, naming, table_names
 from tui_forc.readers.tables.workbook import sheets_in
 from tui_forc.settings.model import Settings
 
@@ -58,7 +57,7 @@ def parse_one(data: bytes, path: Path, settings: Settings) -> Measurement:
         path: Names the input in messages and in the run. It is not opened.
         settings: Only the input settings count, such as `format`, `columns` and `table`.
     """
-    source, run, file = _parse(Source(path, "", settings), data)
+    source, run, file = _parse(Source(path, settings), data)
     if source.unused_table not in (None, "1"):
         raise SettingError(
             "table", f"there is no table {settings.table}: {path.name} holds no further run"
@@ -83,7 +82,7 @@ def parse_bulk_curve(
         kind: loop or backfield.
         near_temperature: In K. Of curves at several temperatures, the nearest is read.
     """
-    source = Source(path, "", settings)
+    source = Source(path, settings)
     source.seeks, source.near_temperature = kind, near_temperature
     source, run, file = _parse(source, data)
     assert run.curve is not None
@@ -96,7 +95,7 @@ def parse_bulk_curve(
 def _parse(source: Source, data: bytes) -> tuple[Source, Measurement, SourceFile]:
     """The points in the units that the settings ask for, and the record of their file."""
     path, settings = source.path, source.settings
-    with _naming(path):
+    with naming(path):
         is_folder = settings.join and not source.seeks
         source, run = _read_folder(source, data) if is_folder else _read_file(source, data)
         run = _in_plain_units(run)
@@ -194,9 +193,9 @@ def _read_folder(source: Source, data: bytes) -> Reading:
         source.skip(f"files of another type: {', '.join(others)}")
     pieces = []
     for name, content in files.items():
-        part = Source(source.path / name, "", source.settings.without("table"))
+        part = Source(source.path / name, source.settings.without("table"))
         part.is_one_curve = True
-        with _naming(part.path):
+        with naming(part.path):
             part, piece = _read_file(part, content)
         pieces.append(piece)
         source.notes += [note.of_file(name) for note in warnings_among(part.notes)]
@@ -205,14 +204,3 @@ def _read_folder(source: Source, data: bytes) -> Reading:
         source.choices.columns = part.choices.columns
         source.choices.offered_columns = part.choices.offered_columns
     return source, folder.joined(source, pieces, list(files))
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    """Puts the file's name before an error that lacks it."""
-    try:
-        yield
-    except ForcError as error:
-        if not isinstance(error, SettingError) and not str(error).startswith(str(path)):
-            error.args = (f"{path}: {error}",)
-        raise

@@ -11,12 +11,11 @@ from itertools import pairwise
 import numpy as np
 
 from tui_forc.common.arrays import Floats, Ints
-from tui_forc.common.text import counted
 from tui_forc.measurement.model import ATTACHED, Measurement
-from tui_forc.measurement.units import Units
 from tui_forc.readers.curves.remanence import ZERO_FIELDS, returns_to_zero
-from tui_forc.readers.curves.splitter import NotForcs
-from tui_forc.readers.curves.turns import turning_points
+from tui_forc.readers.curves.runs import picked_run, temperature_jumps, without_temperature_sweeps
+from tui_forc.readers.curves.splitter import NotForcs, turning_points
+from tui_forc.readers.curves.strays import without_strays
 from tui_forc.readers.tables.loading import Columns
 
 TURN = 0.02  # of the top field. A field that settles moves back by less.
@@ -36,6 +35,7 @@ def from_rows(columns: Columns, name: str) -> Measurement:
     Raises:
         NotForcs: If the rows are not of the kind that their source seeks.
     """
+    columns = _at_one_temperature(without_strays(without_temperature_sweeps(columns)))
     h, m = columns.main
     kind, branches = "loop", [(h[rows], m[rows]) for rows in _sweeps_of_a_loop(h, m)]
     if len(branches) == 1 and branches[0][0][0] < 0:
@@ -49,13 +49,21 @@ def from_rows(columns: Columns, name: str) -> Measurement:
     if not branches or kind != sought:
         found = f"a {ATTACHED[kind]}, " if branches else ""
         raise NotForcs(f"this is {found}not a {ATTACHED[sought]}")
-    if used < len(h):
-        rows = counted(len(h) - used, "row")
-        columns.source.skip(f"{rows} of other sweeps, such as an initial curve")
+    columns.source.skip_count(max(len(h) - used, 0), "of other sweeps, such as an initial curve")
     fields, moments = (np.concatenate(each) for each in zip(*branches, strict=True))
     curve = np.repeat(np.arange(len(branches)) + 1, [len(each) for each, _ in branches])
-    run = Measurement(fields, fields, moments, curve, units=Units(*columns.units), format=name)
-    return replace(run, temperature=columns.temperature)
+    swept = replace(columns, main=[fields, moments], weight=None, time=None)
+    return swept.as_run(name, fields, curve)
+
+
+def _at_one_temperature(columns: Columns) -> Columns:
+    """That of the FORCs, if it is known; or else the one that the setting `table` asks for."""
+    if columns.kelvin is None or not (edges := temperature_jumps(columns.kelvin)):
+        return columns
+    parts = [part for part in columns.split(edges) if len(part) >= LEAST_ROWS] or [columns]
+    if (near := columns.source.near_temperature) and columns.has_temperature_unit:
+        return min(parts, key=lambda part: abs((part.temperature or 0) - near))
+    return parts[picked_run(parts)]
 
 
 def _sweeps_of_a_loop(h: Floats, m: Floats) -> list[Ints]:

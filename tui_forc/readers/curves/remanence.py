@@ -5,15 +5,13 @@ the count of rows tells the two apart.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from tui_forc.common.arrays import Floats, Ints, usual_step
 from tui_forc.common.errors import ForcError
 from tui_forc.measurement.model import Measurement
-from tui_forc.readers.curves.splitter import NotForcs
-from tui_forc.readers.curves.turns import stretches
+from tui_forc.readers.curves.splitter import SAME_FIELD, NotForcs, stretches
 from tui_forc.readers.tables.loading import Columns
 
 # These three are fractions of the greatest field.
@@ -28,14 +26,7 @@ LEAST_ROWS = 20  # Fewer rows show no pattern.
 SHARE_AT_ZERO = 0.2  # More rows than this lie at zero field; usually half do.
 SHARE_RETURNING = 0.15  # More rows than this are returns to zero; usually a quarter or more are.
 LEAST_CURVES = 3  # With fewer reversal fields, this is a plain remanence curve.
-SAME_FIELD = 0.25  # Fields within this many steps of each other are the same.
 AT_THE_TOP = 0.8  # If this fraction of the curves end at the top field, those are drift points.
-
-
-class _Nodes(NamedTuple):
-    in_field: Ints  # each node's first row
-    at_zero: Ints  # each node's last row, by when the field has settled at zero
-    is_first: list[int]  # the nodes that follow spare rows, and so begin a curve
 
 
 def returns_to_zero(h: Floats) -> bool:
@@ -54,28 +45,26 @@ def returns_to_zero(h: Floats) -> bool:
 def from_rows(columns: Columns, name: str) -> Measurement:
     """The run in rows of remanence FORCs, with the remanence as its `m`. `name` is the format's."""
     h, m = columns.main
-    nodes = _find_nodes(h)
-    fields = h[nodes.in_field]
+    in_field, at_zero, firsts = _find_nodes(h)
+    fields = h[in_field]
     moves = np.diff(fields)
     sign, slack = int(np.sign(np.median(moves))) or 1, SAME_FIELD * usual_step(moves)
     begins = np.append(True, sign * moves < -slack)
-    begins[nodes.is_first] = True
+    begins[firsts] = True
     last = np.flatnonzero(np.append(begins[1:], True))
     at_top = abs(fields[last] - sign * (sign * fields).max()) <= slack
     is_drift = np.zeros(len(fields), bool)
     is_drift[last[at_top]] = at_top.mean() >= AT_THE_TOP
     number = np.cumsum(begins)
     reversals = fields[begins][number - 1]
-    if (
-        len(np.unique(np.round(fields[begins] / (2 * slack or 1.0)))) < LEAST_CURVES
-        or is_drift.all()
-    ):
+    distinct = len(np.unique(np.round(fields[begins] / (2 * slack or 1.0))))
+    if distinct < LEAST_CURVES or is_drift.all():
         raise NotForcs(
             "this seems to be a remanence curve: the field returns to zero between points, "
             "but there are no reversal curves"
         )
-    rows, drift = nodes.in_field[~is_drift], nodes.in_field[is_drift]
-    zeros = nodes.at_zero[~is_drift]
+    rows, drift = in_field[~is_drift], in_field[is_drift]
+    zeros = at_zero[~is_drift]
     residual = float(np.median(abs(h[zeros])))
     if residual > ZERO_FIELDS[0] * abs(h).max():
         amount = f"{residual:.3g} {columns.units[0]}".strip()
@@ -100,8 +89,13 @@ def _least_clear_field(h: Floats) -> float:
     return float(near[widest : widest + 2].mean())
 
 
-def _find_nodes(h: Floats) -> _Nodes:
-    """Find the nodes with clear fields, and count rows to place those that lie between them."""
+def _find_nodes(h: Floats) -> tuple[Ints, Ints, list[int]]:
+    """Find the nodes with clear fields, and count rows to place those that lie between them.
+
+    Returns:
+        Each node's first row; its last, by when the field has settled at zero; and the nodes that
+        follow spare rows, and so begin a curve.
+    """
     starts, ends = stretches(abs(h) > _least_clear_field(h))
     if len(starts) < 2:
         raise ForcError("the field is nearly always zero, so these are not reversal curves")
@@ -121,4 +115,4 @@ def _find_nodes(h: Floats) -> _Nodes:
             is_first.append(len(found))
         found += range(first, first + hidden * period, period)
     rows = np.array(found, int)
-    return _Nodes(rows, rows + period - 1, [place for place in is_first if place < len(rows)])
+    return rows, rows + period - 1, [place for place in is_first if place < len(rows)]

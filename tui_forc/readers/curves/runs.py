@@ -1,11 +1,13 @@
 """Several measurements in one table: sweeps of temperature, and runs that start over."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from tui_forc.common.arrays import Flags, Floats, usual_step
-from tui_forc.readers.curves.turns import stretches
+from tui_forc.common.arrays import Floats, usual_step
+from tui_forc.readers.curves.splitter import Leg, NotForcs, stretches
+from tui_forc.readers.tables.loading import Columns
 
 # A change of temperature counts if it exceeds both this fraction of it and these kelvins.
 WARMER_SHARE, WARMER_BY = 0.01, 0.2
@@ -22,11 +24,12 @@ SAME_FIELD = 0.25  # Reversal fields within this many reversal steps of each oth
 SAME_STEP = 0.1  # Reversal steps that differ by less than this fraction are the same.
 
 
-def temperature_sweeps(h: Floats, kelvin: Floats) -> Flags:
-    """Mark the rows at which the field was held while the temperature changed."""
+def without_temperature_sweeps(columns: Columns) -> Columns:
+    """Drop the rows at which the field was held while the temperature changed."""
+    h, kelvin = columns.main[0], columns.kelvin
+    if kelvin is None or np.ptp(kelvin) <= max(WARMER_SHARE * kelvin.min(), WARMER_BY):
+        return columns
     span, sweeping = float(np.ptp(h)), np.zeros(len(h), bool)
-    if np.ptp(kelvin) <= max(WARMER_SHARE * kelvin.min(), WARMER_BY):
-        return sweeping
     starts, ends = stretches(abs(np.diff(h)) <= HELD_STEP * span)
     for start, end in zip(starts, ends + 1, strict=True):
         if end - start < LEAST_SWEEP or np.ptp(h[start:end]) > HELD_RANGE * span:
@@ -34,20 +37,40 @@ def temperature_sweeps(h: Floats, kelvin: Floats) -> Flags:
         # One stray reading makes no sweep.
         low, high = np.sort(kelvin[start:end])[[1, -2]]
         sweeping[start:end] = high - low > max(WARMER_SHARE * low, WARMER_BY)
-    return sweeping
+    if sweeping.all():
+        raise NotForcs("this seems to be a temperature sweep, not a set of reversal curves")
+    columns.source.skip_count(sweeping.sum(), "of a temperature sweep")
+    return columns.take(~sweeping)
 
 
-def run_starts(reversals: Floats, kelvin: Floats | None) -> list[int]:
-    """The index of each run's first curve.
+def runs_in(columns: Columns, legs: Sequence[Leg], reversals: Floats) -> list[Columns]:
+    """Split the rows where the temperature jumps, or where the reversal fields start over.
 
     Args:
-        reversals: Shape (n_curves,), each curve's Hr in the order measured.
-        kelvin: Shape (n_curves,), each curve's temperature, if the file has them.
+        legs: The rows of each curve, in the order measured.
+        reversals: Shape (n_curves,), each curve's Hr.
     """
-    edges = [0, len(reversals)]
-    if kelvin is not None:
-        edges = [0, *temperature_jumps(kelvin), len(reversals)]
-    return [a + i for a, b in pairwise(edges) for i in _restarts(reversals[a:b])]
+    jumps = []
+    if columns.kelvin is not None:
+        jumps = temperature_jumps(np.array([np.median(columns.kelvin[a:b]) for a, b in legs]))
+    starts = [a + i for a, b in pairwise([0, *jumps, len(legs)]) for i in _restarts(reversals[a:b])]
+    h, edges = columns.main[0], []
+    for curve in starts[1:]:
+        end, following = legs[curve - 1][1], reversals[curve : curve + 2]
+        # A first curve of one point, at the top field, looks like the end of the curve before.
+        if len(following) == 2 and legs[curve][0] == end > 1:
+            near = abs(following[1] - following[0]) / 2
+            expected = 2 * following[0] - following[1]
+            if abs(h[end - 1] - h[end - 2]) < near and abs(h[end - 1] - expected) < near:
+                end -= 1
+        edges.append(end)
+    return columns.split(edges)
+
+
+def picked_run(runs: Sequence[Columns]) -> int:
+    """The index of the run that the setting `table` asks for, by number or temperature."""
+    kelvin = [None if run.kelvin is None else float(f"{np.median(run.kelvin):.3g}") for run in runs]
+    return runs[0].source.pick_table(["" if each is None else f"{each:g} K" for each in kelvin])
 
 
 def temperature_jumps(kelvin: Floats) -> list[int]:

@@ -113,6 +113,29 @@ def reversal_curves(h: Floats, legs: Legs, declared: bool = False) -> Legs:
     return Legs(curves, drift, legs.sign, legs.step, first - int((drift < first).sum()))
 
 
+def stretches(marked: Flags) -> Ints:
+    """Shape (2, n): where each stretch of marked items starts, and the place after its end."""
+    return np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).T
+
+
+def turning_points(h: Floats, least: float) -> Ints:
+    """The first row, and then those of the tops and bottoms of the fields `h`, in turn.
+
+    A move back of no more than `least`, in the unit of `h`, is noise.
+    """
+    falling = np.diff(h) < 0
+    extremes = [*(1 + np.flatnonzero(falling[1:] != falling[:-1])).tolist(), len(h) - 1]
+    turns, direction = [0], 0.0
+    for row in extremes:
+        move = h[row] - h[turns[-1]]
+        if move * direction > 0:
+            turns[-1] = row
+        elif abs(move) > least:
+            turns.append(row)
+            direction = move
+    return np.array(turns)
+
+
 def _refuse_other_measurements(h: Floats, curves: list[Leg], step: float) -> None:
     lengths = np.array([b - a for a, b in curves])
     reversals = np.sort(h[[a for a, _ in curves]])
@@ -171,9 +194,8 @@ def _marked_drift(h: Floats, gap: Flags, step: float) -> Ints:
     near = end - first
     centre = np.median(h[lone][abs(h[lone] - h[lone][near.argmax()]) <= tolerance])
     rows: list[int] = []
-    for row in lone[
-        abs(h[lone] - centre) <= max(tolerance, min(step, WIDEST_DRIFT_SPAN * span))
-    ].tolist():
+    tolerance = max(tolerance, min(step, WIDEST_DRIFT_SPAN * span))
+    for row in lone[abs(h[lone] - centre) <= tolerance].tolist():
         if not rows or rows[-1] != row - 1:
             rows.append(row)
     returns = (gap[1:] & (np.diff(h) < -NOISE * step)).sum()
@@ -319,10 +341,8 @@ def _precedes_a_sequence(starts: Floats, step: float) -> bool:
 
 def _in_order(starts: Floats, i: int) -> bool:
     """Whether leg i merely has a stray field, in a sequence that began before it."""
-    if i == 0:
-        return False
     usual = starts[i + 2] - starts[i + 1]
-    return bool(0 < (starts[i + 1] - starts[i - 1]) / usual < OUT_OF_ORDER and i > 1)
+    return bool(i > 1 and 0 < (starts[i + 1] - starts[i - 1]) / usual < OUT_OF_ORDER)
 
 
 def _with_last_point_apart(h: Floats, curves: list[Leg], step: float) -> list[Leg]:

@@ -1,7 +1,4 @@
-"""Rows that would make false curves: strays, repeats, poling cycles and spare drift readings.
-
-Each function gives the columns without one kind, and names those rows in the source.
-"""
+"""Rows that would make false curves: copies, strays, repeats, poling and spare drift readings."""
 
 from dataclasses import replace
 
@@ -9,10 +6,15 @@ import numpy as np
 
 from tui_forc.common.arrays import Flags, usual_step
 from tui_forc.common.text import counted
-from tui_forc.readers.curves.splitter import CERTAIN, LEAST_UNMARKED, LONG_STEP, SAME_FIELD
-from tui_forc.readers.curves.turns import stretches, turning_points
+from tui_forc.readers.curves.splitter import (
+    CERTAIN,
+    LEAST_UNMARKED,
+    LONG_STEP,
+    SAME_FIELD,
+    stretches,
+    turning_points,
+)
 from tui_forc.readers.tables.loading import Columns
-from tui_forc.readers.tables.table import skipped_rows
 
 LONGEST_REPEAT = 200  # rows. A checkpoint lies no further back than a curve or two.
 SAME_MOMENT = 0.02  # of the moment's range. A resumed run retraces its rows closer than this.
@@ -20,13 +22,44 @@ SAME_MOMENT = 0.02  # of the moment's range. A resumed run retraces its rows clo
 RARE = 0.2
 # Poling cycles are at least this fraction of all cycles, as one comes before each curve or two.
 POLING = 0.3
+LEAST_PLACEHOLDERS = 3  # Two readings can agree in every digit by chance.
+
+
+def cleaned(columns: Columns) -> Columns:
+    """The columns without each kind of such rows in turn. Those are named in the source."""
+    columns = without_strays(_without_copies(_with_placeholders_apart(columns)))
+    return _with_one_drift_row(_without_poling(_without_repeats(columns)))
 
 
 def _without(columns: Columns, dropped: Flags) -> Columns:
     """The row after those that are dropped must not seem to follow a blank line."""
-    rest = columns.take(np.flatnonzero(~dropped))
+    rest = columns.take(~dropped)
     follows = np.append(False, dropped[:-1])[~dropped]
     return replace(rest, gap=rest.gap & ~follows)
+
+
+def _with_placeholders_apart(columns: Columns) -> Columns:
+    """Lake Shore writes 1, 1 for a drift point that it did not measure, whatever the units.
+
+    That field may lie among the curves' own, so with no blank lines only the moment marks the row.
+    """
+    h, m = columns.main
+    ones = (h == 1) & (m == 1)
+    if ones.sum() < LEAST_PLACEHOLDERS or ones.all():
+        return columns
+    if m[~ones].min() - np.ptp(m[~ones]) <= 1 <= m[~ones].max() + np.ptp(m[~ones]):
+        return columns  # A moment of 1 could be the specimen's.
+    return replace(columns, gap=columns.gap | ones | np.append(False, ones[:-1]))
+
+
+def _without_copies(columns: Columns) -> Columns:
+    """VFTB writes each curve's first point twice, the first time as a block of its own."""
+    (h, m), gap = columns.main, columns.gap
+    copies = np.append(gap[:-1] & gap[1:] & (h[:-1] == h[1:]) & (m[:-1] == m[1:]), False)
+    if 3 * copies.sum() <= gap.sum():
+        return columns
+    columns.source.skip_count(copies.sum(), "that copy a curve's first point")
+    return columns.take(~copies)
 
 
 def without_strays(columns: Columns) -> Columns:
@@ -39,14 +72,11 @@ def without_strays(columns: Columns) -> Columns:
     goes_on = (abs(after - before) < size / 2) & (abs(across - 1.5 * before) < size)
     is_far = abs(h[2:-2] - (h[1:-3] + h[3:-1]) / 2) > CERTAIN * size
     stray = np.pad(goes_on & is_far, 2)
-    if not stray.any():
-        return columns
-    what = "whose field lies far off its sweep"
-    columns.source.notes.append(skipped_rows(columns.line[stray].tolist(), what))
+    columns.source.skip_lines(columns.line[stray], "whose field lies far off its sweep", "warning")
     return _without(columns, stray)
 
 
-def without_repeats(columns: Columns) -> Columns:
+def _without_repeats(columns: Columns) -> Columns:
     """Drop rows that retrace those just before them, as after resuming from a checkpoint."""
     h, m = columns.main
     moves = np.diff(h)
@@ -67,14 +97,14 @@ def without_repeats(columns: Columns) -> Columns:
             repeated[new] |= abs(m[new] - m[old]).max() <= SAME_MOMENT * span
             break
     turns = len(turning_points(h, 2 * slack)) / 2
-    if not repeated.any() or retracing > max(RARE * turns, 1):
+    if retracing > max(RARE * turns, 1):
         return columns
     what = "that repeat the rows before, as in a resumed run"
-    columns.source.skip(skipped_rows(columns.line[repeated].tolist(), what).fact)
+    columns.source.skip_lines(columns.line[repeated], what)
     return _without(columns, repeated)
 
 
-def without_poling(columns: Columns) -> Columns:
+def _without_poling(columns: Columns) -> Columns:
     """Drop the whole cycles that pole a specimen between its reversal curves."""
     h = columns.main[0]
     step = usual_step(np.diff(h))
@@ -103,7 +133,7 @@ def without_poling(columns: Columns) -> Columns:
     return _without(columns, poling)
 
 
-def with_one_drift_row(columns: Columns) -> Columns:
+def _with_one_drift_row(columns: Columns) -> Columns:
     """Average the readings at saturation that stand before each curve, where there are several."""
     h, m = columns.main
     moves = abs(np.diff(h))
@@ -127,4 +157,4 @@ def with_one_drift_row(columns: Columns) -> Columns:
         gap[start] = gap[end] = True
     rows = f"{spare.sum():,} further readings at saturation"
     columns.source.skip(f"{rows}, which are averaged into the drift points")
-    return replace(columns, main=[h, m], gap=gap[:-1]).take(np.flatnonzero(~spare))
+    return replace(columns, main=[h, m], gap=gap[:-1]).take(~spare)

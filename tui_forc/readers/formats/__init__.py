@@ -12,19 +12,16 @@ To add a reader, say for files like this one:
    the shortest reader.
 
        def read(source: Source) -> Measurement:
-           marks = source.find(r"\[Readings\]")  # line numbers, from 0
-           if not marks:
-               raise ForcError("this ACME file has no [Readings] yet")
-           title_line = marks[0] + 1
-           table = Table(source, title_line + 1)
-           titles = titles_in(source.lines[title_line], table)
-           columns = load(table, table.start, titles, field_and_moment(table, titles))
-           run = from_sweeps(columns, "ACME")
-           return replace(run, mass=source.size("mass", "Mass", title_line, unit="mg"))
+           # Lines count from 0, and the titles stand under the first such mark.
+           head = source.marks(r"\[Readings\]", "this ACME file has no [Readings] yet")[0] + 1
+           table = Table(source, head + 1)
+           table.titles = table.titles_at(head)
+           run = from_sweeps(load(table), "ACME")
+           return replace(run, mass=size_in(source.value("Mass", head), "mass", unit="mg"))
 
    `Source` holds the decoded lines. `Table` works out the separator and the decimal mark.
-   `field_and_moment` picks two columns by their titles, or as the user asks. `load` parses them
-   and reports damaged rows. `from_sweeps` finds the curves and the drift points.
+   `load` picks two columns by their titles, or as the user asks, parses them and reports damaged
+   rows. `from_sweeps` finds the curves and the drift points.
 
    Leave the values in the file's units, as the caller converts them. It also puts the file's name
    before an error that lacks it. Tell of each doubt with `source.warn`, and name

@@ -14,16 +14,23 @@ from tui_forc.common.errors import ForcError, SettingError
 from tui_forc.common.notes import Remedy
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.units import Units, factor
-from tui_forc.readers.curves.assemble import from_sweeps, picked_run, row_ranges
+from tui_forc.readers.curves.assemble import from_sweeps
+from tui_forc.readers.curves.runs import picked_run, runs_in
 from tui_forc.readers.curves.splitter import CERTAIN
 from tui_forc.readers.formats.micromag import script_of
 from tui_forc.readers.formats.wide import read_wide
-from tui_forc.readers.tables.choosing import SCATTERED_ADVICE, TITLED, choose, sign_of
+from tui_forc.readers.tables.choosing import (
+    SCATTERED_ADVICE,
+    TITLED,
+    choose,
+    is_staircase,
+    sign_of,
+    unclear_columns,
+)
 from tui_forc.readers.tables.loading import Columns, load
-from tui_forc.readers.tables.rivals import is_staircase, unclear_columns
 from tui_forc.readers.tables.source import HEADER_LINES, Source
-from tui_forc.readers.tables.table import Table, skipped_rows
-from tui_forc.readers.tables.titles import Title, find, title_of, titles_above, titles_in
+from tui_forc.readers.tables.table import Table
+from tui_forc.readers.tables.titles import Title, find, title_of
 
 
 def read(source: Source) -> Measurement:
@@ -31,54 +38,55 @@ def read(source: Source) -> Measurement:
     may_be_wide = settings.format == "auto" and not (settings.columns or settings.weights)
     if may_be_wide and not (source.is_one_curve or source.seeks) and (wide := read_wide(table)):
         return wide
-    return read_table(table, *find_start(table))
+    find_start(table)
+    return read_table(table)
 
 
-def read_table(table: Table, first: int, titles: list[Title]) -> Measurement:
-    """The run in the rows from line `first` on."""
-    main, layout, is_guess = choose(table, first, titles)
+def read_table(table: Table) -> Measurement:
+    """The run in a table whose first row and titles are known."""
+    main, layout, is_guess = choose(table)
     if table.source.seeks and layout != "h_m":
         raise ForcError("a loop or a backfield curve has two columns; name them with --columns")
     if layout == "xyf":
-        columns = load(table, first, titles, main, ("x", "y", "f"))
+        columns = load(table, main, ("x", "y", "f"))
         x, y, f = columns.main
         units = Units(columns.units[0], columns.units[2], columns.units[1])
         return Measurement(x, y, f, weight=columns.weight, units=units, is_forc=False, format="xyf")
     if layout == "hr_ha_m":
         main = [main[1], main[0], main[2]]
-    columns = load(table, first, titles, main)
+    columns = load(table, main)
     if layout != "h_m":
         return _with_reversal_column(columns, layout)
     try:
         run = from_sweeps(columns, "h_m")
     except ForcError as error:
         if is_guess and not isinstance(error, SettingError):  # Its reason may be the guess's fault.
-            raise unclear_columns(table, titles, SCATTERED_ADVICE) from None
+            raise unclear_columns(table, SCATTERED_ADVICE) from None
         raise
-    if table.source.number("HSat", first):  # A Lake Shore 7400 has such a header, but no name.
-        run = replace(run, script=script_of(table.source, first, run.units.field))
+    if table.source.number("HSat", table.first):  # A Lake Shore 7400 has that, but no name.
+        run = replace(run, script=script_of(table.source, table.first, run.units.field))
     if run.drift_points or table.source.has_placeholders:
         return replace(run, format="MicroMag body")
     return run
 
 
-def find_start(table: Table) -> tuple[int, list[Title]]:
-    """The first row and its titles. Numbers in a preamble above the titles are not data."""
+def find_start(table: Table) -> None:
+    """Find the first row and its titles. Numbers in a preamble above the titles are not data."""
     first, lines = table.first_row(), table.source.lines
     cells = table.dialect.cells(lines[first])
     if len(cells) > 2 and cells == ["", *map(str, range(len(cells) - 1))]:
-        return first + 1, []  # pandas numbers the columns that have no name.
-    if not _is_titled(titles_above(table, first)):
+        table.first = first + 1  # pandas numbers the columns that have no name.
+        return
+    table.begin_at(first)
+    if not _is_titled(table.titles):
         for i in range(first, min(first + HEADER_LINES, table.stop)):
-            if not table.is_row(lines[i]) and _is_titled(titles_in(lines[i], table)):
-                first = table.first_row(i)
+            if not table.is_row(lines[i]) and _is_titled(table.titles_at(i)):
+                table.begin_at(table.first_row(i))
                 break
-    titles = titles_above(table, first)
-    if titles and len(titles) == len(table.dialect.cells(lines[first])) - 1:
-        index = table.peek([0], first)[:, 0]
+    if table.titles and len(table.titles) == len(table.dialect.cells(lines[table.first])) - 1:
+        index = table.peek([0])[:, 0]
         if len(index) > 2 and (np.diff(index) == 1).all():  # R and pandas give theirs no title.
-            titles = [title_of(""), *titles]
-    return first, titles
+            table.titles.insert(0, title_of(""))
 
 
 def _is_titled(titles: list[Title]) -> bool:
@@ -116,11 +124,8 @@ def _with_reversal_column(columns: Columns, layout: str) -> Measurement:
 def _one_of_its_runs(columns: Columns) -> Columns:
     hr = columns.main[1]
     starts = np.flatnonzero(np.diff(hr, prepend=np.nan) != 0).tolist()
-    ranges = row_ranges(columns, list(pairwise([*starts, len(hr)])), hr[starts])
-    if len(ranges) == 1:
-        return columns
-    runs = [columns.take(np.arange(*rows)) for rows in ranges]
-    return runs[picked_run(runs)]
+    runs = runs_in(columns, list(pairwise([*starts, len(hr)])), hr[starts])
+    return runs[picked_run(runs)] if len(runs) > 1 else columns
 
 
 def _without_lone_rows(columns: Columns) -> Columns:
@@ -136,7 +141,5 @@ def _without_lone_rows(columns: Columns) -> Columns:
     _, starts = np.unique(hr[~is_lone], return_index=True)
     lead = np.median(abs(h - hr)[~is_lone][starts])  # Curves may begin some way from their Hr.
     stray = is_lone & (is_outside | (abs(h - hr) > lead + CERTAIN * step))
-    if not stray.any():
-        return columns
-    columns.source.notes.append(skipped_rows(columns.line[stray].tolist(), "on no curve"))
-    return columns.take(np.flatnonzero(~stray))
+    columns.source.skip_lines(columns.line[stray], "on no curve", "warning")
+    return columns.take(~stray)

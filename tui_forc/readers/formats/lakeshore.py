@@ -2,42 +2,37 @@
 
 from dataclasses import replace
 
-from tui_forc.common.errors import ForcError
 from tui_forc.measurement.model import Measurement, Script
 from tui_forc.measurement.units import are_alike, factor, unit_named
 from tui_forc.readers.curves.assemble import from_sweeps, with_plan
-from tui_forc.readers.tables.loading import field_and_moment, load
-from tui_forc.readers.tables.source import Source
+from tui_forc.readers.tables.loading import load
+from tui_forc.readers.tables.source import Source, number_and_unit, size_in
 from tui_forc.readers.tables.table import Table
-from tui_forc.readers.tables.titles import header_temperature, titles_above
+from tui_forc.readers.tables.titles import kelvin_in
 
 
 def read(source: Source) -> Measurement:
-    marks = source.find(r"##\s*DATA TABLE")
-    if not marks:
-        raise ForcError("this Lake Shore file has no ##DATA TABLE yet")
+    marks = source.marks(r"##\s*DATA TABLE", "this Lake Shore file has no ##DATA TABLE yet")
     start, stop = source.pick_section(marks)
     table = Table(source, start + 1, stop)
-    first = table.first_row()
-    titles = titles_above(table, first)
-    columns = load(table, first, titles, field_and_moment(table, titles))
+    table.begin_at(table.first_row())
     declared = bool(source.find("#FORC MEASUREMENT", stop=start))
-    run = from_sweeps(columns, "Lake Shore 8600", declared)
-
+    run = from_sweeps(load(table), "Lake Shore 8600", declared)
     field = run.units.field
 
     def amount(key: str) -> float | None:
         """A field of the header, in the run's unit."""
-        value, unit = source.number(key, start), unit_named(source.unit(key, start))
-        is_known = value is not None and unit and are_alike(unit, field)
-        return (value or 0.0) * factor(unit, field, key) if is_known else None
+        value, unit = number_and_unit(source.value(key, start))
+        if value is None or not (unit := unit_named(unit)) or not are_alike(unit, field):
+            return None
+        return value * factor(unit, field, key)
 
     # A size of 1 is what the software fills in when none is entered.
     mass, volume = (
-        None if source.number(name, start) == 1 else source.size(name, name, start)
+        None if source.number(name, start) == 1 else size_in(source.value(name, start), name)
         for name in ("mass", "volume")
     )
-    temperature = run.temperature or header_temperature(source, "(?:Sample )?Temperature", start)
+    temperature = run.temperature or kelvin_in(source.value("(?:Sample )?Temperature", start))
     # Its curves start at the window's very edge, which is a margin of −1 in a MicroMag's terms.
     averaging, saturating = source.number("Averaging time", start), amount("Saturation field")
     script = Script("Lake Shore", field, averaging or None, saturating, margin=-1)

@@ -10,10 +10,10 @@ from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.units import Units
 from tui_forc.readers.curves.assemble import from_sweeps
 from tui_forc.readers.curves.splitter import NotForcs
-from tui_forc.readers.tables.loading import Columns, field_and_moment, load
+from tui_forc.readers.tables.choosing import field_and_moment
+from tui_forc.readers.tables.loading import Columns, load
 from tui_forc.readers.tables.source import Source
-from tui_forc.readers.tables.table import Table, skipped_rows
-from tui_forc.readers.tables.titles import titles_in
+from tui_forc.readers.tables.table import Table
 
 MOMENT_COLUMNS = {
     "magn moment": "A m^2",
@@ -36,13 +36,14 @@ def read(source: Source) -> Measurement:
     if head is None:
         raise NotForcs("this MagIC file has no method_codes column, so its curves cannot be told")
     table = Table(source, head + 1, source.section_end(">>>>", head))
-    titles = titles_in(source.lines[head], table)
+    titles = table.titles_at(head)
     names = [title.name for title in titles]
     rows = _rows_of_one_run(source, _records(table, head))
     for i in range(table.start, table.stop):
         if i not in rows:
             source.lines[i] = ""
     table = Table(source, table.start, table.stop)  # Other runs' rows fill other columns.
+    table.titles = titles
     # A backfield curve is measured at zero, after a treatment in the field.
     fields = FIELDS[::-1] if source.seeks == "backfield" else FIELDS
     field = next((n for n in fields if len({row.get(n) for row in rows.values()}) > 1), None)
@@ -51,13 +52,12 @@ def read(source: Source) -> Measurement:
     if len(usual) < 2 and not source.settings.columns:
         lacking = "magn_moment or magn_uncal" if field else "meas_field_dc that changes"
         raise ForcError(f"the {METHOD_CODES[source.seeks][0]} rows have no {lacking}")
-    main = field_and_moment(table, titles, usual)
-    columns = _in_measured_order(load(table, table.start, titles, main), rows)
+    main = field_and_moment(table, usual)
+    columns = _in_measured_order(load(table, main), rows)
     bad = np.array([rows[i].get("quality", "").lower() == "b" for i in columns.line])
     if bad.all():
         raise ForcError("every row of this run is flagged as bad")
-    if bad.any():
-        source.skip(skipped_rows(sorted(columns.line[bad]), "flagged as bad").fact)
+    source.skip_lines(np.sort(columns.line[bad]), "flagged as bad")
     run = from_sweeps(columns.without_bad(bad), "MagIC", declared=True)
     records = list(rows.values())
     mass, volume = (_size(table, records, *n) for n in (("weight", "mass"), ("volume", "volume")))
@@ -83,7 +83,7 @@ def _records(table: Table, start: int) -> Records:
     """Of the table whose titles are the first line with words from line `start` on."""
     lines, stop = table.source.lines, table.source.section_end(">>>>", start)
     head = next((i for i in range(start, stop) if lines[i].strip()), start - 1)
-    names = [title.name for title in titles_in(lines[head], table)]
+    names = [title.name for title in table.titles_at(head)]
     cells = table.dialect.cells
     return {i: dict(zip(names, cells(lines[i]), strict=False)) for i in range(head + 1, stop)}
 

@@ -7,10 +7,11 @@ from tui_forc.common.errors import ForcError
 from tui_forc.measurement.model import Measurement, Script
 from tui_forc.measurement.units import POWER_OF_TEN, Units, known_unit
 from tui_forc.readers.curves.assemble import from_sweeps, with_plan
-from tui_forc.readers.tables.loading import field_and_moment, load
-from tui_forc.readers.tables.source import Source
+from tui_forc.readers.tables.choosing import field_and_moment
+from tui_forc.readers.tables.loading import load
+from tui_forc.readers.tables.source import Source, size_in
 from tui_forc.readers.tables.table import Table
-from tui_forc.readers.tables.titles import header_temperature, titles_above
+from tui_forc.readers.tables.titles import kelvin_in
 
 # For each system, the units of the field, the moment, the mass and the volume.
 SYSTEMS = {
@@ -27,22 +28,21 @@ MOST_COUNTED = 99_999  # The header has five digits for its count of rows.
 def read(source: Source, name: str = "MicroMag") -> Measurement:
     first = _first_row(source)
     table = Table(source, first)
-    table.start = 0
-    titles = []
     if source.find(TITLES, max(first - 6, 0), first):
-        titles = titles_above(table, first)
-    main = field_and_moment(table, titles, [0, 1])
-    columns = load(table, first, titles, main)
+        table.start = 0  # The header was kept out of the dialect, but it has the titles.
+        table.begin_at(first)
+    main = field_and_moment(table, [0, 1])
+    columns = load(table, main)
     declared = bool(source.find(r".*reversal curves", stop=min(first, 12)))
     run = from_sweeps(columns, name, declared)
 
     system = "".join(source.value("Units of measure", first).lower().split())
     field, moment, of_mass, of_volume = SYSTEMS.get(system, ("", "", "", ""))
-    if main[1] != 1 and (titles or not source.seeks):
+    if main[1] != 1 and (table.titles or not source.seeks):
         moment = columns.units[1]  # A third column may be normalised, or a temperature.
     units = Units(_titled_or(run.units.field, field), _titled_or(run.units.moment, moment))
-    mass = source.size("mass", "Mass", first, of_mass)
-    volume = source.size("volume", "Volume", first, of_volume)
+    mass = size_in(source.value("Mass", first), "mass", of_mass)
+    volume = size_in(source.value("Volume", first), "volume", of_volume)
     temperature = run.temperature or _temperature(source, first)
     run = replace(run, temperature=temperature, script=script_of(source, first, units.field, name))
     run = with_plan(
@@ -99,7 +99,7 @@ def _temperature(source: Source, stop: int) -> float | None:
     # The oldest header has no choice of unit, and is in kelvin.
     unit = source.value("Temperature in", stop) or "K"
     key = r"Temperature\W+measured\b\)?|Temperature(?=[\s=:,;\"]+[-+.\d])"
-    return header_temperature(source, key, stop, unit)
+    return kelvin_in(source.value(key, stop), unit)
 
 
 def _first_row(source: Source) -> int:

@@ -2,10 +2,10 @@
 
 import re
 
-from tui_forc.common.errors import ForcError
 from tui_forc.measurement.model import Measurement
 from tui_forc.readers.curves.assemble import from_sweeps
-from tui_forc.readers.tables.loading import field_and_moment, load
+from tui_forc.readers.tables.choosing import field_and_moment
+from tui_forc.readers.tables.loading import load
 from tui_forc.readers.tables.source import Source
 from tui_forc.readers.tables.table import Table
 from tui_forc.readers.tables.titles import Title, find, title_of
@@ -14,21 +14,17 @@ MOMENT_NAMES = ("signal x direction", "signal parallel with sample")  # best fir
 
 
 def read(source: Source) -> Measurement:
-    marks = source.find(r"@@Data")
-    if not marks:
-        raise ForcError("this MicroSense file has no @@Data yet")
-    start = marks[0] + 1
+    start = source.marks("@@Data", "this MicroSense file has no @@Data yet")[0] + 1
     table = Table(source, start, source.section_end("@@", start))
     for i in source.find("New Section", start, table.stop):
         source.lines[i] = ""
     if source.find("@@Final Manipulated", table.stop):
         source.skip("the second copy of the rows, under Final Manipulated Data")
-    titles = _listed_columns(source, start)
-    names, field = [title.name for title in titles], find(titles, "h")
+    table.titles = _listed_columns(source, start)
+    names, field = [title.name for title in table.titles], find(table.titles, "h")
     moment = next((names.index(name) for name in MOMENT_NAMES if name in names), None)
-    usual = None if field is None or moment is None else [field, moment]
-    main = field_and_moment(table, titles, usual)
-    return from_sweeps(load(table, start, titles, main), "MicroSense")
+    usual = [] if field is None or moment is None else [field, moment]
+    return from_sweeps(load(table, field_and_moment(table, usual)), "MicroSense")
 
 
 def _listed_columns(source: Source, stop: int) -> list[Title]:
@@ -38,10 +34,7 @@ def _listed_columns(source: Source, stop: int) -> list[Title]:
         label, _, text = source.lines[i].partition(":")
         if int(label.split()[-1]) != len(titles):
             # Every later title would fall on the wrong column.
-            raise ForcError(
-                f"{source.path}, line {i + 1}: the header's list of columns has lost "
-                f"Column {len(titles)}"
-            )
+            raise source.error_at(i, f"the header's list of columns has lost Column {len(titles)}")
         unit = re.search(r"\[[^\]]*\]", text)
         name = re.split(r"[,;\t\[]", text.strip())[0]
         titles.append(title_of(f"{name} {unit[0]}" if unit else name))

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-from tui_forc.common.errors import ForcError
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.units import unit_named
 from tui_forc.readers.formats.columns import read_table
@@ -15,34 +14,28 @@ COLUMNS, UNITS = r"#\s*Columns:", r"#\s*Units:"
 
 
 def read(source: Source) -> Measurement:
-    marks = source.find(COLUMNS)
-    if not marks:
-        raise ForcError("this OOMMF table has no line that starts with '# Columns:'")
+    marks = source.marks(COLUMNS, "this OOMMF table has no line that starts with '# Columns:'")
     # A simulation that is resumed writes the same titles again, and its table goes on.
     heads = [_list_at(source, line) for line in marks]
     starts = [line for i, line in enumerate(marks) if i == 0 or heads[i] != heads[i - 1]]
-    start, stop = source.pick_section(starts)
-    table = Table(source, start, stop)
-    first = table.first_row()
-    return replace(read_table(table, first, _titles(table, first)), format="OOMMF")
+    table = Table(source, *source.pick_section(starts))
+    table.first = table.first_row()
+    table.titles = _titles(table)
+    return replace(read_table(table), format="OOMMF")
 
 
-def _titles(table: Table, first: int) -> list[Title]:
-    source = table.source
+def _titles(table: Table) -> list[Title]:
+    source, first = table.source, table.first
     texts = _list_at(source, table.start)
     count = len(table.dialect.cells(source.lines[first].rstrip(" \t,;")))
     if len(texts) != count:
-        raise ForcError(
-            f"{source.path}, line {table.start + 1}: there are {len(texts)} titles, "
-            f"but line {first + 1} has {count} values"
-        )
+        problem = f"there are {len(texts)} titles, but line {first + 1} has {count} values"
+        raise source.error_at(table.start, problem)
     units = [""] * count
     for line in source.find(UNITS, table.start, first):
         units = _list_at(source, line)
         if len(units) != count:
-            raise ForcError(
-                f"{source.path}, line {line + 1}: there are {len(units)} units for {count} columns"
-            )
+            raise source.error_at(line, f"there are {len(units)} units for {count} columns")
     # A title is `class:instance:quantity`. OOMMF 1 writes the quantity alone, and mx as Mx/Ms.
     names = [title_of(text.rpartition(":")[2]).name.removesuffix("/ms") for text in texts]
     titles = []

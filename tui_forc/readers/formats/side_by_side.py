@@ -1,12 +1,14 @@
 """Tables that stand side by side, on one sheet or in the text file that was saved from it."""
 
+import math
 import re
-from dataclasses import dataclass
+from collections import defaultdict
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from tui_forc.common.arrays import Flags, Floats
+from tui_forc.common.arrays import Floats
 from tui_forc.measurement.units import MOMENTS
 from tui_forc.readers.formats.wide import LEAST_CURVES_ACROSS
 from tui_forc.readers.tables.dialect import Dialect
@@ -19,14 +21,18 @@ LEAST_ROWS = 10  # A block with fewer rows of numbers is a note, or a short curv
 SAME_ROWS = 0.99  # Parts of one table share this fraction of their rows; a cell may be lost.
 RANGE_RATIO = 2.0  # The fields of two runs with no titles span ranges within this factor.
 
+Cells = list[list[str]]  # by line and column
 
-@dataclass(frozen=True)
+
 class _Block:
-    """Neighbouring columns of a sheet."""
+    """The neighbouring columns `start` to `stop` of a sheet, given its cells and their numbers."""
 
-    numbers: Floats  # for every line and each column that holds any, with NaN for other cells
-    rows: Flags  # the lines with two or more numbers
-    head: list[list[str]]  # the filled cells of the lines above the first of those
+    def __init__(self, cells: Cells, numbers: dict[int, Floats], start: int, stop: int) -> None:
+        columns = [numbers[i] for i in sorted(numbers) if start <= i < stop]
+        self.numbers = np.array(columns).reshape(len(columns), len(cells)).T
+        self.rows = np.isfinite(self.numbers).sum(axis=1) >= 2  # the lines that are data
+        above = cells[: self.rows.argmax()][-HEADER_LINES:]
+        self.head = [list(filter(None, row[start:stop])) for row in above]
 
     @property
     def is_table(self) -> bool:
@@ -54,24 +60,14 @@ class _Block:
         return next((line[0] for line in self.head if len(line) == 1), "")
 
 
-class _Sheet:
-    def __init__(self, lines: list[str], dialect: Dialect) -> None:
-        self.dialect = dialect
-        self.cells = [dialect.cells(line.rstrip(dialect.separator)) for line in lines]
-        self.columns: dict[int, Floats] = {}  # those with any number
-        for i, row in enumerate(self.cells):
-            for column, cell in enumerate(row):
-                if cell and np.isfinite(value := dialect.number(cell)):
-                    if column not in self.columns:
-                        self.columns[column] = np.full(len(lines), np.nan)
-                    self.columns[column][i] = value
-
-    def block(self, start: int, stop: int) -> _Block:
-        columns = [self.columns[i] for i in sorted(self.columns) if start <= i < stop]
-        numbers = np.array(columns).reshape(len(columns), len(self.cells)).T
-        rows = np.isfinite(numbers).sum(axis=1) >= 2
-        above = self.cells[: rows.argmax()][-HEADER_LINES:]
-        return _Block(numbers, rows, [list(filter(None, row[start:stop])) for row in above])
+def _numbers_in(cells: Cells, dialect: Dialect) -> dict[int, Floats]:
+    """Each column that holds any number, with NaN for its other cells."""
+    numbers: dict[int, Floats] = defaultdict(lambda: np.full(len(cells), np.nan))
+    for i, row in enumerate(cells):
+        for column, cell in enumerate(row):
+            if cell and math.isfinite(value := dialect.number(cell)):
+                numbers[column][i] = value
+    return numbers
 
 
 def plain_tables(source: Source) -> list[Part]:
@@ -80,24 +76,23 @@ def plain_tables(source: Source) -> list[Part]:
     One table, or a pair of columns for each curve, gives an empty list.
     """
     table = Table(source)
-    if table.dialect.separator not in SEPARATORS:
-        return []
-    possible = _possible_starts(table)
+    dialect = table.dialect
+    possible = _possible_starts(table) if dialect.separator in SEPARATORS else []
     if not possible:
         return []
-    sheet = _Sheet(source.lines, table.dialect)
-    width = max(map(len, sheet.cells))
-    pieces = [sheet.block(*piece) for piece in pairwise([0, *possible, width])]
+    cells = [dialect.cells(line.rstrip(dialect.separator)) for line in source.lines]
+    block, width = partial(_Block, cells, _numbers_in(cells, dialect)), max(map(len, cells))
+    pieces = [block(*piece) for piece in pairwise([0, *possible, width])]
     if sum(piece.is_one_curve for piece in pieces) >= max(LEAST_CURVES_ACROSS, len(pieces) / 2):
         return []
     starts = [0]
     for start, piece in zip(possible, pieces[1:], strict=True):
-        if _are_apart(sheet.block(starts[-1], start), piece):
+        if _are_apart(block(starts[-1], start), piece):
             starts.append(start)
     if len(starts) == 1:
         return []
     return [
-        Part(sheet.block(start, stop).name, _text(sheet.cells, table.dialect, start, stop, start))
+        Part(block(start, stop).name, _text(cells, dialect, start, stop, start))
         for start, stop in pairwise([*starts, width])
     ]
 
@@ -148,7 +143,7 @@ def _are_apart(left: _Block, right: _Block) -> bool:
     return bool(wide < RANGE_RATIO * narrow)
 
 
-def _text(rows: list[list[str]], dialect: Dialect, start: int, stop: int, indent: int) -> str:
+def _text(rows: Cells, dialect: Dialect, start: int, stop: int, indent: int) -> str:
     mark = dialect.separator
     lines = []
     for row in rows:

@@ -1,6 +1,7 @@
 """The corrected measurements that VARIFORC writes, in titled blocks."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from tui_forc.common.errors import ForcError
 from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.units import Units, unit_named
 from tui_forc.readers.curves.assemble import with_plan
-from tui_forc.readers.tables.loading import field_and_moment, load
+from tui_forc.readers.tables.choosing import field_and_moment
+from tui_forc.readers.tables.loading import load
 from tui_forc.readers.tables.source import Source
 from tui_forc.readers.tables.table import Table
 
@@ -27,8 +29,8 @@ def read(source: Source) -> Measurement:
     if len(filled) == sum(lengths):
         source.lines.append("")  # The last row is whole, though it has no line end.
     table = Table(source, start)
-    columns = load(table, start, [], field_and_moment(table, [], [0, 1]))
-    h, m = columns.main
+    columns = load(table, field_and_moment(table, [0, 1]))
+    h = columns.main[0]
     # Counting lines rather than rows keeps the curves apart after an unreadable one.
     place = np.searchsorted(filled, columns.line)
     curve = np.searchsorted(np.cumsum(lengths), place, side="right")
@@ -36,17 +38,9 @@ def read(source: Source) -> Measurement:
     lost = place[first] - np.append(0, np.cumsum(lengths))[numbers]
     step = float(np.median(np.diff(h))) if len(h) > 1 else 0.0
     words = re.findall(r"[^,;\t\"]+", _block(source, "Field and magnetization units"))
-    run = Measurement(
-        h,
-        (h[first] - lost * step)[which],
-        m,
-        which + 1,
-        columns.weight,
-        units=Units(*map(unit_named, words[:2])),
-        sign=-1 if step < 0 else 1,
-        format="VARIFORC",
-    )
-    return with_plan(run, len(lengths), [None, None], [None, None])
+    reversals, sign = h[first] - lost * step, -1 if step < 0 else 1
+    run = columns.as_run("VARIFORC", reversals[which], which + 1, sign)
+    return with_plan(replace(run, units=Units(*map(unit_named, words[:2]))), len(lengths))
 
 
 def _block(source: Source, title: str) -> str:

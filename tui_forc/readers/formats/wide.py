@@ -13,7 +13,7 @@ from tui_forc.readers.curves.assemble import from_sweeps
 from tui_forc.readers.tables.dialect import uncommented
 from tui_forc.readers.tables.loading import Columns
 from tui_forc.readers.tables.table import Table
-from tui_forc.readers.tables.titles import find, title_of, titles_above
+from tui_forc.readers.tables.titles import find, title_of
 
 LEAST_CURVES_ACROSS = 3
 MOST_LINES = 20_000  # A longer table has its curves one after another.
@@ -109,10 +109,10 @@ def _are_pairs(grid: Floats) -> bool:
 
 
 def _pairs(table: Table, grid: Floats, rows: list[int]) -> Measurement:
-    titles = titles_above(table, rows[0])
+    table.begin_at(rows[0])
     used = _filled_columns(grid)  # Empty columns may part the pairs.
     grid = grid[:, used]
-    units = [titles[i].values_unit if i < len(titles) else "" for i in used]
+    units = [table.title(i).values_unit for i in used]
     if len(set(units[::2]) - {""}) > 1 or len(set(units[1::2]) - {""}) > 1:
         raise ForcError("the pairs of columns are in different units")
     h, m = grid[:, ::2].T, grid[:, 1::2].T

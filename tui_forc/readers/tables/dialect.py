@@ -3,14 +3,19 @@
 import csv
 import math
 import re
-from collections import Counter
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
+from tui_forc.common.arrays import Floats
 from tui_forc.common.errors import SettingError
 
 ANY = "any"  # spaces, tabs, commas and semicolons in any mix
 SAMPLE = 25  # About this many lines of a long table decide its dialect.
+CHUNK = 8192  # Lines are parsed this many at a time, so a damaged one slows only its own chunk.
 
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
@@ -70,6 +75,47 @@ class Dialect:
         """The columns of a line that hold numbers."""
         return tuple(i for i, number in enumerate(self.numbers(line)) if not math.isnan(number))
 
+    def parse(self, lines: list[str], columns: Sequence[int]) -> Floats:
+        """Those columns of the lines, with shape (len(lines), len(columns)) and NaN for no number.
+
+        NumPy's parser is fast but strict, so the lines are split up to isolate any that it refuses.
+        """
+        if len(lines) <= CHUNK:
+            with suppress(ValueError, UserWarning):
+                return self._parse_with_numpy(lines, columns)
+        if len(lines) <= 32:
+            rows = [self._parse_line(line, columns) for line in lines]
+            return np.reshape(rows, (len(lines), len(columns)))
+        size = CHUNK if len(lines) > CHUNK else math.ceil(len(lines) / 8)
+        parts = (lines[at : at + size] for at in range(0, len(lines), size))
+        return np.concatenate([self.parse(part, columns) for part in parts])
+
+    def _parse_with_numpy(self, lines: list[str], columns: Sequence[int]) -> Floats:
+        if self.decimal == "," or self.separator == ANY:
+            text = "\n".join(lines)
+            if self.decimal == "," and ("." in text or self.separator == ","):
+                raise ValueError
+            if self.separator == ANY:
+                lines = text.replace(";", " ").replace(",", " ").split("\n")
+            else:
+                lines = text.replace(",", ".").split("\n")
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", UserWarning)
+            values = np.loadtxt(
+                lines, delimiter=None if self.separator in (ANY, " ") else self.separator,
+                usecols=columns, comments="!", quotechar='"', ndmin=2,
+            )  # fmt: skip
+        if len(values) != len(lines):
+            raise ValueError
+        return values
+
+    def _parse_line(self, line: str, columns: Sequence[int]) -> list[float]:
+        line = uncommented(line)
+        cells = self.cells(line)
+        if len(cells) <= max(columns) and self.decimal == "." and "" not in cells:
+            cells = Dialect().cells(line)  # This row may be parted in another way.
+        return [self.number(cells[c]) if c < len(cells) else math.nan for c in columns]
+
 
 def uncommented(line: str) -> str:
     return _COMMENT.sub("", _SPREADSHEET_ERROR.sub("NaN", line))
@@ -87,12 +133,6 @@ def _spread_over(lines: Sequence[str]) -> list[str]:
     stride = 1 if len(lines) < 200 else len(lines) // SAMPLE | 1  # odd, for double spacing
     spread = (uncommented(line[:5000]) for line in lines[stride // 2 :: stride])
     return [line for line in spread if re.search(r"\d", line)]
-
-
-def usual_columns(sample: Sequence[str], dialect: Dialect) -> tuple[int, ...]:
-    """The numeric columns of the commonest kind of row."""
-    shapes = Counter(shape for shape in map(dialect.numeric, sample) if len(shape) >= 2)
-    return shapes.most_common(1)[0][0] if shapes else ()
 
 
 def sniff(sample: Sequence[str], decimal: str) -> Dialect:
@@ -123,11 +163,11 @@ def sniff(sample: Sequence[str], decimal: str) -> Dialect:
         key=lambda d: round(scores[d][1] / max(scores[d][0], 1) + 0.25),
     )
     if decimal == "auto":
-        return _checked_for_ambiguity(best, sample)
+        _refuse_ambiguity(best, sample)
     return best
 
 
-def _checked_for_ambiguity(dialect: Dialect, sample: Sequence[str]) -> Dialect:
+def _refuse_ambiguity(dialect: Dialect, sample: Sequence[str]) -> None:
     """Refuse numbers such as 1,234 where nothing else in the table tells which mark is decimal."""
     rows = [dialect.cells(line) for line in sample if len(dialect.numeric(line)) >= 2]
     cells = [cell for row in rows for cell in row if not math.isnan(dialect.number(cell))]
@@ -138,7 +178,7 @@ def _checked_for_ambiguity(dialect: Dialect, sample: Sequence[str]) -> Dialect:
                 "commas seem to be both decimal marks and separators; "
                 "save the file with semicolons or tabs",
             )
-        return dialect
+        return
     if dialect.separator == ANY:  # In `0,5;1.2` the comma may part two cells, or be a second mark.
         parts = [Dialect(" ").cells(line) for line in sample]
         odd = [c for row in parts if row[1:] for c in row if re.fullmatch(r"[-+]?\d+,\d+", c)]
@@ -153,4 +193,3 @@ def _checked_for_ambiguity(dialect: Dialect, sample: Sequence[str]) -> Dialect:
         raise SettingError(
             "decimal", f"'{doubtful[0]}' could be read two ways; set it to point or comma"
         )
-    return dialect

@@ -1,26 +1,27 @@
 """A decoded file, with searches of its header and the notes that its reader makes."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from copy import copy, deepcopy
 from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
+from tui_forc.common.arrays import Ints
 from tui_forc.common.errors import ForcError, SettingError, suggest
-from tui_forc.common.notes import Note, Remedy, skipped
+from tui_forc.common.notes import Level, Note, Remedy, skipped
+from tui_forc.common.text import counted
 from tui_forc.measurement.model import Choices
 from tui_forc.settings.model import Settings
 from tui_forc.settings.sizes import SIZES, size_unit
 
 MOST_POINTS = 5_000_000
 LONGEST_LINE = 200_000  # characters. A row with 1,000 curves side by side has a fifth of that.
-MOST_ACROSS = (
-    6_000  # numbers. That row has 2,000, and each of its decimal commas counts as one more.
-)
+MOST_ACROSS = 6_000  # numbers. That row has 2,000, and each decimal comma counts as one more.
 HEADER_LINES = 40  # A format's mark and a table's titles are looked for in this many lines.
-MOST_NAMED = 5  # A warning names at most this many runs.
-_NUMBER = r"[-+]?\d*[.,]?\d+(?:[ED][-+]?\d+)?"
+MOST_NAMED = 5  # A warning names at most this many runs or lines.
+_AMOUNT = re.compile(r"([-+]?(?:\d*[.,]\d+|\d+\.?)(?:[ED][-+]?\d+)?)\.?(.*)", re.IGNORECASE)
 
 
 class Part(NamedTuple):
@@ -46,9 +47,9 @@ class Source:
         flagged: How many rows were dropped, as the instrument flags them.
     """
 
-    def __init__(self, path: Path, text: str, settings: Settings) -> None:
+    def __init__(self, path: Path, settings: Settings) -> None:
         self.path, self.settings = path, settings
-        self.set_text(text)
+        self.lines = [""]
         self.notes: list[Note] = []
         self.choices = Choices()
         self.unused_table = settings.table
@@ -70,13 +71,18 @@ class Source:
         for i in [i for i, line in enumerate(self.lines) if len(line) > 2 * MOST_ACROSS]:
             self.lines[i] = self.lines[i].rstrip(" \t,;")
             if len(re.findall(r"""(?<![^\s,;|"])[-+.(]?\d""", self.lines[i])) > MOST_ACROSS:
-                limit = f"the limit of {MOST_ACROSS:,}"
-                raise ForcError(f"{self.path}, line {i + 1}: it has more numbers than {limit}")
+                raise self.error_at(i, f"it has more numbers than the limit of {MOST_ACROSS:,}")
 
     def find(self, pattern: str, start: int = 0, stop: int | None = None) -> list[int]:
         """The numbers of the lines that begin with a regular expression, in any letter case."""
         match = re.compile(rf"""[\s"',;]*(?:{pattern})""", re.IGNORECASE).match
         return [i for i, line in enumerate(self.lines[start:stop], start) if match(line[:400])]
+
+    def marks(self, pattern: str, lacking: str) -> list[int]:
+        """As `find`, for lines that the format must have. `lacking` is the error if it has none."""
+        if found := self.find(pattern):
+            return found
+        raise ForcError(lacking)
 
     def section_end(self, pattern: str, start: int) -> int:
         """The first line from `start` on that begins with a pattern, or else the file's end."""
@@ -88,21 +94,12 @@ class Source:
             return re.sub(rf"^\W*(?:{key})", "", self.lines[i], flags=re.I).strip(' \t:=?,;"')
         return ""
 
-    def number(self, key: str, stop: int, start: int = 0) -> float | None:
+    def number(self, key: str, stop: int) -> float | None:
         """The number after a header key above line `stop`, if there is one."""
-        match = re.match(_NUMBER, self.value(key, stop, start), re.IGNORECASE)
-        value = float(match[0].replace(",", ".").upper().replace("D", "E")) if match else None
-        return value if value is not None and abs(value) < 1e30 else None
+        return number_and_unit(self.value(key, stop))[0]
 
-    def unit(self, key: str, stop: int, start: int = 0) -> str:
-        """What follows that number."""
-        return re.sub(rf"(?i)^{_NUMBER}\.?", "", self.value(key, stop, start)).strip()
-
-    def size(self, name: str, key: str, stop: int, unit: str = "", start: int = 0) -> float | None:
-        """A mass, volume or thickness in SI. `unit` applies if the line states none."""
-        unit = size_unit(name, self.unit(key, stop, start) or unit)
-        size = (self.number(key, stop, start) or 0) * SIZES[name].get(unit, 0)
-        return size if size > 0 else None
+    def error_at(self, line: int, problem: str) -> ForcError:
+        return ForcError(f"{self.path}, line {line + 1}: {problem}")
 
     def warn(self, code: str, fact: str, remedy: Remedy | None = None) -> None:
         """Record a doubt about the data."""
@@ -111,6 +108,19 @@ class Source:
     def skip(self, what: str) -> None:
         """Record that something in the file is no part of the curves."""
         self.notes.append(skipped(what))
+
+    def skip_count(self, rows: int, what: str) -> None:
+        """Record that so many rows, if any, are no part of the curves."""
+        if rows:
+            self.skip(f"{counted(rows, 'row')} {what}")
+
+    def skip_lines(self, lines: Ints | list[int], what: str, level: Level = "skipped") -> None:
+        """Name the lines, if any, that are left out. Damaged ones take the `level` warning."""
+        if len(lines):
+            where = ", ".join(str(i + 1) for i in lines[:MOST_NAMED])
+            more = ", …" if len(lines) > MOST_NAMED else ""
+            fact = f"skipped {counted(len(lines), 'row')} {what} (line {where}{more})"
+            self.notes.append(Note("bad-rows", fact) if level == "warning" else skipped(fact))
 
     def copy(self) -> "Source":
         """A copy for one attempt at reading, so that a failure leaves no notes behind."""
@@ -162,6 +172,32 @@ class Source:
         which = self.pick_table([""] * len(starts))
         edges = [*starts, len(self.lines)]
         return edges[which], edges[which + 1]
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name before an error that lacks it."""
+    try:
+        yield
+    except ForcError as error:
+        if not isinstance(error, SettingError) and not str(error).startswith(str(path)):
+            error.args = (f"{path}: {error}",)
+        raise
+
+
+def number_and_unit(text: str) -> tuple[float | None, str]:
+    """The number with which a header's value begins, if it does, and the words after it."""
+    if not (match := _AMOUNT.match(text)):
+        return None, ""
+    number = float(match[1].replace(",", ".").upper().replace("D", "E"))
+    return number if abs(number) < 1e30 else None, match[2].strip()
+
+
+def size_in(text: str, name: str, unit: str = "") -> float | None:
+    """A header's mass, volume or thickness in SI. `unit` applies if the text states none."""
+    number, stated = number_and_unit(text)
+    size = (number or 0) * SIZES[name].get(size_unit(name, stated or unit), 0)
+    return size if size > 0 else None
 
 
 def lines_of(text: str, path: Path) -> list[str]:

@@ -1,10 +1,9 @@
-"""Column titles: their names and units, and finding the columns that a run needs."""
+"""Column titles: their names and units, and the roles that they name."""
 
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from tui_forc.common.errors import SettingError, suggest
 from tui_forc.measurement.units import (
     POWER_OF_TEN,
     known_unit,
@@ -13,9 +12,7 @@ from tui_forc.measurement.units import (
     unit_named,
     with_plain_powers,
 )
-from tui_forc.readers.tables.dialect import ANY, Dialect
-from tui_forc.readers.tables.source import Source
-from tui_forc.readers.tables.table import Table
+from tui_forc.readers.tables.source import number_and_unit
 
 ZERO_CELSIUS = 273.15
 # A degree sign arrives as question marks once it is made safe to show. VFTB writes "Celcius".
@@ -33,10 +30,10 @@ def kelvin_offset(unit: str) -> float | None:
     return None
 
 
-def header_temperature(source: Source, key: str, stop: int, unit: str = "") -> float | None:
-    """The temperature after a header key, in kelvin. `unit` applies if the line states none."""
-    value = source.number(key, stop)
-    offset = kelvin_offset(source.unit(key, stop) or unit)
+def kelvin_in(text: str, unit: str = "") -> float | None:
+    """A header's temperature in kelvin. `unit` applies if the text states none."""
+    value, stated = number_and_unit(text)
+    offset = kelvin_offset(stated or unit)
     if value is None or offset is None or value + offset <= 0:  # No thermometer is written as 0 K.
         return None
     return value + offset
@@ -128,7 +125,7 @@ def title_of(text: str) -> Title:
         factor = match[0].replace(" ", "")
         name, unit = _name_and_unit(written.replace(match[0], " ").strip())
     name = " ".join(re.sub(r"[_.]", " ", name).lower().split())
-    if name == "t" and _is_degrees(unit):
+    if name == "t" and kelvin_offset(unit) is not None:
         name = "temperature"
     return Title(text, name, unit or _IMPLIED_UNITS.get(name, ""), factor)
 
@@ -142,77 +139,13 @@ def _name_and_unit(text: str) -> tuple[str, str]:
     for mark in re.finditer(r"(?<=\S)(\s+in\s+|[\s_/,]+)", text):
         name, rest = text[: mark.start()], text[mark.end() :]
         # In `M 100 Oe` the number tells at which field the curve was measured.
-        is_label = re.match(r"[\d.]+[\s_]*[^\W\d][^-+\d]*2?$", rest) and mark[0].strip() not in (
-            "/",
-            "in",
-        )
+        is_amount = re.match(r"[\d.]+[\s_]*[^\W\d][^-+\d]*2?$", rest)
+        is_label = is_amount and mark[0].strip() not in ("/", "in")
         if known_unit(rest) or rest == "s" or (scaled_unit(rest) and not is_label):
             return name, unit_named(rest)
-        if re.search(r"(?i)(^t|temp|temperature)$", name) and _is_degrees(rest):
+        if re.search(r"(?i)(^t|temp|temperature)$", name) and kelvin_offset(rest) is not None:
             return name, unit_named(rest)
     return text, ""
-
-
-def _is_degrees(unit: str) -> bool:
-    return kelvin_offset(unit) is not None
-
-
-def titles_in(line: str, table: Table) -> list[Title]:
-    """Split a line into the titles of the table's columns."""
-    line = line[:20_000].lstrip("#!%")
-    line = re.sub(r"(?i)^ *(columns|units) *: +", "", line)  # This label is no column's title.
-    if table.dialect.separator not in (ANY, " ") and table.dialect.separator in line:
-        # A lone quote, as in `X" (emu)`, is part of its title.
-        return [title_of(cell) for cell in table.dialect.cells(line)]
-    for mark in "\t;,":
-        if mark in line:
-            return [title_of(cell) for cell in Dialect(mark).cells(line) if cell]
-    cells = re.split(r"\s{2,}", line.strip())
-    if len(cells) < len(table.numeric):
-        cells = re.findall(r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*|[(\[][^)\]]*[)\]]', line)
-    return [title_of(cell) for cell in cells]
-
-
-def titles_above(table: Table, first: int) -> list[Title]:
-    """The titles of the table whose first row is `first`, with units from a line of their own."""
-    lines = table.source.lines[max(first - 12, table.start) : first]
-    rows = [titles_in(line, table) for line in reversed(lines) if _may_be_titles(line)][:4]
-    rows = [row for row in rows if _has_a_role(row) or _is_mostly_words(row, table)]
-    units = None
-    if len(rows) > 1 and all(_is_unit(title) for title in rows[0]):
-        units = [t._replace(unit=t.unit or unit_named(t.text)) for t in rows.pop(0)]
-    titles = next(filter(_has_a_role, rows), rows[0] if rows else [])
-    if units:
-        for i, (title, below) in enumerate(zip(titles, units, strict=False)):
-            if not title.unit:
-                titles[i] = title._replace(unit=below.unit, factor=title.factor or below.factor)
-    return titles
-
-
-def _has_a_role(row: list[Title]) -> bool:
-    roles = ROLES.keys() - {"time", "temperature"}  # Any header may have those words.
-    return sum(bool(t.text) for t in row) >= 2 and any(find_all(row, role) for role in roles)
-
-
-def _is_mostly_words(row: list[Title], table: Table) -> bool:
-    """Unlike a header's line of numbers."""
-    numbers = [table.dialect.is_own_number(title.text) for title in row if title.text]
-    return len(numbers) >= max(2, 2 * sum(numbers))
-
-
-def _may_be_titles(line: str) -> bool:
-    """Not a line with no letters, nor the label of the first curve."""
-    is_label = re.fullmatch(r"\W*(curve|forc|segment|scan|run)\W*\d+\W*", line, re.IGNORECASE)
-    return bool(re.search(r"[^\W\d_]", line)) and not is_label
-
-
-def _is_unit(title: Title) -> bool:
-    above = title.text.partition("/")[0]  # so that emu/cm^3 counts too
-    return (
-        not title.name
-        or bool(known_unit(above) or known_unit(title.text))
-        or title.name in ("s", "k", "-", "ohm")
-    )
 
 
 def find(titles: Sequence[Title], role: str, among: Iterable[int] | None = None) -> int | None:
@@ -234,35 +167,3 @@ def find_all(
             if may_play and re.fullmatch(pattern, titles[i].name):
                 found.setdefault(i, place)
     return found
-
-
-def column_names(table: Table, titles: Sequence[Title]) -> dict[int, str]:
-    """The columns of numbers, from 1, each by its title or else by its first values."""
-    rows = [table.dialect.cells(row) for row in table.sample[:2]]
-    names = {}
-    for column in table.numeric:
-        if column < len(titles) and titles[column].text:
-            names[column + 1] = titles[column].text
-        else:
-            examples = ", ".join(row[column] for row in rows if column < len(row))
-            names[column + 1] = f"(such as {examples})"
-    return names
-
-
-def named(setting: str, word: str, titles: Sequence[Title], table: Table) -> int:
-    """The column that a user names, by title or by number from 1."""
-    word = word.strip()
-    count = max(len(titles), table.numeric[-1] + 1 if table.numeric else 0)
-    if word.isdecimal() and 1 <= int(word) <= count:
-        return int(word) - 1
-    for spelling in ([t.text for t in titles], [t.text.lower() for t in titles]):
-        if word in spelling:
-            return spelling.index(word)
-    if word.isdecimal():
-        raise SettingError(setting, f"there is no column {word}: they count from 1 to {count}")
-    if (name := title_of(word).name) in (names := [title.name for title in titles]):
-        return names.index(name)
-    hint = "the file has no titles, so give numbers"
-    if titles:
-        hint = suggest(word, [t.text for t in titles if t.text])
-    raise SettingError(setting, f"no column is titled '{word}'; {hint}")

@@ -4,12 +4,13 @@ import io
 import re
 import warnings
 import zipfile
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from tui_forc.common.errors import ForcError
 from tui_forc.common.text import MOST_BYTES, SIZE_LIMIT, counted, plain
@@ -128,11 +129,6 @@ def _as_part(tab: Tab) -> Part:
 
 def _far(places: list[int], gap: int) -> set[int]:
     """The rows or columns among `places` that hold only a few cells, over `gap` from the rest."""
-    counts = Counter(places)
-    groups: list[list[int]] = []
-    for place in sorted(counts):
-        if not groups or place - groups[-1][-1] > gap:
-            groups.append([])
-        groups[-1].append(place)
-    small = [group for group in groups if sum(counts[place] for place in group) < FEW_CELLS]
-    return {place for group in small for place in group}
+    ordered = np.sort(places)  # with one item for each cell
+    groups = np.split(ordered, 1 + np.flatnonzero(np.diff(ordered) > gap))
+    return {place for group in groups if len(group) < FEW_CELLS for place in group.tolist()}
