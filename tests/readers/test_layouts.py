@@ -4,6 +4,7 @@ import io
 import json
 import shutil
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import openpyxl
@@ -73,7 +74,7 @@ def test_in_doubt_the_columns_are_listed(load, titles, names):
 async def test_the_app_lets_the_user_pick_the_columns(tmp_path):
     path = tmp_path / "odd.csv"
     path.write_text(table("[b]a,b,c", "noise h m"))
-    async with using(path) as user:
+    async with using(path, nn=30) as user:
         assert "1  [b]a" in await user.wait_for("Which column is the field?")
         assert "Press T" in await user.press("escape")
         assert "the moment?" in await user.press("T", "down", "enter")
@@ -179,6 +180,7 @@ def test_variforc_curves_stay_apart_after_a_damaged_row(load):
     assert_same(found, RUN.take(ROW != 45))
 
 
+@cache
 def workbook(**sheets):
     def value(cell):
         try:

@@ -227,7 +227,7 @@ def test_a_count_capped_at_99999_needs_no_warning(load):
 async def test_the_app_offers_the_other_run(tmp_path):
     path = tmp_path / "two.dat"
     path.write_text(quantum_design((rows_of(RUN), 300), (rows_of(FINER), 10)))
-    async with using(path) as user:
+    async with using(path, nn=30) as user:
         assert "15 curves" in user.screen() and "2 runs" in user.screen()
         assert "Which run?" in await user.press("t")
         assert "21 curves" in await user.press("down", "enter")

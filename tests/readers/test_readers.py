@@ -114,10 +114,18 @@ RESAVED = {
 }
 
 
+@pytest.fixture(scope="module")
+def originals(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("originals")
+    for name, text in FORMATS.items():
+        (folder / name).write_bytes(text.encode())
+    return {name: read(folder / name) for name in FORMATS}
+
+
 @pytest.mark.parametrize("change", RESAVED)
 @pytest.mark.parametrize("name", FORMATS)
-def test_resaved_files_read_the_same(load, name, change):
-    clean, found = load(FORMATS[name]), load(RESAVED[change](FORMATS[name]))
+def test_resaved_files_read_the_same(load, originals, name, change):
+    clean, found = originals[name], load(RESAVED[change](FORMATS[name]))
     assert_same(found, clean)
     assert (found.units, found.drift_points) == (clean.units, clean.drift_points)
 

@@ -182,6 +182,6 @@ def test_an_empty_column_does_not_split_one_table(load, titles):
 async def test_the_app_opens_the_forcs_and_offers_the_table_beside_them(tmp_path):
     path = tmp_path / "book.xlsx"
     path.write_bytes(workbook(loop=A_LOOP, both=SHAPES["titled"]([RUN, LONGER])))
-    async with using(path) as user:
+    async with using(path, nn=30) as user:
         assert "15 curves" in user.screen()
         assert "25 curves" in await user.press("t", "down", "enter")

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -135,7 +136,8 @@ def _spread_over(lines: Sequence[str]) -> list[str]:
     return [line for line in spread if re.search(r"\d", line)]
 
 
-def sniff(sample: Sequence[str], decimal: str) -> Dialect:
+@lru_cache(maxsize=8)  # A file is tried as several layouts, and perhaps as a loop.
+def sniff(sample: tuple[str, ...], decimal: str) -> Dialect:
     """The dialect that makes the most rows numeric and leaves the fewest cells unread."""
     text = "\n".join(sample)
     marks = {"point": ".", "comma": ","}.get(decimal) or (".," if "," in text else ".")

@@ -37,7 +37,7 @@ class Table:
         self.source, self.start = source, start
         self.stop = len(source.lines) if stop is None else stop
         self.sample = sample_of(source.lines[start : self.stop])
-        self.dialect = sniff(self.sample, source.settings.decimal)
+        self.dialect = sniff(tuple(self.sample), source.settings.decimal)
         shapes = Counter(each for each in map(self.dialect.numeric, self.sample) if len(each) >= 2)
         self.numeric = shapes.most_common(1)[0][0] if shapes else ()
         self.first = start
