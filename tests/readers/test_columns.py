@@ -5,7 +5,7 @@ import pytest
 
 from tests.conftest import SAMPLES
 from tests.measurement.test_hysteresis import loop_rows
-from tests.readers.test_readers import RUN, magic, new_header
+from tests.readers.test_readers import BODY, RUN, magic, new_header
 from tests.runs import as_columns, assert_same, blocks
 from tui_forc import ForcError, SettingError, read
 from tui_forc.measurement.hysteresis import hysteresis_of
@@ -48,6 +48,22 @@ def test_a_headers_counts_are_no_points(columns):
     curve = curve_from(read, CASES / "labview-loop", columns=columns)
     assert curve.whole.h.max() == 360 and curve.whole.m.max() < 1 and not curve.notes
     assert curve.file.choices.columns == {"field": "3 Untitled 1", "moment": "4 Untitled 2"}
+
+
+@pytest.mark.parametrize("above", ["", "Field (T),Moment (emu)\n", new_header()], ids=len)
+@pytest.mark.parametrize("counts", ["120,120\n", "15,120\n\n"])
+def test_a_bare_row_of_counts_is_no_point(load, above, counts):
+    found, line = load(above + counts + BODY), above.count("\n") + 1
+    assert_same(found, RUN, drift=True)
+    assert found.warnings == [f"skipped 1 row that seems to hold a header's counts (line {line})"]
+
+
+def test_a_loop_may_begin_with_whole_numbers_but_not_with_counts(load):
+    rows = loop_rows()
+    text = as_columns([rows / rows[0] * [360, 1]], "{:.6g},{:.6g}")
+    whole, counted = (curve_from(load, above + text) for above in ("", "1000,1000\n"))
+    assert text.startswith("360,1\n") and (whole.whole.h[0], whole.notes) == (360, ())
+    np.testing.assert_array_equal(counted.whole.m, whole.whole.m)
 
 
 def test_a_row_of_data_may_begin_with_a_word(load):

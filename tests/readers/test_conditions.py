@@ -69,3 +69,8 @@ def test_magic_gives_temperature_and_mass(load):
 def test_an_old_micromag_header_gives_its_mass(load):
     assert load(OLD_HEADER.format("Mass           = +2.5E-02") + BODY).mass == 2.5e-5
     assert load(as_micromag(RUN)).mass is None
+
+
+def test_a_headers_number_may_have_a_bare_point_before_its_exponent(load):
+    found = load(OLD_HEADER.format("Mass = 2.E-02\nHSat = 5.E+03\nTemperature = 3.E+02") + BODY)
+    assert (found.mass, found.script.saturating_field, found.temperature) == (2e-5, 5000, 300)

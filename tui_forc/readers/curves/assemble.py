@@ -129,14 +129,15 @@ def with_plan(
         hu: The limits of Hu, likewise. The window is used if the points cover half of it.
     """
     planned = int(curves) if curves and curves > 0 else None
-    run = replace(run, planned_curves=planned)
+    notes = run.notes
     if planned and run.curves < planned:
         fact = f"{run.curves} of {planned} curves: the run was stopped or is still going"
-        run = replace(run, notes=(Note("unfinished", f"{fact}, so the diagram lacks the rest"),))
+        notes += (Note("unfinished", f"{fact}, so the diagram lacks the rest"),)
     elif planned and run.curves > planned:
         fact = f"the header says {planned} curves, but the file has {run.curves}"
         fact += "; all are used, but check that they are one run's"
-        run = replace(run, notes=(Note("header-differs", fact),))
+        notes += (Note("header-differs", fact),)
+    run = replace(run, planned_curves=planned, notes=notes)
     if hc[1] is None or hu[0] is None or hu[1] is None:
         return run
     window = (hc[0] or 0.0, hc[1]), (min(hu[0], hu[1]), max(hu[0], hu[1]))

@@ -13,7 +13,7 @@ from tui_forc.common.notes import Remedy
 from tui_forc.common.text import counted, plain
 from tui_forc.measurement.model import DriftPoints, Measurement
 from tui_forc.measurement.units import Units
-from tui_forc.readers.tables.choosing import column_names, field_and_moment, named
+from tui_forc.readers.tables.choosing import LEAST_TO_TELL, column_names, field_and_moment, named
 from tui_forc.readers.tables.dialect import Dialect, uncommented
 from tui_forc.readers.tables.source import MOST_POINTS, Source
 from tui_forc.readers.tables.table import LABEL, Table
@@ -144,7 +144,7 @@ def load(table: Table, main: Sequence[int] = (), roles: Sequence[str] = ()) -> C
             fact = f"the factor in the title '{plain(title.text)}' could multiply or divide"
             advice = "write it before the unit, as in (1e-3 emu)"
             source.warn("unclear-factor", f"{fact}, so the values are left as they are; {advice}")
-    return _without_flagged(columns, table)
+    return _without_flagged(_without_counts(columns), table)
 
 
 def parse(table: Table, needed: Sequence[int], optional: Sequence[int] = ()) -> Columns:
@@ -268,6 +268,18 @@ def _refuse_overflow(values: Floats, columns: Columns) -> None:
     if size[row] > LARGEST or (size[row] > OVERFLOW and np.median(size) < 1e15):
         problem = f"{values[row]:g} is too large to be a measurement"
         raise columns.source.error_at(columns.line[row], problem)
+
+
+def _without_counts(columns: Columns) -> Columns:
+    """Drop a first row such as `1000 1000`, whose moment is too far from the others to be one."""
+    m = columns.main[-1]
+    is_counts = all(column[0] > 0 and column[0].is_integer() for column in columns.main)
+    if not is_counts or len(m) < LEAST_TO_TELL or abs(m[0] - m[1]) <= np.ptp(m[1:]):
+        return columns
+    columns.source.skip_lines(columns.line[:1], "that seems to hold a header's counts", "warning")
+    rest = columns.take(np.arange(1, len(columns)))
+    rest.gap[0] = True
+    return rest
 
 
 def _without_flagged(columns: Columns, table: Table) -> Columns:
