@@ -7,11 +7,11 @@ parabola follows a jump, so beside one the value lies on the line between the tw
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from tui_forc.common.arrays import Floats
-from tui_forc.common.errors import Unavailable
 from tui_forc.common.values import Value
 from tui_forc.measurement.health.major_loop import CLEAR
 from tui_forc.measurement.health.noise import LEAST_POINTS, noise_of
@@ -39,7 +39,7 @@ class Branch:
     def less(self, offset: float, slope: float) -> "Branch":
         return replace(self, m=self.m - offset - slope * self.h)
 
-    @property
+    @cached_property
     def noise(self) -> float:
         if len(self.h) < LEAST_POINTS:
             return self.least_noise
@@ -50,31 +50,31 @@ class Branch:
         return math.hypot(self.noise, misfit, self.doubt)
 
     def moment_at(self, field: float) -> Value:
-        if not self._parabola_follows(field):
+        narrow, wide = self._parabolas(field)
+        if not self._is_followed(narrow, field):
             between = float(np.interp(field, self.h, self.m))
             return Value(between, self.error(between - self.m[abs(self.h - field).argmin()]))
-        narrow, wide = (self._parabola(field, points)[0] for points in PARABOLA_POINTS)
-        return Value(float(narrow), self.error(narrow - wide))
+        return Value(float(narrow[0]), self.error(narrow[0] - wide[0]))
 
     def zero(self, missing: str, slope_error: float = 0.0, bias: float = 0.0) -> Value:
         """The field at which m rises through 0.
 
         Args:
-            missing: The reason to raise as `Unavailable` if it does not.
+            missing: The reason for which the value is withheld if it does not.
             slope_error, bias: Further errors of m, per unit of field and constant.
         """
         h, m = self.h, self.m
         changes = np.flatnonzero((m[:-1] < 0) & (m[1:] >= 0))
         scatter = np.median(abs(np.diff(m, 2))) if len(m) > 2 else 0.0
         if not len(changes) or np.ptp(m) < CLEAR_CHANGE * scatter:
-            raise Unavailable(missing)
+            return Value(withheld=missing)
         i = changes[len(changes) // 2]  # Noise may cross several times.
         step = h[i + 1] - h[i]
         zero = float(h[i] - m[i] * step / (m[i + 1] - m[i]))
-        narrow, wide = (self._parabola(zero, points) for points in PARABOLA_POINTS)
+        narrow, wide = self._parabolas(zero)
         if abs(narrow[0]) >= narrow[1] * step:
             return Value(zero, float(step) / 2)
-        if not self._parabola_follows(zero):
+        if not self._is_followed(narrow, zero):
             return Value(zero, self._doubt_of_chord(i))
         error = np.hypot(self.error(narrow[0] - wide[0]), slope_error * zero + bias)
         return Value(zero - float(narrow[0] / narrow[1]), float(error / narrow[1]))
@@ -94,15 +94,14 @@ class Branch:
         doubt = np.hypot(nearer * np.ptp(runs) / 4, self.noise * runs.max())
         return float(min(doubt, step / 2))
 
-    def _parabola(self, at: float, points: int) -> Floats:
-        """The coefficients of (h − at)⁰, ¹ and ², from about so many points."""
+    def _parabolas(self, at: float) -> Floats:
+        """For each of PARABOLA_POINTS, the coefficients of (h − at)⁰, ¹ and ²."""
         centre = np.array([at])
-        reach = reach_of(self.h, centre, points)
-        return np.asarray(local_polynomials(self.h, self.m, centre, reach, 2)[0])
+        reaches = [reach_of(self.h, centre, points) for points in PARABOLA_POINTS]
+        return np.vstack([local_polynomials(self.h, self.m, centre, each, 2) for each in reaches])
 
-    def _parabola_follows(self, at: float) -> bool:
+    def _is_followed(self, parabola: Floats, at: float) -> bool:
         """Whether the parabola about a field passes near all its points, as across no jump."""
         near = np.argsort(abs(self.h - at))[: PARABOLA_POINTS[0]]
-        parabola = np.polyval(self._parabola(at, PARABOLA_POINTS[0])[::-1], self.h[near] - at)
-        allowed = FOLLOWS * np.ptp(self.m[near]) + CLEAR * self.noise
-        return bool(abs(parabola - self.m[near]).max() < allowed)
+        misses = np.polyval(parabola[::-1], self.h[near] - at) - self.m[near]
+        return bool(abs(misses).max() < FOLLOWS * np.ptp(self.m[near]) + CLEAR * self.noise)

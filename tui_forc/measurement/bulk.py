@@ -12,13 +12,12 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
 from tui_forc.common.arrays import Floats
 from tui_forc.common.errors import Unavailable
-from tui_forc.common.notes import Note, Remedy, texts_of
+from tui_forc.common.notes import Note, Remedy
 from tui_forc.common.values import AT_LEAST, AT_MOST, Value
 from tui_forc.measurement.branch import Branch
 from tui_forc.measurement.conversion import high_field_limits
@@ -26,7 +25,7 @@ from tui_forc.measurement.corrections.steps import Corrected
 from tui_forc.measurement.health.major_loop import CLEAR, MajorLoop
 from tui_forc.measurement.health.saturation import SHORT_OF_MR, HighFieldLine
 from tui_forc.measurement.health.symptoms import is_inverted
-from tui_forc.measurement.high_fields import HighFields, high_fields_of
+from tui_forc.measurement.high_fields import TOO_FEW, HighFields, high_fields_of
 from tui_forc.measurement.hysteresis import Hysteresis, field_zero_doubt
 from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.units import pretty
@@ -62,6 +61,7 @@ RATIOS = {
 # A run that does not saturate gives too steep a slope, and so only these bounds.
 BOUNDS_OF_SLOPE = {"coercivity_less_slope": AT_MOST, "hcr_over_hc_less_slope": AT_LEAST}
 BOUNDS = {"saturation_moment": AT_LEAST, "mr_over_ms": AT_MOST, **BOUNDS_OF_SLOPE}
+NO_CROSSING = "the moment at the reversal points shows no clear change of sign"
 
 
 @dataclass(frozen=True)
@@ -87,11 +87,6 @@ class Bulk:
     def value(self, name: str) -> Value:
         """One of them, with its error and any bound, or else the reason why it is missing."""
         return self._found[name]
-
-    @property
-    def warnings(self) -> list[str]:
-        """Reasons to doubt the values."""
-        return texts_of(self.notes)
 
     @property
     def of_forcs(self) -> "Bulk":
@@ -174,18 +169,17 @@ def disagreement(own: Bulk, other: Hysteresis, slope: float = 0.0) -> str:
 
 def _of_the_curves(corrected: Corrected) -> Bulk:
     loop = corrected.loop
-    if reason := _why_none(corrected, loop):
+    if reason := _why_none(corrected):
         return Bulk(dict.fromkeys(NAMES, Value(withheld=reason)), offset=corrected.offset)
     high, doubt = _of_a_leading_loop(corrected), field_zero_doubt(loop.run.units.field)
-    branches = _Branches(loop, high, corrected.ms)
-    shifted = [_Branches(loop, high, corrected.ms, zero) for zero in (-doubt, doubt) if doubt]
-    is_reached = bool(branches.saturation and branches.saturation.is_reached)
+    saturation = high or loop.saturation
+    is_reached = bool(saturation and saturation.is_reached)
     bounds = {} if is_reached else BOUNDS_OF_SLOPE if corrected.ms else BOUNDS
-    found = {}
-    for name in NAMES:
-        found[name] = value = branches.value(name)
+    found = _Branches(loop).values(high, corrected.ms)
+    shifted = [_Branches(loop, by).values(high, corrected.ms) for by in (-doubt, doubt) if doubt]
+    for name, value in found.items():
         if not value.withheld:
-            moved = [each.value(name).number - value.number for each in shifted]
+            moved = [each[name].number - value.number for each in shifted]
             moved = [abs(change) for change in moved if math.isfinite(change)] or [0.0]
             error = math.hypot(value.error, sum(moved) / len(moved))
             found[name] = Value(value.number, error, bounds.get(name, ""))
@@ -211,12 +205,14 @@ def double_remanence(loop: MajorLoop) -> Value:
 
     It needs no true zero. Between aligned curves, leakage that depends only on the field cancels.
     """
-    branches = _Branches(loop, None, None)
+    branches = _Branches(loop)
     if not branches.ascending.h[0] < 0 < branches.ascending.h[-1]:
         raise Unavailable("the lowest curve does not cross zero field")
     if loop.switching.total < 0:
         raise Unavailable("the loop is open the wrong way round, as from leakage")
-    upper, lower = branches.estimate("remanence"), branches.ascending.moment_at(0.0)
+    upper, lower = branches.values()["remanence"], branches.ascending.moment_at(0.0)
+    if upper.withheld:
+        raise Unavailable(upper.withheld)
     return Value(upper.number - lower.number, math.hypot(upper.error, lower.error))
 
 
@@ -230,8 +226,8 @@ def _of_a_leading_loop(corrected: Corrected) -> HighFields | None:
     return None
 
 
-def _why_none(corrected: Corrected, loop: MajorLoop) -> str | None:
-    run = corrected.whole
+def _why_none(corrected: Corrected) -> str | None:
+    run, loop = corrected.whole, corrected.loop
     if run.signal != "conventional":
         return f"this is only the {run.signal} part of the moment"
     if not kind_of(run).has_bulk_values or run.curve is None:
@@ -250,18 +246,11 @@ def _why_none(corrected: Corrected, loop: MajorLoop) -> str | None:
 
 
 class _Branches:
-    """The loop's branches as fields and moments, mirrored if they start from negative saturation.
+    """The loop's branches, mirrored if they start from negative saturation."""
 
-    Each name in NAMES is either a method here or one of the RATIOS.
-    """
-
-    def __init__(
-        self, loop: MajorLoop, high: HighFields | None, ms: float | None, field_zero: float = 0.0
-    ) -> None:
+    def __init__(self, loop: MajorLoop, field_zero: float = 0.0) -> None:
         """`field_zero` is the reading at which the field is taken to be 0."""
-        self.loop, self.ms, step = loop, ms, loop.run.steps[0]
-        own = loop.saturation if loop.saturation and loop.saturation.shortfall < np.inf else None
-        self.saturation, self._has_higher_loop = high or own, high is not None
+        self.loop, step = loop, loop.run.steps[0]
         curves = [
             (hr - field_zero, h - field_zero, m)
             for hr, (h, m) in zip(loop.reversals, loop.curves, strict=True)
@@ -272,78 +261,63 @@ class _Branches:
         )
         self.ascending = self._branch(np.column_stack(curves[0][1:]))
 
-    def value(self, name: str) -> Value:
+    def values(self, high: HighFields | None = None, ms: float | None = None) -> dict[str, Value]:
+        """Give each of NAMES, with any fit to a loop that goes higher and any Ms that is given."""
+        mr, down = self._remanence(), self.descending.zero(NO_CROSSING)
+        missing = "the moment at zero field shows no clear change of sign from curve to curve"
+        found = {"remanence": mr, "coercivity": _as_coercivity(down)}
+        found["coercivity_of_remanence"] = _as_coercivity(self.backfield.zero(missing))
+        found["half_width"], found["loop_shift"] = self._half_width_and_shift(down)
         try:
-            return self.estimate(name)
+            line = self._high_field_line(high)
         except Unavailable as reason:
-            return Value(withheld=str(reason))
+            saturation = less_slope = Value(withheld=str(reason))
+        else:
+            saturation = Value(line.intercept, self.ascending.error(line.intercept_error))
+            less_slope = self.descending.less(0, line.slope).zero(NO_CROSSING, line.slope_error)
+        found["coercivity_less_slope"] = _as_coercivity(less_slope)
+        if not (self.loop.switching.is_clear or abs(mr.number) > CLEAR * mr.error):
+            closed = "the loop is not open beyond its noise"
+            found = {name: Value(withheld=each.withheld or closed) for name, each in found.items()}
+        if ms and self._is_below_remanence(ms):
+            saturation = Value(withheld="the setting ms is less than Mr")
+        elif ms:
+            saturation = Value(ms, 0.0)
+        found["saturation_moment"] = saturation
+        found |= {name: found[top].over(found[bottom]) for name, (top, bottom) in RATIOS.items()}
+        return {name: found[name] for name in NAMES}
 
-    def estimate(self, name: str) -> Value:
-        """Raises Unavailable, with the reason, if the curves cannot give it."""
-        if name in RATIOS:
-            top, bottom = map(self.estimate, RATIOS[name])
-            if bottom.number <= 0:
-                raise Unavailable("the coercivity is not above 0")
-            return top.over(bottom)
-        found: Value = getattr(self, name)()
-        if name != "saturation_moment" and not self._is_open:
-            raise Unavailable("the loop is not open beyond its noise")
-        return found
-
-    @cached_property
-    def _is_open(self) -> bool:
-        if self.loop.switching.is_clear:
-            return True
-        try:
-            remanence = self.remanence()
-        except Unavailable:
-            return False
-        return abs(remanence.number) > CLEAR * remanence.error
-
-    def remanence(self) -> Value:
+    def _remanence(self) -> Value:
         h = self.descending.h
         if len(h) < 2 or h[0] > OVERHANG * (h[1] - h[0]) or h[-1] < -OVERHANG * (h[-1] - h[-2]):
-            raise Unavailable("the reversal fields do not reach zero field")
+            return Value(withheld="the reversal fields do not reach zero field")
         return self.descending.moment_at(0.0)
 
-    def coercivity(self) -> Value:
-        return _as_coercivity(self._descending_zero())
-
-    def coercivity_less_slope(self) -> Value:
-        line = self._high_field_line()
-        return _as_coercivity(self._descending_zero(line.slope, line.slope_error))
-
-    def coercivity_of_remanence(self) -> Value:
-        missing = "the moment at zero field shows no clear change of sign from curve to curve"
-        return _as_coercivity(self.backfield.zero(missing))
-
-    def half_width(self) -> Value:
-        down, up = self._crossings()
-        return Value((up.number - down.number) / 2, float(np.hypot(down.error, up.error)) / 2)
-
-    def loop_shift(self) -> Value:
-        down, up = self._crossings()
+    def _half_width_and_shift(self, down: Value) -> tuple[Value, Value]:
+        """`down` is the field at which the descending branch has no moment."""
+        # Grains that the lowest curve has not switched raise it by twice the loop's centre.
+        raised = 2 * abs(self.loop.centre or 0.0)
+        up = self.ascending.zero("the lowest curve does not cross zero moment", 0, raised)
+        if self.loop.stops_early:
+            up = Value(withheld="the run ends before the lowest curve is the ascending branch")
+        if reason := down.withheld or up.withheld:
+            return Value(withheld=reason), Value(withheld=reason)
+        error = float(np.hypot(down.error, up.error)) / 2
         shift = self.loop.run.sign * (up.number + down.number) / 2
-        return Value(shift, float(np.hypot(down.error, up.error)) / 2)
+        return Value((up.number - down.number) / 2, error), Value(shift, error)
 
-    def saturation_moment(self) -> Value:
-        if self.ms and self._is_below_remanence(self.ms):
-            raise Unavailable("the setting ms is less than Mr")
-        if self.ms:
-            return Value(self.ms, 0.0)
-        line = self._high_field_line()
-        return Value(line.intercept, self.ascending.error(line.intercept_error))
-
-    def _high_field_line(self) -> HighFieldLine:
+    def _high_field_line(self, high: HighFields | None) -> HighFieldLine:
         """A line that gives no Ms is no paramagnetic slope either, so both are withheld."""
-        if self.saturation is None:
-            raise Unavailable("too few points lie at high field")
-        line, loop = self.saturation.line, self.loop
+        loop, own = self.loop, self.loop.saturation
+        fit = high or (own if own and own.shortfall < np.inf else None)
+        if fit is None:
+            raise Unavailable(TOO_FEW)
+        line = fit.line
         if abs(line.intercept) < CLEAR * np.hypot(line.intercept_error, loop.noise):
             raise Unavailable("the moment at high field does not stand out from the noise")
         # Grains that the lowest curves leave unswitched are missed by the highest fields too.
         is_minor = loop.is_off_centre or loop.stops_early
-        is_far = is_minor and not (self.saturation.is_reached or self._has_higher_loop)
+        is_far = is_minor and not (fit.is_reached or high)
         if is_far or self._is_below_remanence(line.intercept):
             raise Unavailable("the curves end far from saturation")
         return line
@@ -353,20 +327,6 @@ class _Branches:
         remanence = np.interp(0, h, m, 0, 0) if len(h) else 0.0
         return bool(ms <= SHORT_OF_MR * max(remanence, 0))
 
-    def _descending_zero(self, slope: float = 0.0, slope_error: float = 0.0) -> Value:
-        missing = "the moment at the reversal points shows no clear change of sign"
-        return self.descending.less(0, slope).zero(missing, slope_error)
-
-    def _crossings(self) -> tuple[Value, Value]:
-        """The fields at which the descending and the ascending branch have no moment."""
-        down = self._descending_zero()
-        if self.loop.stops_early:
-            raise Unavailable("the run ends before the lowest curve is the ascending branch")
-        # Grains that the lowest curve has not switched raise it by twice the loop's centre.
-        raised = 2 * abs(self.loop.centre or 0.0)
-        up = self.ascending.zero("the lowest curve does not cross zero moment", 0, raised)
-        return down, up
-
     def _branch(self, points: Sequence[tuple[float, float]] | Floats) -> Branch:
         """A branch may take a point from each curve, and then also scatters as the curves do."""
         h, m = np.array(points).reshape(-1, 2).T
@@ -375,5 +335,5 @@ class _Branches:
 
 def _as_coercivity(zero: Value) -> Value:
     if zero.number > 0:
-        raise Unavailable("the moment changes sign before the field does, as in a shifted loop")
-    return Value(-zero.number, zero.error)
+        return Value(withheld="the moment changes sign before the field does, as in a shifted loop")
+    return zero if zero.withheld else Value(-zero.number, zero.error)

@@ -7,7 +7,6 @@ branches at the centre, and Hc is half their distance, less the slope.
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,6 +32,7 @@ CARRIED_BACK = 0.02
 FIELD_ZERO = 0.3  # mT. Real electromagnets' zeros were seen to be off by 0.2 to 0.4 mT.
 UNCLEAR = 0.2  # Asymmetries that differ by a smaller fraction do not tell two kinds of drift apart.
 SAME_MOUNTING = 0.03  # Real loops of a specimen that was not moved agree within this fraction.
+NO_CROSSING = "the loop does not cross zero moment"
 
 
 def field_zero_doubt(unit: str) -> float:
@@ -90,10 +90,7 @@ class Hysteresis:
         if self.curve.kind != "loop":
             return dict(self.values)
         down = _branches((self.fine or self.curve).sweeps)[0].less(0, slope)
-        found = {"remanence": down.moment_at(0.0)}
-        with suppress(Unavailable):
-            found["coercivity"] = down.zero("")
-        return found
+        return {"remanence": down.moment_at(0.0), "coercivity": down.zero(NO_CROSSING)}
 
 
 def hysteresis_of(
@@ -169,11 +166,9 @@ def _of_a_backfield(curve: BulkCurve) -> dict[str, Value]:
     remanence = Value(float(first + missed), branch.error(missed))
     if missed > CARRIED_BACK * first:
         remanence = Value(float(first), branch.noise, AT_LEAST)
-    try:
-        zero = branch.zero("the backfield curve does not cross zero")
-        hcr = Value(-zero.number, math.hypot(zero.error, field_zero_doubt(curve.units.field)))
-    except Unavailable as reason:
-        hcr = Value(withheld=str(reason))
+    hcr = branch.zero("the backfield curve does not cross zero")
+    if not hcr.withheld:
+        hcr = Value(-hcr.number, math.hypot(hcr.error, field_zero_doubt(curve.units.field)))
     return {"remanence": remanence, "coercivity_of_remanence": hcr}
 
 
@@ -226,17 +221,13 @@ def _of_the_opening(
     up = others[0] if others else Branch(-down.h[::-1], -down.m[::-1])
     # A mirrored branch has the same errors as its original, so they do not average out.
     share, doubt = (0.5, 0.0) if others else (math.sqrt(0.5), doubt)
-    try:
-        left, right = (
-            b.zero("the loop does not cross zero moment", slope_error) for b in (down, up)
-        )
-        centre, error = (
-            (left.number + right.number) / 2,
-            share * math.hypot(left.error, right.error),
-        )
-        hc, shift = Value(right.number - centre, math.hypot(error, doubt)), Value(centre, error)
-    except Unavailable as reason:
-        centre, hc, shift = 0.0, Value(withheld=str(reason)), Value(withheld=str(reason))
+    left, right = down.zero(NO_CROSSING, slope_error), up.zero(NO_CROSSING, slope_error)
+    centre = 0.0
+    hc = shift = Value(withheld=NO_CROSSING)
+    if not (left.withheld or right.withheld):
+        centre = (left.number + right.number) / 2
+        shift = Value(centre, share * math.hypot(left.error, right.error))
+        hc = Value(right.number - centre, math.hypot(shift.error, doubt))
     # Loops have few points where they are steepest, and a parabola would round that part off.
     upper, lower = (float(np.interp(centre, each.h, each.m)) for each in (down, up))
     error = share * math.hypot(down.moment_at(centre).error, up.moment_at(centre).error)

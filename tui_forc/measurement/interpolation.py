@@ -18,8 +18,7 @@ def moment_at(run: Measurement, h: Floats, hr: Floats) -> Floats:
     Returns:
         The moment at each point, or NaN beyond the curves.
     """
-    curves = run.rows_by_reversal
-    levels = np.array([run.sign * run.hr[rows[0]] for rows in curves])
+    curves, levels = run.rows_by_reversal, run.reversals
     h, hr = run.sign * h, run.sign * hr
     below = np.clip(np.searchsorted(levels, hr) - 1, 0, len(levels) - 2)
     gap = levels[below + 1] - levels[below]

@@ -344,8 +344,23 @@ class Measurement(Verbs):
         return np.split(order, np.flatnonzero(np.diff(self.curve[order])) + 1)
 
     @cached_property
+    def curve_starts(self) -> Ints:
+        """The row of each curve's reversal point."""
+        return np.array([rows[0] for rows in self.curve_rows], int)
+
+    @cached_property
     def curve_numbers(self) -> list[int]:
-        return [] if self.curve is None else [int(self.curve[r[0]]) for r in self.curve_rows]
+        return [] if self.curve is None else list(map(int, self.curve[self.curve_starts]))
+
+    @property
+    def reversals(self) -> Floats:
+        """The curves' rising reversal fields, mirrored if they start from negative saturation."""
+        return np.sort(self.sign * self.hr[self.curve_starts])
+
+    def for_each_point(self, of_curves: Floats) -> Floats:
+        """Give every point its curve's value, from an array in the order of `curve_rows`."""
+        assert self.curve is not None
+        return of_curves[np.searchsorted(self.curve_numbers, self.curve)]
 
     @cached_property
     def rows_by_reversal(self) -> list[Ints]:
@@ -359,7 +374,7 @@ class Measurement(Verbs):
         if not self.curve_rows:
             return spacing, spacing
         along = usual_step(np.concatenate([np.diff(self.h[rows]) for rows in self.curve_rows]))
-        between = usual_step(np.diff([self.hr[rows[0]] for rows in self.rows_by_reversal]))
+        between = usual_step(np.diff(self.reversals))
         return along or spacing, between or along or spacing
 
     def take(self, keep: Flags | Ints) -> "Measurement":

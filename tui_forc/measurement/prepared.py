@@ -99,11 +99,8 @@ class Prepared:
 
     @property
     def grades(self) -> Grades:
-        return grades_of(
-            replace(self.health, suspect_curves=self.suspects),
-            self.corrected.raw.curves,
-            self.excluded,
-        )
+        health = replace(self.health, suspect_curves=self.corrected.suspects)
+        return grades_of(health, self.corrected.raw.curves, self.excluded)
 
     @cached_property
     def notes(self) -> list[Note]:

@@ -87,7 +87,9 @@ def _at_same_points(run: Measurement, partner: Measurement) -> tuple[Floats, Flo
     assert run.m_field is not None
     if partner.m_zero is not None or partner.curves < 2:
         raise ForcError("it holds no ordinary FORCs")
-    if partner.sign != run.sign or _shared_reversals(run, partner) < MATCHING:
+    gaps = abs(run.reversals[:, None] - partner.reversals).min(axis=1)
+    is_shared = gaps <= OVERHANG * np.gradient(run.reversals)
+    if partner.sign != run.sign or is_shared.mean() < MATCHING:
         raise ForcError("its reversal fields are others")
     in_field = replace(run, m=run.m_field)
     own_gain, own_top = _gain_over_time(in_field)
@@ -103,10 +105,9 @@ def _at_same_points(run: Measurement, partner: Measurement) -> tuple[Floats, Flo
         high = known & (run.sign * run.h >= TOP * (run.sign * run.h)[known].max())
         gain = own[high].sum() / (theirs[high].sum() or 1.0)
     theirs *= gain
-    starts = [
-        rows[0] for rows in run.curve_rows if run.sign * run.hr[rows[0]] < 0 and known[rows[0]]
-    ]
-    apart = float(np.sqrt(np.mean((own - theirs)[starts] ** 2))) if starts else 0.0
+    starts = run.curve_starts
+    starts = starts[(run.sign * run.hr[starts] < 0) & known[starts]]
+    apart = float(np.sqrt(np.mean((own - theirs)[starts] ** 2))) if len(starts) else 0.0
     size = float(abs(own).max())
     if apart > UNLIKE * size + NOISE * (check_health(in_field).noise or 0.0):
         raise ForcError(
@@ -115,13 +116,6 @@ def _at_same_points(run: Measurement, partner: Measurement) -> tuple[Floats, Flo
     their_drift = moment_at(replace(partner, m=their_gain), run.h, run.hr)
     scale = gain * own_gain / their_drift
     return theirs * own_gain / scale, scale
-
-
-def _shared_reversals(run: Measurement, partner: Measurement) -> float:
-    """The fraction of the run's reversal fields that the partner has too."""
-    own, theirs = (np.sort([r.hr[rows[0]] for rows in r.curve_rows]) for r in (run, partner))
-    apart = abs(own[:, None] - theirs).min(axis=1)
-    return float(np.mean(apart <= OVERHANG * np.gradient(own)))
 
 
 def _gain_over_time(run: Measurement) -> tuple[Floats, tuple[float, float] | None]:

@@ -8,7 +8,7 @@ of several runs coincide, the stack is their mean, weighted by the inverse of th
 Points that coincide with no others are kept, with their smaller weight.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +17,9 @@ from tui_forc.common.arrays import Floats, Ints
 from tui_forc.common.errors import ForcError, SettingError
 from tui_forc.common.notes import Note
 from tui_forc.measurement.conversion import in_units_of
-from tui_forc.measurement.corrections.steps import Corrected, remove_drift, without_missing_numbers
+from tui_forc.measurement.corrections.corrected import Corrected
+from tui_forc.measurement.corrections.steps import without_missing_numbers
+from tui_forc.measurement.corrections.values import remove_drift
 from tui_forc.measurement.health.curves import check_health
 from tui_forc.measurement.health.spikes import without_spikes
 from tui_forc.measurement.interpolation import moment_at
@@ -76,29 +78,32 @@ def stacked(runs: Sequence[Measurement], settings: Settings) -> Measurement:
             _fit_gain(part, fullest)
     scale = _set_scale(parts)
     total = sum(part.deviation**-2 for part in parts)
+    shares = np.array([part.deviation**-2 / total for part in parts])
     repeats = tuple(
         Repeat(
             name=part.run.name,
             gain=part.gain,
             offset=part.offset,
-            weight=part.deviation**-2 / total,
+            weight=float(share),
             noise=part.deviation,
             departure=departure,
             drift_percent=part.drift_percent,
             aligned=part.aligned,
         )
-        for part, departure in zip(parts, _departures(parts, fullest.run), strict=True)
+        for part, share, departure in zip(
+            parts, shares, _departures(parts, fullest.run), strict=True
+        )
     )
     if settings.check_repeats:
         _refuse_strangers(repeats, float(np.ptp(fullest.matched(fullest.run.m))) / 2)
     return replace(
-        _merged(parts, [repeat.weight for repeat in repeats]),
+        _merged(parts, shares),
         stacked=repeats,
         flagged=sum(run.flagged for run in runs),
         window=fullest.run.window,
         script=replace(fullest.run.script, elapsed=None),  # That was of one run's points.
-        mass=_size("mass", parts, repeats, scale),
-        volume=_size("volume", parts, repeats, scale),
+        mass=_size("mass", parts, shares, scale),
+        volume=_size("volume", parts, shares, scale),
         thickness=scale.run.thickness,
         notes=(
             *(note.of_file(run.name) for run in runs for note in run.notes),
@@ -163,26 +168,22 @@ def _set_scale(parts: Sequence[_Part]) -> _Part:
     return scale
 
 
-def _size(
-    name: str, parts: Sequence[_Part], repeats: Sequence[Repeat], scale: _Part
-) -> float | None:
+def _size(name: str, parts: Sequence[_Part], shares: Floats, scale: _Part) -> float | None:
     """The mass or volume that turns the stack's moment into the mean of each run's over its own."""
     sizes = np.array([part.run.sizes[name] or np.nan for part in parts])
     known, own = np.isfinite(sizes), scale.run.sizes[name]
     if not known.any() or (sizes[known] == own).all():
         return float(own) if own else None
-    gains, weights = np.array([(repeat.gain, repeat.weight) for repeat in repeats]).T
-    return float(1 / np.average((gains / sizes)[known], weights=weights[known]))
+    gains = np.array([part.gain for part in parts])
+    return float(1 / np.average((gains / sizes)[known], weights=shares[known]))
 
 
-def _gain_warnings(parts: Sequence[_Part], scale: _Part) -> list[str]:
+def _gain_warnings(parts: Sequence[_Part], scale: _Part) -> Iterator[str]:
+    for part in parts:
+        if np.isinf(part.gain_error):
+            fact = f"{part.run.name} shares too little signal with the others to fit its gain"
+            yield f"{fact}, which is taken as {part.gain:.3g}; leave it out unless that is right"
     fitted = [part for part in parts if np.isfinite(part.gain_error)]
-    warnings = [
-        f"{part.run.name} shares too little signal with the others to fit its gain, which is "
-        f"taken as {part.gain:.3g}; leave it out unless that is right"
-        for part in parts
-        if np.isinf(part.gain_error)
-    ]
     gains = [part.gain for part in fitted]
     apart = max(gains) / min(gains) - 1
     # The drift correction ties each run's scale to a few noisy points.
@@ -190,8 +191,7 @@ def _gain_warnings(parts: Sequence[_Part], scale: _Part) -> list[str]:
     if apart > max(UNEQUAL, *errors):
         size = f"{100 * apart:.2g}%" if apart < 0.5 else f"a factor of {apart + 1:.2g}"
         fact = f"the runs' signals differ by {size}, and {scale.run.name} sets the scale"
-        warnings.append(f"{fact} of all moments; name the best-mounted run first")
-    return warnings
+        yield f"{fact} of all moments; name the best-mounted run first"
 
 
 def _departures(parts: Sequence[_Part], base: Measurement) -> list[float]:
@@ -228,28 +228,24 @@ def _refuse_strangers(repeats: Sequence[Repeat], signal: float) -> None:
         )
 
 
-def _mismatch_warnings(repeats: Sequence[Repeat]) -> list[str]:
+def _mismatch_warnings(repeats: Sequence[Repeat]) -> Iterator[str]:
     strangers = [repeat for repeat in repeats if repeat.departure > STRANGER]
-    warnings = []
     if len(repeats) == len(strangers):
         least = min(repeat.departure for repeat in repeats)
         fact = f"the runs differ by {least:.0f} times their noise, so they may not belong together"
-        warnings.append(f"{fact}; compare their diagrams before you trust the stack")
+        yield f"{fact}; compare their diagrams before you trust the stack"
         strangers = [repeat for repeat in strangers if repeat.departure > STRANGER * least]
-    warnings += [
-        f"{repeat.name} departs from the other runs by {repeat.departure:.0f} times the noise, "
-        "so it may not belong in this stack; try without it"
-        for repeat in strangers
-    ]
+    for each in strangers:
+        fact = f"{each.name} departs from the other runs by {each.departure:.0f} times the noise"
+        yield f"{fact}, so it may not belong in this stack; try without it"
     noises = [f"{repeat.noise:.6g}" for repeat in repeats]
     for i, repeat in enumerate(repeats):
         if noises[i] in noises[:i]:
             fact = f"{repeat.name} seems to be a copy of {repeats[noises.index(noises[i])].name}"
-            warnings.append(f"{fact}, and so counts twice; leave it out")
-    return warnings
+            yield f"{fact}, and so counts twice; leave it out"
 
 
-def _merged(parts: Sequence[_Part], shares: Sequence[float]) -> Measurement:
+def _merged(parts: Sequence[_Part], shares: Floats) -> Measurement:
     """Matching nodes become their weighted mean, and the others are pooled."""
     runs, first = [part.run for part in parts], parts[0].run
     along, between = SAME_NODE * np.min([run.steps for run in runs], axis=0)
@@ -257,9 +253,9 @@ def _merged(parts: Sequence[_Part], shares: Sequence[float]) -> Measurement:
     m = np.concatenate([part.matched(part.run.m) for part in parts])
     weight = np.concatenate([share * _weights(r) for r, share in zip(runs, shares, strict=True)])
 
-    levels = np.concatenate([_reversal_fields(run) for run in runs])
+    levels = np.concatenate([run.for_each_point(run.hr[run.curve_starts]) for run in runs])
     # Curves keep the direction in which the first run numbers them.
-    direction = np.sign(first.hr[first.curve_rows[-1][0]] - first.hr[first.curve_rows[0][0]]) or 1
+    direction = np.sign(first.hr[first.curve_starts[-1]] - first.hr[first.curve_starts[0]]) or 1
     curve = _groups(direction * levels, np.zeros(len(h), int), between)
     node = _groups(first.sign * h, curve, along)
     total = np.bincount(node, weight).astype(float)
@@ -288,14 +284,6 @@ def _weights(run: Measurement) -> Floats:
     if run.weight is None:
         return np.ones(len(run))
     return np.asarray(run.weight / np.median(run.weight[run.has_weight]))
-
-
-def _reversal_fields(run: Measurement) -> Floats:
-    """For each point, the reversal field of its curve."""
-    levels = np.empty(len(run))
-    for rows in run.curve_rows:
-        levels[rows] = run.hr[rows[0]]
-    return levels
 
 
 def _groups(values: Floats, within: Ints, width: float) -> Ints:

@@ -27,7 +27,12 @@ class LowerBranch:
     coefficients: Floats  # shape (knots, 3), of (H − knot)⁰, ¹ and ²
 
     def __call__(self, h: Floats, order: int = 0) -> Floats:
-        """L, or its derivative of that order."""
+        """Evaluate L, or one of its derivatives.
+
+        Args:
+            h: Fields in the run's unit, of any shape. The result has that shape.
+            order: From 0 to 3. The result is in moment per field to that power.
+        """
         if order == 3:  # A quadratic has none of its own.
             reach = HALF_WIDTH * float(np.median(np.diff(self.knots)))
             return (self(h + reach, 2) - self(h - reach, 2)) / (2 * reach)
@@ -43,7 +48,10 @@ class LowerBranch:
 
 
 def is_shared(branch: LowerBranch, run: Measurement) -> bool:
-    """Tell whether the curves share a lower branch L. If not, subtracting L would add steps."""
+    """Tell whether the run's curves share this lower branch, which is in the same units.
+
+    If they do not, subtracting it adds steps to them, and so their second differences grow.
+    """
     if run.weight is not None and run.has_weight.any():
         run = run.take(run.has_weight)
     rows = np.concatenate(run.curve_rows)
@@ -53,7 +61,7 @@ def is_shared(branch: LowerBranch, run: Measurement) -> bool:
 
 
 def fit_lower_branch(run: Measurement) -> LowerBranch:
-    """Fit L to a run with curves, in the run's units."""
+    """Fit L to the lowest curves at each field. The run must have curves, and L has its units."""
     step = max(run.steps[0], float(np.ptp(run.h)) / MOST_KNOTS)
     knots = run.h.min() + step * np.arange(np.ptp(run.h) // step + 2)
     cell = np.rint((run.h - knots[0]) / step).astype(int)

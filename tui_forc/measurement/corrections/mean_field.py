@@ -52,8 +52,8 @@ class MeanField:
 
     Args:
         run: A run with curves.
-        included: Marks the points that M and α may be estimated from.
-        ms: In the run's moment unit. With None it is the largest moment.
+        included: Shape (len(run),). It marks the points that M and α may be estimated from.
+        ms: The saturation moment, in the run's moment unit. With None it is the largest moment.
     """
 
     def __init__(self, run: Measurement, included: Flags, ms: float | None) -> None:
@@ -72,14 +72,14 @@ class MeanField:
         self._rho_nn = min(max(2 * light.options.nn, LEAST_RHO_NN), len(used))
         self._m_over_ms = fit / (ms or abs(fit[included]).max() or 1.0)
         self._without_spikes = used.m
-        self._at_reversal = np.empty(len(run))
-        starts = np.array([rows[0] for rows in run.curve_rows])
-        for rows, start in zip(run.curve_rows, starts, strict=True):
-            self._at_reversal[rows] = self._m_over_ms[start]
+        self._at_reversal = run.for_each_point(self._m_over_ms[run.curve_starts])
         self.limits = self._folding_limits()
 
     def applied(self, alpha: float) -> Measurement:
-        """The run in H* and Hr*. An α that would fold the curves is refused."""
+        """Give the run in H* and Hr*, for a mean field `alpha` in its field unit.
+
+        One that would fold the curves back on themselves raises `SettingError`.
+        """
         low, high = self.limits
         if not low < alpha < high:
             limit = f"below {high:.3g}" if alpha > 0 else f"above {low:.3g}"
@@ -111,7 +111,7 @@ class MeanField:
         )
 
     def most_symmetric(self) -> tuple[float, bool]:
-        """The α that makes rho most nearly even in Hu, and whether that is a clear finding."""
+        """Find the α that makes rho most nearly even in Hu, and tell whether that is clear."""
         from scipy.optimize import minimize_scalar
 
         widest = WIDEST * float(abs(self._run.h).max())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass
+from statistics import median  # Of a few numbers, it takes a fifth of the time of NumPy's.
 
 import numpy as np
 
@@ -46,21 +47,21 @@ def check_health(run: Measurement) -> Health:
         suspects[int(run.curve[row])] = Note(SPIKE, f"has a spike of {sizes[row]:.2g}%")
     if curves and run.curve is not None:
         numbers = [int(run.curve[rows[0]]) for rows in long]
-        levels = np.array([noise_of(*curve) for curve in curves])
-        noise = float(np.median(levels))
+        levels = [noise_of(*curve) for curve in curves]
+        noise = median(levels)
         floor = noise + 2e-6 * signal
         for i, level in enumerate(levels):
             # Noise that only grows towards one end of the run is no single curve's fault.
             sides = levels[max(i - NEAR, 0) : i], levels[i + 1 : i + NEAR + 1]
-            usual = max([floor, *(float(np.median(side)) for side in sides if len(side))])
+            usual = max([floor, *(median(side) for side in sides if side)])
             if level > NOISY * usual:
                 fact = f"is {level / usual:.0f} times as noisy as its neighbours"
                 suspects[numbers[i]] = Note(BAD_CURVE, fact)
         offsets = offsets_of(curves, run.hr[[rows[0] for rows in long]])
-        sizes = abs(offsets).min(axis=1)
-        for i, size in enumerate(sizes):
-            usual = float(np.median(sizes[max(i - NEAR, 0) : i + NEAR + 1]))
-            if size == sizes[max(i - 1, 0) : i + 2].max() and size > DISPLACED * max(usual, floor):
+        apart = abs(offsets).min(axis=1).tolist()
+        for i, size in enumerate(apart):
+            usual = median(apart[max(i - NEAR, 0) : i + NEAR + 1])
+            if size == max(apart[max(i - 1, 0) : i + 2]) and size > DISPLACED * max(usual, floor):
                 fact = f"lies {100 * size / signal:.2g}% off its neighbours"
                 code = BAD_CURVE if _lies_apart(offsets[:, 1], i) else OFF_CURVE
                 if code == BAD_CURVE or numbers[i] not in suspects:
@@ -122,6 +123,6 @@ def offsets_of(curves: list[tuple[Floats, Floats]], reversal: Floats) -> Floats:
         if shared.any() and reversal[i + 1] != reversal[i - 1]:
             t = (reversal[i] - reversal[i - 1]) / (reversal[i + 1] - reversal[i - 1])
             between = (1 - t) * np.interp(h[shared], *below) + t * np.interp(h[shared], *above)
-            apart, third = m[shared] - between, -(-int(shared.sum()) // 3)
-            offsets[i] = np.median(apart[:third]), np.median(apart[-third:])
+            apart, third = (m[shared] - between).tolist(), -(-int(shared.sum()) // 3)
+            offsets[i] = median(apart[:third]), median(apart[-third:])
     return offsets

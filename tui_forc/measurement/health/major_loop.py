@@ -73,7 +73,7 @@ class MajorLoop:
             (np.maximum.accumulate(run.sign * run.h[rows]), run.sign * run.m[rows])
             for rows in run.rows_by_reversal
         ]
-        self.reversals = np.array([run.sign * run.hr[rows[0]] for rows in run.rows_by_reversal])
+        self.reversals = run.reversals
         self.signal = float(np.ptp(run.m)) / 2
         self._long = [i for i, (h, _) in enumerate(self.curves) if len(h) >= LEAST_POINTS]
         some = self._long[:: len(self._long) // STRIPS + 1]
@@ -108,7 +108,7 @@ class MajorLoop:
         switching = self.switching
         if not switching.is_clear or self.run.units.is_electric:  # Leakage never stops.
             return False
-        share = switching.share_below(switching.lowest + np.ptp(self.reversals) / 10)
+        share = switching.share_below(switching.lowest + float(np.ptp(self.reversals)) / 10)
         return share > STILL_SWITCHING and share * abs(switching.total) > 2 * CLEAR * self.noise
 
     @cached_property
