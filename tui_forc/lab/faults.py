@@ -42,7 +42,7 @@ class Faults:
             calibration: The drift points' field and true moment, in the run's units.
         """
         assert run.curve is not None
-        starts = np.array([rows[0] for rows in run.curve_rows])
+        starts = run.curve_starts
         clock: Floats = np.arange(len(run), dtype=float) + PAUSE * run.curve
 
         def gain(time: Floats) -> Floats:
@@ -65,7 +65,7 @@ class Faults:
         added = np.zeros(len(run))
         if not (self.gains or self.viscosity or self.field_errors or self.spikes):
             return added
-        at_reversal = run.m[[rows[0] for rows in run.curve_rows]]
+        at_reversal = run.m[run.curve_starts]
         reversed_share = abs(at_reversal - at_reversal[0]) / (np.ptp(at_reversal) or 1.0)
         for rows, share in zip(run.curve_rows, reversed_share, strict=True):
             m = run.m[rows]

@@ -16,7 +16,7 @@ from scipy.ndimage import map_coordinates, spline_filter
 from tui_forc.common.arrays import Floats
 
 TABLE = 321  # nodes along each side of the table of tail integrals
-POINTS_AT_ONCE = 5000  # This bounds the memory used.
+PANELS_AT_ONCE = 1000  # This bounds the memory used.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 Integrand = Callable[[Floats, Floats], Floats]
@@ -49,34 +49,39 @@ class Preisach:
 
     def _before(self, integrand: Integrand, h: Floats, hr: Floats) -> Floats:
         """Integrate along the line of constant H, from Hc = 0 to the point."""
-        return self._line(integrand, h, -1, np.zeros_like(h), (h - hr) / 2)
+        return self._line(integrand, h, -1, np.maximum(h - self._top, 0), (h - hr) / 2)
 
     def _beyond(self, integrand: Integrand, h: Floats, hr: Floats) -> Floats:
         """Integrate along the line of constant Hr, from the point outwards."""
-        return self._line(integrand, hr, 1, (h - hr) / 2, np.full_like(h, np.inf))
+        return self._line(integrand, hr, 1, (h - hr) / 2, self._top - hr)
+
+    @property
+    def _top(self) -> float:
+        """The Hu above which there is nothing to integrate."""
+        return self.centre[1] + self.reach * self.width[1]
 
     def _line(
         self, integrand: Integrand, start: Floats, slope: int, low: Floats, high: Floats
     ) -> Floats:
         """2∫ integrand(u, start + slope·u) du, in panels that break where the density is sharp."""
         (cu, cv), (wu, wv) = self.centre, self.width
-        total = np.zeros(len(start))
-        for at in range(0, len(start), POINTS_AT_ONCE):
-            part = slice(at, at + POINTS_AT_ONCE)
-            a, b = (
-                np.clip(end[part], cu - self.reach * wu, cu + self.reach * wu)
-                for end in (low, high)
-            )
-            crossing, band = slope * (cv - start[part]), self.reach * wv
-            breaks = np.sort([a, b, crossing - band, crossing, crossing + band, a * 0 + cu], axis=0)
-            edges = np.arcsinh((np.clip(breaks, a, np.maximum(a, b)) - cu) / wu)
-            panel, point = np.nonzero(np.diff(edges, axis=0) > 0)
-            half = (edges[panel + 1, point] - edges[panel, point]) / 2
-            t = (edges[panel, point] + half)[:, None] + half[:, None] * _NODES
+        a, b = np.clip([low, high], cu - self.reach * wu, cu + self.reach * wu)
+        crossing = slope * (cv - start)
+        breaks = np.sort([a, b, crossing - slope * self.reach * wv, crossing, a * 0 + cu], axis=0)
+        edges = np.arcsinh((np.clip(breaks, a, np.maximum(a, b)) - cu) / wu)
+        panel, point = np.nonzero(np.diff(edges, axis=0) > 0)
+        panels = np.array([start[point], edges[panel, point], edges[panel + 1, point]])
+        # The successive points of a curve share most of their panels, which are summed only once.
+        is_new = (np.diff(panels, prepend=np.nan) != 0).any(axis=0)
+        sums = []
+        for part in np.array_split(panels[:, is_new], is_new.sum() // PANELS_AT_ONCE + 1, axis=1):
+            line, first, last = part[..., None]
+            half = (last - first) / 2
+            t = first + half + half * _NODES
             u = cu + wu * np.sinh(t)
-            values = integrand(u, start[part][point, None] + slope * u) * np.cosh(t)
-            total[part] = np.bincount(point, 2 * wu * half * (values @ _WEIGHTS), len(a))
-        return total
+            sums.append(2 * wu * half * integrand(u, line + slope * u) * np.cosh(t) @ _WEIGHTS)
+        of_panels = np.concatenate(sums)[is_new.cumsum() - 1]
+        return np.bincount(point, of_panels, len(start)).astype(float)
 
     def _slope(self, u: Floats, v: Floats) -> Floats:
         """∂P/∂Hu at Hc = u and Hu = v."""

@@ -7,8 +7,9 @@ A specimen holds populations of hysterons with Preisach densities P, and a rever
 `preisach.py` gives M_P. Fields are in T and moments in A m².
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -49,28 +50,23 @@ class Grains(NamedTuple):
         """The population's moment, from 1 at saturation towards −1, at flat arrays H and Hr."""
         if self.slant or self.bow or self.cusped:
             return self._summed_over_hc(h, hr)
-        from tui_forc.lab.preisach import Preisach
-
-        reach = max(7.0, float(np.expm1(5 * self.spread)) / self.spread)
-        widths = self.hc * self.spread, self.interaction
-        return Preisach(self.density, (self.hc, self.hu), widths, reach).moment(h, hr)
+        return _moment_of(self._replace(share=1.0))(h, hr)
 
     def _crest(self, hc: Floats) -> Floats:
         return self.hu + (hc - self.hc) * (self.slant + self.bow * (hc - self.hc))
 
     def _summed_over_hc(self, h: Floats, hr: Floats) -> Floats:
         """Hysterons have switched down where Hu is above both H − Hc and Hr + Hc."""
-        nodes, weights = np.polynomial.legendre.leggauss(HC_NODES)
         corner = np.log(np.maximum((h - hr) / 2, 1e-9 * self.hc) / self.hc) / self.spread
         corner = np.clip(corner, -HC_REACH, HC_REACH)
         down = np.zeros(np.shape(h))
         for start, end in ((-HC_REACH, corner), (corner, HC_REACH)):
-            for node, weight in zip(nodes, weights, strict=True):
-                a = (start + end) / 2 + (end - start) / 2 * node
+            middle, half = (start + end) / 2, (end - start) / 2
+            for node, weight in zip(*_quadrature(), strict=True):
+                a = middle + half * node
                 hc = self.hc * np.exp(self.spread * a)
-                crest = self._crest(hc)
-                above = self._above((np.maximum(h - hc, hr + hc) - crest) / self.interaction)
-                down += (end - start) / 2 * weight * np.exp(-0.5 * a * a) * above
+                b = (np.maximum(h - hc, hr + hc) - self._crest(hc)) / self.interaction
+                down += half * weight * np.exp(-0.5 * a * a) * self._above(b)
         return np.asarray(1 - 2 * down / np.sqrt(2 * np.pi))
 
     def _above(self, b: Floats) -> Floats:
@@ -80,6 +76,20 @@ class Grains(NamedTuple):
         if self.cusped:
             return np.asarray(0.5 + 0.5 * np.sign(b) * np.expm1(-np.sqrt(2) * abs(b)))
         return np.asarray(ndtr(-b))
+
+
+@cache
+def _quadrature() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(HC_NODES)
+
+
+@lru_cache(maxsize=32)  # Each keeps a table, which takes as long to make as a small run does.
+def _moment_of(grains: Grains) -> Callable[[Floats, Floats], Floats]:
+    from tui_forc.lab.preisach import Preisach
+
+    reach = max(7.0, float(np.expm1(5 * grains.spread)) / grains.spread)
+    widths = grains.hc * grains.spread, grains.interaction
+    return Preisach(grains.density, (grains.hc, grains.hu), widths, reach).moment
 
 
 @dataclass(frozen=True)
