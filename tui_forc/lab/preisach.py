@@ -16,7 +16,7 @@ from scipy.ndimage import map_coordinates, spline_filter
 from tui_forc.common.arrays import Floats
 
 TABLE = 321  # nodes along each side of the table of tail integrals
-PANELS_AT_ONCE = 1000  # This bounds the memory used.
+POINTS_AT_ONCE = 1000  # This bounds the memory used.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 Integrand = Callable[[Floats, Floats], Floats]
@@ -65,23 +65,25 @@ class Preisach:
     ) -> Floats:
         """2∫ integrand(u, start + slope·u) du, in panels that break where the density is sharp."""
         (cu, cv), (wu, wv) = self.centre, self.width
-        a, b = np.clip([low, high], cu - self.reach * wu, cu + self.reach * wu)
-        crossing = slope * (cv - start)
-        breaks = np.sort([a, b, crossing - slope * self.reach * wv, crossing, a * 0 + cu], axis=0)
-        edges = np.arcsinh((np.clip(breaks, a, np.maximum(a, b)) - cu) / wu)
-        panel, point = np.nonzero(np.diff(edges, axis=0) > 0)
-        panels = np.array([start[point], edges[panel, point], edges[panel + 1, point]])
-        # The successive points of a curve share most of their panels, which are summed only once.
-        is_new = (np.diff(panels, prepend=np.nan) != 0).any(axis=0)
-        sums = []
-        for part in np.array_split(panels[:, is_new], is_new.sum() // PANELS_AT_ONCE + 1, axis=1):
-            line, first, last = part[..., None]
+        low, high = np.clip([low, high], cu - self.reach * wu, cu + self.reach * wu)
+        total = np.zeros(len(start))
+        for at in range(0, len(start), POINTS_AT_ONCE):
+            part = slice(at, at + POINTS_AT_ONCE)
+            a, b, crossing = low[part], high[part], slope * (cv - start[part])
+            bottom = crossing - slope * self.reach * wv
+            breaks = np.sort([a, b, bottom, crossing, a * 0 + cu], axis=0)
+            edges = np.arcsinh((np.clip(breaks, a, np.maximum(a, b)) - cu) / wu)
+            panel, point = np.nonzero(np.diff(edges, axis=0) > 0)
+            panels = np.array([start[part][point], edges[panel, point], edges[panel + 1, point]])
+            # Successive points of a curve share most of their panels, which are summed only once.
+            is_new = (np.diff(panels, prepend=np.nan) != 0).any(axis=0)
+            line, first, last = panels[:, is_new, None]
             half = (last - first) / 2
             t = first + half + half * _NODES
             u = cu + wu * np.sinh(t)
-            sums.append(2 * wu * half * integrand(u, line + slope * u) * np.cosh(t) @ _WEIGHTS)
-        of_panels = np.concatenate(sums)[is_new.cumsum() - 1]
-        return np.bincount(point, of_panels, len(start)).astype(float)
+            sums = 2 * wu * half * integrand(u, line + slope * u) * np.cosh(t) @ _WEIGHTS
+            total[part] = np.bincount(point, sums[is_new.cumsum() - 1], len(a))
+        return total
 
     def _slope(self, u: Floats, v: Floats) -> Floats:
         """∂P/∂Hu at Hc = u and Hu = v."""

@@ -56,7 +56,7 @@ def _tabulated(hk: float, spread: float, reach: float) -> tuple[Floats, Floats, 
         h, m = rests[last::-1], np.cos(phi[last::-1])
         sizes = hk * np.exp(spread * ndtri((np.arange(SIZES) + (place + 1) * GOLDEN % 1) / SIZES))
         at = fields / sizes[:, None]
-        unswitched = np.interp(at, h, m)
+        unswitched = np.interp(at, h, m)  # A switched grain mirrors this, as the fields do.
         branches.append(np.where(at > h[0], unswitched, -unswitched[:, ::-1]))
         switches.append(-h[0] * sizes)
     order = np.argsort(np.concatenate(switches))
