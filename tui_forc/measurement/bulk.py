@@ -21,7 +21,7 @@ from tui_forc.common.notes import Note, Remedy
 from tui_forc.common.values import AT_LEAST, AT_MOST, Value
 from tui_forc.measurement.branch import Branch
 from tui_forc.measurement.conversion import high_field_limits
-from tui_forc.measurement.corrections.steps import Corrected
+from tui_forc.measurement.corrections.corrected import Corrected
 from tui_forc.measurement.health.major_loop import CLEAR, MajorLoop
 from tui_forc.measurement.health.saturation import SHORT_OF_MR, HighFieldLine
 from tui_forc.measurement.health.symptoms import is_inverted

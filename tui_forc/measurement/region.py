@@ -4,7 +4,7 @@ import numpy as np
 
 from tui_forc.common.arrays import Flags, Floats, Ints
 from tui_forc.measurement.conversion import inside_crop
-from tui_forc.measurement.corrections.steps import Corrected
+from tui_forc.measurement.corrections.corrected import Corrected
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
 from tui_forc.settings.syntax import Ends
