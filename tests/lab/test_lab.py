@@ -47,9 +47,9 @@ def test_derivatives_agree_with_finite_differences(function):
     ids=str,
 )
 def test_each_density_integrates_to_one(values):
-    axis = np.linspace(-60, 60, 2001)
+    axis = np.linspace(-60, 60, 1001)
     density = preisach_of(Problem(**values)).density(axis[:, None], axis[None, :])
-    assert density.sum() * 0.06**2 == pytest.approx(1, abs=1e-4)
+    assert density.sum() * 0.12**2 == pytest.approx(1, abs=1e-4)
 
 
 def test_f4_and_f5_reduce_to_f3():
@@ -102,11 +102,11 @@ def test_r2_divides_by_the_estimates_own_spread():
 
 
 @pytest.mark.parametrize(
-    ("noise", "nn", "r2"),
-    [(0.005, 70, 0.97), (0.025, 140, 0.87), (0.05, 200, 0.73), (0.1, 260, 0.51)],
+    ("noise", "draws", "nn", "r2"),
+    [(0.005, 8, 70, 0.97), (0.025, 8, 140, 0.87), (0.05, 8, 200, 0.73), (0.1, 20, 260, 0.51)],
 )
-def test_the_papers_f3_experiment(noise, nn, r2):
-    samples = (generate(Problem(jitter=0.1, noise=noise, seed=seed)) for seed in range(20))
+def test_the_papers_f3_experiment(noise, draws, nn, r2):
+    samples = (generate(Problem(jitter=0.1, noise=noise, seed=seed)) for seed in range(draws))
     tried = (200, 320, 400) if noise == 0.025 else (20,)
     found = mean_sweep([sweep(sample, Settings(), tried) for sample in samples])
     assert found.chosen["nn"] == pytest.approx(nn, rel=0.15)

@@ -11,6 +11,8 @@ from tests.commands import QUICK, call
 from tests.runs import PEAK, WIDTH, as_micromag, preisach_run
 from tui_forc import SettingError, analyse
 
+pytestmark = pytest.mark.usefixtures("one_process")
+
 
 def moment(h, hr):
     """Its density is even in Hu, and peaks at Hc 50 mT."""
@@ -28,7 +30,7 @@ def moving(alpha, sign=1, noise=1e-3):
             low, high = np.where(is_above, low, middle), np.where(is_above, middle, high)
         return middle
 
-    run = preisach_run(81)
+    run = preisach_run(61)
     hr = felt(run.hr, lambda field: moment(field, field))
     m = moment(felt(run.h, lambda field: moment(field, hr)), hr)
     m = 3e-6 * (m + noise * np.random.default_rng(0).standard_normal(len(m)))

@@ -3,6 +3,7 @@
 import json
 import shutil
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -13,9 +14,10 @@ from tests.runs import as_columns, as_micromag, preisach_run
 from tests.user import using
 from tui_forc import ForcError, SettingError, analyse, read
 
+pytestmark = pytest.mark.usefixtures("one_process", "shared_fits", "draft_figures")
 UP, DOWN, WIDTH = 0.015, -0.02, 0.02  # Many hysterons switch on one side of zero.
 FIELDS = np.linspace(0.12, -0.12, 61)
-HYSTERONS = np.meshgrid(*[np.arange(-0.1195, 0.12, 0.001)] * 2)
+SWITCHES = np.arange(-0.1195, 0.12, 0.001)  # up by column, and down by row
 UNITS = {"file_field_unit": "T", "file_moment_unit": "A m^2"}
 
 
@@ -28,12 +30,12 @@ def density(up, down):
 
 class Hysterons:
     def __init__(self):
-        self.weight = density(*HYSTERONS) * 1e-6
+        self.weight = density(SWITCHES, SWITCHES[:, None]) * 1e-6
         self.state = np.ones(self.weight.shape)
 
     def at(self, field):
-        self.state[field >= HYSTERONS[0]] = 1
-        self.state[field <= HYSTERONS[1]] = -1
+        self.state[:, : np.searchsorted(SWITCHES, field, "right")] = 1
+        self.state[np.searchsorted(SWITCHES, field) :] = -1
         return field, float(self.weight.ravel() @ self.state.ravel())
 
 
@@ -98,24 +100,25 @@ RESIDUALS = {
 }
 
 
-@pytest.mark.parametrize("kind", RESIDUALS)
-@pytest.mark.parametrize("size", [1e-3, 2e-3])
 @pytest.mark.parametrize("scale", [0.4, 1, 4], ids=["to 48 mT", "to 120 mT", "to 480 mT"])
 @pytest.mark.parametrize(("held", "zeros"), [(1, 1), (2, 2), (1, 2)])
-def test_a_residual_field_at_the_zero_steps_moves_no_node(load, held, zeros, scale, size, kind):
+def test_a_residual_field_at_the_zero_steps_moves_no_node(load, held, zeros, scale):
     nodes = np.array([(*node[0], node[1][1]) for each in REMANENCE for node in each])
     h, m, remanence = (nodes * [scale, 1, 1]).T
 
     def text(residual):
         rows = np.column_stack([h, m] * held + [residual, remanence] * zeros)
-        return "Field (T),Moment (emu)\n" + as_columns([rows.reshape(-1, 2)])
+        return "Field (T),Moment (emu)\n" + as_columns([rows.reshape(-1, 2).tolist()])
 
-    found, clean = load(text(size * RESIDUALS[kind](h))), load(text(0 * h))
-    assert found.signal == "remanence" and found.curves == 60 and not clean.warnings
-    for name in ("h", "hr", "m", "m_field"):
-        np.testing.assert_array_equal(getattr(found, name), getattr(clean, name))
-    if kind == "constant":
-        assert f"residual field of about {size:g} T" in found.warnings[0]
+    clean = load(text(0 * h))
+    assert not clean.warnings
+    for size, kind in product([1e-3, 2e-3], RESIDUALS):
+        found = load(text(size * RESIDUALS[kind](h)))
+        assert found.signal == "remanence" and found.curves == 60, (size, kind)
+        for name in ("h", "hr", "m", "m_field"):
+            np.testing.assert_array_equal(getattr(found, name), getattr(clean, name), kind)
+        if kind == "constant":
+            assert f"residual field of about {size:g} T" in found.warnings[0]
 
 
 def test_a_stopped_run_keeps_its_whole_nodes(load):
