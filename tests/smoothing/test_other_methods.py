@@ -134,8 +134,8 @@ def test_autocorrelation_stops_where_adjacent_residuals_begin_to_agree():
 
 
 @pytest.mark.parametrize("method", ["pike", "forcit", "differences"])
-def test_each_method_saves_a_folder_that_repeats(method, small_file, tmp_path, monkeypatch):
-    monkeypatch.setenv("TUI_FORC_THREADS", "1")  # so that no second process is started to draw
+@pytest.mark.usefixtures("one_process", "draft_figures")
+def test_each_method_saves_a_folder_that_repeats(method, small_file, tmp_path):
     views = "--views", "diagram,crest,profiles,coercivity,page", "--figures", "svg"
     call("run", small_file, "--method", method, *views, "-o", tmp_path / "a")
     call("run", "-c", tmp_path / "a", "-o", tmp_path / "b", *QUICK)

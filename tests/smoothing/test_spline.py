@@ -46,6 +46,19 @@ def test_the_factor_solves_what_superlu_solves(shape):
     np.testing.assert_allclose(alone[:, 0], spsolve(a.tocsc(), b[:, 0]), atol=1e-12)
 
 
+def test_forces_are_the_transpose_of_differences():
+    equations, rng = (
+        Equations(Prepared(preisach_run(21), Settings()).data),
+        np.random.default_rng(0),
+    )
+    for term, count in enumerate((1, 3, 8)):
+        c, total = rng.standard_normal((len(equations), count)), np.zeros((len(equations), count))
+        forces = rng.standard_normal((len(equations.places[term][0]), count))
+        for part in (slice(50), slice(50, None)):
+            equations.add_forces(term, part, forces[part], total)
+        assert np.sum(total * c) == pytest.approx(np.sum(forces * equations.differences(term, c)))
+
+
 def test_a_plane_is_carried_over_from_a_coarser_lattice():
     data = Prepared(preisach_run(41), Settings(raw=True)).data
     fine, coarse = Equations(data), Equations(data, coarsening=2)
@@ -123,17 +136,16 @@ def test_the_fit_is_the_penalised_least_squares_spline():
 @pytest.mark.parametrize("stiffness", [1.0, 1e3, 1e6])
 @pytest.mark.parametrize("along", ["hc", "hu"])
 def test_the_resolution_is_the_width_that_a_thin_ridge_gets(along, stiffness):
-    y, x = (axis.ravel().astype(float) for axis in np.indices((130, 130)))
+    y, x = (axis.ravel().astype(float) for axis in np.indices((100, 100)))
     # Each has a mixed derivative on one diagonal of the square alone.
-    f = np.maximum(x - y, 0) if along == "hc" else -np.maximum(x + y - 129, 0)
+    f = np.maximum(x - y, 0) if along == "hc" else -np.maximum(x + y - 99, 0)
     data = Data(x, y, f, np.ones(len(x)), y.astype(int))
     diagram = diagram_of(solved(data, lambda term, rows, _: np.full(len(rows), stiffness), 4))
     t = np.linspace(-20, 20, 801)
-    profile = -diagram.evaluate(64.5 + t, 64.5 + (t if along == "hu" else -t), ["fxy"]).values[
-        "fxy"
-    ]
+    across = 49.5 + t, 49.5 + (t if along == "hu" else -t)
+    profile = -diagram.evaluate(*across, ["fxy"]).values["fxy"]
     width = np.ptp(t[profile > profile.max() / 2])
-    stated = diagram.widths(np.array([64.5]), np.array([64.5]))[along == "hu"].item()
+    stated = diagram.widths(np.array([49.5]), np.array([49.5]))[along == "hu"].item()
     assert stated == pytest.approx(width, rel=0.15, abs=0.5)
 
 
