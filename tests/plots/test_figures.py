@@ -44,11 +44,10 @@ def boxes_of_text(figure):
             drawn[text] = Text.get_window_extent(text, renderer)
         draw(text, renderer)
 
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
+    FigureCanvasAgg(figure)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Text, "draw", record)
-        canvas.draw()
+        figure.draw_without_rendering()
     return [(text.get_text(), box) for text, box in drawn.items()]
 
 
@@ -200,12 +199,12 @@ def test_a_comparison_repeats_with_its_second_run(small_file, tmp_path):
 def test_the_pinned_run_is_overlaid_and_listed_in_the_runs_own_units(small_file):
     now = analyse(read(small_file), nn=30)
     pinned = analyse(read(small_file), nn=30, field_unit="Oe", moment_unit="emu")
-    scene = ViewData(now.prepared, now, pinned=pinned)
+    data = ViewData(now.prepared, now, pinned=pinned)
     for view in ("profiles", "coercivity"):
-        *_, theirs, own = build(view, scene).panels[0].layers
+        *_, theirs, own = build(view, data).panels[0].layers
         assert (theirs.label, own.label) == ("pinned", "now")
         np.testing.assert_allclose([theirs.x, theirs.y], [own.x, own.y], rtol=1e-3, atol=1e-3)
-    row = next(row for row in build("results", scene).panels[0].rows if row[0] == "Hcr")
+    row = next(row for row in build("results", data).panels[0].rows if row[0] == "Hcr")
     assert row[1].endswith("mT") and row[2].endswith("Oe")
 
 

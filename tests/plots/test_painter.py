@@ -1,15 +1,18 @@
 """Figures from a second process."""
 
 import os
+from functools import partial
 
 import psutil
 import pytest
 
 from tests.commands import python
 from tests.conftest import SAMPLES
-from tui_forc import analyse, read, save
+from tui_forc import Result, analyse, read, save
 from tui_forc.plots import painter
+from tui_forc.plots.description import Axis, Plot, View
 from tui_forc.plots.figure import render
+from tui_forc.studies.figures import draw_all
 
 
 @pytest.fixture
@@ -25,13 +28,30 @@ def drawn_here(monkeypatch):
 
 
 def test_it_draws_the_same_pictures(small_file, tmp_path, drawn_here):
-    result = analyse(read(small_file), nn=40, views="diagram,page,surface", dpi=80)
+    first = analyse(read(small_file), nn=40, dpi=80, figures_only=True)
     with painter.second_process():
-        there = save(result, tmp_path / "there")
-        assert drawn_here == ["run.frc: diagram in 3-D"]
+        for view in ("diagram", "page"):  # Each is first in turn, and so is never taken back.
+            result = Result(first.fitted, first.settings.changed(views=f"{view},surface"))
+            there = save(result, tmp_path / view)
+        assert drawn_here == ["run.frc: diagram in 3-D"] * 2
+    result = Result(first.fitted, first.settings.changed(views="diagram,page,surface"))
     here = save(result, tmp_path / "here")
-    for name in ("diagram.png", "page.png", "surface.png"):
-        assert (there / name).read_bytes() == (here / name).read_bytes()
+    for path in (tmp_path / "diagram/diagram.png", there / "page.png", there / "surface.png"):
+        assert path.read_bytes() == (here / path.name).read_bytes()
+
+
+def test_it_shares_the_figures_of_many_specimens(tmp_path, drawn_here):
+    axis = Axis("x", "", (0, 1))
+    names = Axis("", "", (0, 1), names=("a very long name " * 5, "b"))
+    views = {
+        name: partial(View, name, [Plot(axis, y)], width=60, dpi=40)
+        for name, y in (("a", axis), ("b", names), ("c", axis))
+    }
+    with painter.second_process():
+        (note,) = draw_all(views, ["png", "svg"], tmp_path, workers=None)
+    assert note.text.startswith("b left out: its labels leave no room")
+    assert {path.name for path in tmp_path.iterdir()} == {"a.png", "a.svg", "c.png", "c.svg"}
+    assert "a" not in drawn_here
 
 
 def test_if_it_dies_the_figure_is_drawn_here(small_file, tmp_path, drawn_here):

@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 from dataclasses import replace
@@ -14,11 +15,12 @@ from tui_forc.common.errors import Unavailable
 from tui_forc.lab.specimens import SPECIMENS
 from tui_forc.measurement.units import Units
 from tui_forc.plots.description import Axis, Heat, Plot, View
-from tui_forc.plots.figure.render import save_figure
+from tui_forc.plots.figure.render import figure_of, files_of, save_figure
 from tui_forc.plots.labels import Naming, number, ticks_of
 from tui_forc.plots.terminal.render import render
 from tui_forc.plots.terminal.style import Terminal
 from tui_forc.plots.views import build
+from tui_forc.plots.views.maps import colour_scale, shared_scale
 from tui_forc.plots.views.profiles import profile_note
 from tui_forc.plots.views.scene import Look, ViewData
 from tui_forc.settings.views import VIEWS
@@ -29,7 +31,7 @@ TERMINALS = [Terminal(depth) for depth in ("truecolor", "256", "16", "none")] + 
 
 
 @pytest.fixture(scope="module", params=["cshep", "adaptive", "scattered"])
-def scene(request):
+def data(request):
     x, y = np.random.default_rng(0).random((2, 400))
     run = (
         preisach_run(noise=2e-3)
@@ -47,16 +49,16 @@ def text_of(lines):
 
 
 @pytest.mark.parametrize("name", VIEWS)
-def test_every_view_fills_exactly_its_room_on_every_terminal(scene, name):
+def test_every_view_fills_exactly_its_room_on_every_terminal(data, name):
     try:
-        view = build(name, scene)
+        view = build(name, data)
     except Unavailable:
         lacking = {
             "cshep": ["resolution", "parts"],
             "adaptive": ["parts", "selection", "fxxx", "fxxy", "fxyy", "fyyy"],
         }
-        lacking = [*lacking[scene.result.options.method], "ridge", "background"]
-        assert not scene.result.run.is_forc or name in lacking
+        lacking = [*lacking[data.result.options.method], "ridge", "background"]
+        assert not data.result.run.is_forc or name in lacking
         return
     sizes = [(54, 20), (124, 44), (30, 9), (19, 6), (1, 1)]
     for terminal, (width, height) in [
@@ -109,17 +111,17 @@ assert list(ThreadPoolExecutor(4).map(draw, range(200))) == list(map(draw, range
 
 
 def test_every_view_is_saved_as_a_figure(tmp_path):
-    result = analyse(preisach_run(noise=2e-3), method="cshep", views="all", figures="svg")
+    result = analyse(preisach_run(noise=2e-3), method="cshep", views="all", figures="svg", dpi=50)
     folder = save(result, tmp_path / "run", pinned=result)
     ridged = SPECIMENS["central-ridge"].measure()
-    other = analyse(ridged, figures="svg", views="resolution,ridge,background")
+    other = analyse(ridged, figures="svg", views="resolution,ridge,background", dpi=50)
     paths = [*folder.glob("*.svg"), *save(other, tmp_path / "other").glob("*.svg")]
     assert {path.stem for path in paths} == set(VIEWS) - {"parts"}
 
 
 def test_users_text_stays_text_in_figures(tmp_path):
     run = replace(preisach_run(), path=Path("$x^{$ [b] \x1b[2J.frc"), units=Units("T", "$a_$"))
-    folder = save(analyse(run, nn=30, figures="png,pdf,svg"), tmp_path / "run")
+    folder = save(analyse(run, nn=30, figures="png,pdf,svg", dpi=50), tmp_path / "run")
     assert "$x^{$ [b] ?[2J.frc" in (folder / "diagram.svg").read_text("utf-8")
     assert (folder / "diagram.pdf").read_bytes().startswith(b"%PDF")
     assert (folder / "diagram.png").read_bytes().startswith(b"\x89PNG")
@@ -136,6 +138,34 @@ def test_a_saved_map_has_red_above_zero_and_the_greater_y_on_top(tmp_path):
         upper, lower = (image.getpixel((image.width // 2, image.height * k // 4)) for k in (1, 3))
     assert upper[0] > 3 * upper[2] and lower[2] > 3 * lower[0]
     assert "ρ (10⁻⁴ emu)" in (tmp_path / "a.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize("contours", [True, False])
+def test_a_file_has_the_colours_that_matplotlib_would_paint(contours):
+    def sample(x, y):
+        values = np.sin(3 * x) * np.exp(2 * y[:, None])
+        return np.where(x - y[:, None] > 1, np.nan, values), None
+
+    grid, scale = np.linspace(-1, 1, 201), Axis("rho", "", (-2, 5), knee=0.5)
+    heat = Heat(sample, scale, (grid, grid), contours=contours)
+    view = View("", [Plot(Axis("x", "", (-0.7, 1.2)), Axis("y", "", (-1, 0.9)), heat=heat)])
+    view = replace(view, dpi=100)
+    figure, ((file,), _) = figure_of(view), files_of(view, ["png"])
+    figure.canvas.draw()
+    left, bottom, right, top = figure.axes[0].bbox.extents.astype(int)
+    ours, theirs = (
+        np.array(each, int)[::-1][bottom:top, left:right, :3]
+        for each in (Image.open(io.BytesIO(file)), figure.canvas.buffer_rgba())
+    )
+    assert abs(ours - theirs).mean() < 1  # of 255
+
+
+def test_a_shared_scale_keeps_a_real_trough_but_not_a_blue_end_that_is_for_show():
+    def shared_low(low):
+        scales = colour_scale("rho", "", low, 1, True), colour_scale("rho", "", 0, 0.01, True)
+        return shared_scale(scales).limits[0]
+
+    assert shared_low(-0.5) == -0.5 and -0.02 < shared_low(0) < 0
 
 
 def test_a_profiles_peak_has_no_more_digits_than_its_axis_can_show():

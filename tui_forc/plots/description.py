@@ -34,6 +34,7 @@ class Axis:
     names: tuple[str, ...] = ()  # labels for the positions 0, 1, 2, …, shown instead of numbers
     downwards: bool = False  # whether it runs from the top down, as depth does
     knee: float = math.inf  # If it is finite, the axis is linear below it and logarithmic above.
+    is_padded: bool = field(default=False, compare=False)  # if its low end is only there for show
 
     @classmethod
     def around(
@@ -69,11 +70,7 @@ class Axis:
         """The positions of values along the axis, from 0 at its left or bottom to 1."""
         points, (low, high) = self.bent(values), self.bent(self.limits)
         if self.log:
-            points, low, high = (
-                np.log(np.where(points > 0, points, np.nan)),
-                np.log(low),
-                np.log(high),
-            )
+            points, (low, high) = np.log(np.where(points > 0, points, np.nan)), np.log([low, high])
         if self.downwards:
             low, high = high, low
         return np.asarray((points - low) / (high - low))
@@ -174,9 +171,7 @@ class Spots:
     names: Sequence[str] = ()  # A figure writes them beside the points, where there is room.
     hollow: bool = False
     errors: tuple[Floats | None, Floats | None] = (None, None)  # half of the bars in x and in y
-    arrows: Sequence[
-        tuple[int, int]
-    ] = ()  # for each point, the signs of the way to a bound's truth
+    arrows: Sequence[tuple[int, int]] = ()  # the signs of the way from each bound to its truth
 
 
 @dataclass(frozen=True)
@@ -254,6 +249,14 @@ class Aside(NamedTuple):
 class TextTable:
     rows: Sequence[Sequence[str]]
     chosen: int | None = None  # the row that a terminal picks out
+
+    def widths(self, measure: Callable[[str], float]) -> list[list[float]]:
+        """For each row, those of all its columns but the last. Rows of as many cells line up."""
+        widest: dict[int, Floats] = {}
+        for row in self.rows:
+            own = [measure(cell) for cell in row[:-1]]
+            widest[len(row)] = np.maximum(widest.get(len(row), 0), own)
+        return [widest[len(row)].tolist() for row in self.rows]
 
 
 Panel = Plot | Relief | TextTable

@@ -96,14 +96,15 @@ def ticks_of(axis: Axis, most: int) -> list[tuple[float, str]]:
 def _uneven_ticks(axis: Axis, most: int) -> list[tuple[float, str]]:
     """Zero, and then the roundest values that stand clear of all those taken before."""
     low, high = axis.limits
-    top, values = math.floor(math.log10(max(high, -low))), [0.0]
-    for first in (1, 5, 2, 3):
-        for value in (sign * first * 10.0 ** (top - i) for i in range(7) for sign in (1, -1)):
-            room = abs(axis.share(values) - axis.share(value)).min()
-            if low <= value <= high and room >= 1 / max(most, 2):
-                values.append(value)
+    decades = 10.0 ** (math.floor(math.log10(max(high, -low))) - np.arange(7))
+    rounds = np.outer([1, 5, 2, 3], np.outer(decades, [1, -1])).ravel()
+    taken = {0.0: float(axis.share(0.0))}
+    for value, share in zip(rounds.tolist(), axis.share(rounds).tolist(), strict=True):
+        room = min(abs(share - other) for other in taken.values())
+        if low <= value <= high and room >= 1 / max(most, 2):
+            taken[value] = share
     unit = 10.0 ** exponent_of(axis)
-    return [(value, f"{value / unit:.6f}".rstrip("0").rstrip(".")) for value in sorted(values)]
+    return [(value, f"{value / unit:.6f}".rstrip("0").rstrip(".")) for value in sorted(taken)]
 
 
 class Naming:

@@ -9,7 +9,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import replace
@@ -23,24 +23,34 @@ from tui_forc.plots.description import Panel, Plot, Relief, View
 T = TypeVar("T")
 Painted = tuple[list[bytes], list[Note]]  # a file of each type, and any warnings
 
-_executor: ContextVar[Executor | None] = ContextVar("executor", default=None)
+Sender = Callable[[View, Sequence[str]], Future[Painted]]
+
+GC_THRESHOLD = 200_000  # objects. Drawing makes many, and little garbage.
+
+_sender: ContextVar[Sender | None] = ContextVar("sender", default=None)
 
 
 @contextmanager
 def second_process() -> Iterator[None]:
     """Within this block, `painting` uses a second process, if the main thread can start one.
 
-    Only the command `run` does this, so a user's script needs no `__main__` guard. joblib's
-    executor would cost each run 0.3 s more.
+    Only commands do this, so a user's script needs no `__main__` guard. joblib's executor would
+    cost each run 0.3 s more.
     """
     with ExitStack() as stack:
         with suppress(OSError, NotImplementedError, ValueError), _ignoring_ctrl_c():
             others = set(multiprocessing.active_children())
-            executor = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
-            stack.enter_context(executor).submit(_get_ready)
+            # A pool of processes takes up three tasks at once, which can then not be taken back.
+            queue = stack.enter_context(ThreadPoolExecutor(1))
+            pool = stack.enter_context(ProcessPoolExecutor(1, multiprocessing.get_context("spawn")))
+            pool.submit(_get_ready)
             for process in set(multiprocessing.active_children()) - others:
                 stack.callback(process.kill)
-            stack.enter_context(holding(_executor, executor))
+
+            def paint_there(view: View, types: Sequence[str]) -> Painted:
+                return pool.submit(_paint, view, types).result()
+
+            stack.enter_context(holding(_sender, lambda *task: queue.submit(paint_there, *task)))
         yield
 
 
@@ -54,19 +64,21 @@ def _ignoring_ctrl_c() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
+def has_second_process() -> bool:
+    return _sender.get() is not None
+
+
 def painting(view: View, types: Sequence[str]) -> Callable[[], Painted]:
     """Begin to draw a view as files of these types, and give the function that finishes.
 
     That function draws here what the second process has not yet begun, so that both cores work. It
     does the same if anything goes wrong there, and so fails as usual.
     """
-    executor, here = _executor.get(), partial(_paint, view, types)
-    if executor is None or any(isinstance(panel, Relief) for panel in view.panels):
+    send, here = _sender.get(), partial(_paint, view, types)
+    if send is None or any(isinstance(panel, Relief) for panel in view.panels):
         return here
-    try:
-        there = executor.submit(_paint, replace(view, panels=[*map(_sampled, view.panels)]), types)
-    except BrokenExecutor:
-        return here
+    view = replace(view, panels=[*map(_sampled, view.panels)])
+    there, here = send(view, types), partial(_paint, view, types)
     return lambda: here() if there.cancel() or there.exception() else there.result()
 
 
@@ -96,6 +108,7 @@ def _get_ready() -> None:
 
     warm_up()
     gc.freeze()
+    gc.set_threshold(GC_THRESHOLD)
     gc.enable()
 
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from tui_forc.common.arrays import Floats
+
 CANCELLING = "cancelling"
 _BLUES = ("#08215c", "#0b4a9e", "#2473bd", "#559fd8", "#93c6ec", "#cfe6f7")
 # Each colour map's stops are evenly spaced from −1 to 1.
@@ -24,9 +26,13 @@ STOPS = {
 }
 
 
-def gradient(levels: int, colour_map: str = "classic") -> list[str]:
-    """A colour map as `levels` hexadecimal colours, from most negative to most positive."""
+def shades(levels: int, colour_map: str) -> Floats:
+    """A colour map from most negative to most positive, in shape (levels, 3), from 0 to 255."""
     stops = np.array([list(bytes.fromhex(colour[1:])) for colour in STOPS[colour_map]])
     at = np.linspace(0, len(stops) - 1, levels)
-    channels = [np.interp(at, np.arange(len(stops)), channel) for channel in stops.T]
-    return ["#" + bytes(map(round, colour)).hex() for colour in zip(*channels, strict=True)]
+    return np.rint([np.interp(at, np.arange(len(stops)), channel) for channel in stops.T]).T
+
+
+def gradient(levels: int, colour_map: str = "classic") -> list[str]:
+    """The same as hexadecimal colours."""
+    return ["#" + bytes(map(int, colour)).hex() for colour in shades(levels, colour_map)]

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import ListedColormap, to_hex
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Bbox
+from PIL import Image
 
 from tui_forc.plots.description import (
     GREY,
@@ -32,6 +35,7 @@ COLOURS = ("#1f5fa8", "#d9730d", "#a23b8f", "#2a8a4a", "#c0261c", "#555555")
 DASHES, MARKERS = ("solid", (0, (4, 1.2)), (0, (1, 1))), "os^"  # for each round of the colours
 RAMP = ListedColormap(colormaps["viridis"](np.linspace(0, 0.9, 256)))  # Its yellow end is too pale.
 BAND_OPACITY = 0.25  # of one or two. More bands are fainter, or together they would hide the lines.
+BAR_SHADES = 1024
 ARROW = 8  # points: the length of a bound's
 ONE_SCALE = 1.03  # Scales within this ratio count as equal.
 
@@ -114,14 +118,46 @@ def _draw_heat(axes: Any, heat: Heat) -> None:
             )
 
 
-def draw_bar(every: Sequence[Any], heat: Heat, **place: Any) -> Any:
-    """Draw the colour bar of the maps on these axes, and return the bar's own axes."""
+def paint_quickly(axes: Any) -> None:
+    """Paint any map in a quarter of matplotlib's time. Its axes must stay linear and upright."""
+    for image in axes.images:
+        if image.get_array().ndim == 2:
+            image.make_image = partial(_pixels_of, image)
+
+
+def _pixels_of(image: Any, _renderer: Any, magnification: float, unsampled: bool = False) -> Any:
+    """What `make_image` gives: colours from the bottom row up, and their lower left corner."""
+    whole = image.get_window_extent()
+    if not (seen := Bbox.intersection(whole, image.axes.bbox)):
+        return None, 0, 0, None
+    low, high = np.rint(seen.get_points() * magnification).astype(int)
+    part = np.clip((np.array([low, high]) / magnification - whole.p0) / whole.size, 0, 1)
+    count, way = image.cmap.N, Image.Resampling[image.get_interpolation().upper()]
+    cells = Image.fromarray(count * image.norm(image.get_array()).filled(np.nan).astype("float32"))
+    pixels = cells.resize(tuple(np.maximum(high - low, 1)), way, tuple((part * cells.size).flat))
+    # The last colour is that of no data, as `fmin` passes over a NaN.
+    colours = image.cmap(np.ma.masked_equal(range(count + 1), count), bytes=True)
+    places = np.fmin(np.asarray(pixels).clip(0, count - 1), count).astype("int16")
+    return colours.take(places, axis=0), *low / magnification, None
+
+
+def draw_bar(every: Sequence[Any], heat: Heat, on: Any, location: str = "right") -> Any:
+    """Draw the colour bar of the maps on `every` set of axes `on` its own, and return those."""
     images = [axes.images[-1] for axes in every if axes.images]
     below, above = np.any([heat.overflow(each.get_array().compressed()) for each in images], axis=0)
     extend = ("neither", "min", "max", "both")[below + 2 * above]
-    bar = every[0].figure.colorbar(images[0], extend=extend, **place)
-    set_axis(bar.ax.yaxis if bar.orientation == "vertical" else bar.ax.xaxis, heat.scale)
-    return bar.ax
+    bar = on.figure.colorbar(images[0], on, extend=extend, location=location)
+    # For the bar's own mesh, a PDF would paint a picture of the whole figure and cut the bar out.
+    bar.solids.set(visible=False, rasterized=False)
+    shades = bar.cmap(np.linspace(0, 1, BAR_SHADES)[:, None], bytes=True)
+    on.imshow(
+        shades if location == "right" else shades.swapaxes(0, 1), transform=on.transAxes,
+        extent=(0, 1, 0, 1), origin="lower", aspect="auto", interpolation="nearest",
+    )  # fmt: skip
+    along, across = (on.yaxis, on.xaxis) if location == "right" else (on.xaxis, on.yaxis)
+    set_axis(along, heat.scale)
+    across.set_visible(False)
+    return on
 
 
 def _levels(heat: Heat) -> Sequence[float]:

@@ -13,15 +13,18 @@ import numpy as np
 from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
+from PIL import Image
 
-from tui_forc.common.errors import ForcError, SettingError, Unavailable
+from tui_forc.common.errors import ForcError, SettingError
 from tui_forc.common.memory import GIB, free_memory
 from tui_forc.common.notes import Note
 from tui_forc.common.text import counted
-from tui_forc.plots.description import Plot, Relief, TextTable, View
+from tui_forc.plots.description import Axis, Heat, Plot, Relief, TextTable, View
+from tui_forc.plots.figure.grid import PAD
 from tui_forc.plots.figure.layout import columns_of, fill_panel, finish_panel, lay_out
 from tui_forc.plots.figure.lettering import LEAST_TYPE, installed_fonts, wrapped
-from tui_forc.plots.figure.plot import is_stretched, key_of
+from tui_forc.plots.figure.plot import is_stretched, key_of, paint_quickly
 from tui_forc.plots.figure.style import literal, with_negative_powers
 
 MM_PER_INCH = 25.4
@@ -41,6 +44,7 @@ SHEET_STYLE = {
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # Left to matplotlib, it is found by measuring all the ticks again.
     "axes.linewidth": 0.7,
     "legend.frameon": False,
     "legend.fontsize": 8,
@@ -71,16 +75,25 @@ def files_of(view: View, types: Sequence[str]) -> tuple[list[bytes], list[Note]]
     Raises:
         Unavailable: If its labels leave no room for its plots at the width that was asked for.
     """
-    files = []
     with _figure_of(view) as (figure, missing):
         _refuse_if_too_large(figure, view.dpi)
-        for kind in types:
-            file = io.BytesIO()
-            options = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
-            figure.savefig(file, format=kind, dpi=view.dpi, **options)  # type: ignore[arg-type]
-            files.append(file.getvalue())
+        files = [_file_of(figure, kind, view.dpi) for kind in types]
     fact = f"no font here has {' '.join(missing)}, so figures show boxes; install one that does"
     return files, [Note("no-font", fact)] if missing else []
+
+
+def _file_of(figure: Any, kind: str, dpi: float) -> bytes:
+    for axes in figure.axes:
+        paint_quickly(axes)
+    file = io.BytesIO()
+    if kind == "png":  # `savefig` would add an alpha channel, and take a third longer to pack it.
+        figure.set_dpi(dpi)
+        figure.canvas.draw()
+        pixels = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")
+        pixels.save(file, kind, compress_level=3, dpi=(dpi, dpi))
+    else:
+        figure.savefig(file, format=kind, dpi=dpi)
+    return file.getvalue()
 
 
 def save_figure(view: View, paths: Sequence[Path]) -> list[Note]:
@@ -92,11 +105,10 @@ def save_figure(view: View, paths: Sequence[Path]) -> list[Note]:
 
 
 def warm_up() -> None:
-    """Load the font and the grammar of formulas, which a first figure would wait for."""
-    with style.context(["default", STYLE]):
-        figure = Figure((1, 1))
-        figure.text(0, 0, "$H_c$")
-        figure.savefig(io.BytesIO(), format="png", dpi=10)
+    """Load the fonts, the grammar of formulas and all else that a first diagram would wait for."""
+    axis, nodes = Axis("Hc", "mT", (0, 1)), np.arange(2.0)
+    heat = Heat(lambda x, y: (np.outer(y, x), None), axis, (nodes, nodes))
+    files_of(View("title", [Plot(axis, axis, heat=heat)], caption="caption", dpi=20), ["png"])
 
 
 def _refuse_if_too_large(figure: Figure, dpi: int) -> None:
@@ -113,10 +125,8 @@ def _refuse_if_too_large(figure: Figure, dpi: int) -> None:
 
 def png_within(view: View, width: int, height: int) -> bytes:
     """A view as the largest PNG image that fits in `width` by `height` pixels."""
-    file = io.BytesIO()
     with _figure_of(view) as (figure, _):
-        figure.savefig(file, format="png", dpi=min((width, height) / figure.get_size_inches()))
-    return file.getvalue()
+        return _file_of(figure, "png", min((width, height) / figure.get_size_inches()))
 
 
 def draw_on(axes: Any, view: View) -> None:
@@ -152,11 +162,7 @@ def _figure_of(view: View) -> Iterator[tuple[Figure, list[str]]]:
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.filterwarnings("always", NO_GLYPH)
-        warnings.filterwarnings("error", "constrained_layout not applied")
-        try:
-            figure = _figure(view)
-        except UserWarning:
-            raise Unavailable("its labels leave no room for it; give a greater width") from None
+        figure = _figure(view)
         codes = [re.match(NO_GLYPH, str(each.message)) for each in caught]
         yield figure, sorted({chr(int(code[1])) for code in codes if code and code[1]})
 
@@ -185,13 +191,16 @@ def _own_style(view: View) -> dict[Any, Any]:
     return own | dict.fromkeys(("font.size", "axes.titlesize", "legend.fontsize"), size)
 
 
-def _figure(view: View) -> Figure:
+def _figure(view: View) -> Any:
     width = _width(view)
-    figure = _Figure((width, width))
+    figure: Any = _Figure((width, width))
     FigureCanvasAgg(figure)
+    head = 0.0
     if view.title:
-        title = wrapped(view.title, width - 0.2, TITLE_TYPE)
-        figure.suptitle("\n".join(map(literal, title)), size=TITLE_TYPE)
+        lines = map(literal, wrapped(view.title, width - 0.2, TITLE_TYPE))
+        top = figure.dpi_scale_trans + ScaledTranslation(0.5, 1, figure.transFigure)
+        title = figure.suptitle("\n".join(lines), x=0, y=-PAD, size=TITLE_TYPE, transform=top)
+        head = title.get_window_extent().height / figure.dpi + 2 * PAD
     foot = _foot(view, width)
     figure.text(
         0.1,
@@ -202,7 +211,7 @@ def _figure(view: View) -> Figure:
         va="bottom",
         transform=figure.dpi_scale_trans,
     )
-    lay_out(figure, view, FOOT_LINE * (len(foot) + 1) if foot else 0.0)
+    lay_out(figure, view, head, FOOT_LINE * (len(foot) + 1) if foot else 0.0)
     return figure
 
 

@@ -6,19 +6,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import AsinhNorm, ListedColormap, Normalize
-from matplotlib.ticker import (
-    FuncFormatter,
-    Locator,
-    LogLocator,
-    MaxNLocator,
-    NullFormatter,
-    NullLocator,
-)
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from tui_forc.common.text import plain
 from tui_forc.plots.description import Axis, Heat
 from tui_forc.plots.labels import exponent_of, number, ticks_of
-from tui_forc.plots.palette import gradient
+from tui_forc.plots.palette import shades
 
 STEPS = 1, 2, 5, 10  # between ticks
 SHADES = 4096  # A root scale changes fast near zero.
@@ -68,25 +61,16 @@ def label_of(axis: Axis, with_power: bool = True) -> str:
 class _Ticks(MaxNLocator):
     """Round ticks, as many as have room. Matplotlib's own count suits only short numbers."""
 
-    def __init__(self, characters: int) -> None:
+    def __init__(self, scale: Axis, characters: int) -> None:
         super().__init__(steps=STEPS)
-        self._share = min(4.5 / (characters + 1.5), 1)
+        self._scale, self._share = scale, min(4.5 / (characters + 1.5), 1)
 
     def __call__(self) -> Any:
         room: float = self.axis.get_tick_space()  # type: ignore[union-attr]
+        if math.isfinite(self._scale.knee):  # Even steps would crowd at its far end.
+            return [value for value, _ in ticks_of(self._scale, min(int(1.3 * room), 9))]
         self.set_params(nbins=min(max(int(self._share * room), 2), 7))
         return super().__call__()
-
-
-class _UnevenTicks(Locator):
-    """For an axis with a knee, on which matplotlib's own ticks crowd around zero."""
-
-    def __init__(self, scale: Axis) -> None:
-        self._scale = scale
-
-    def __call__(self) -> Any:
-        room: int = self.axis.get_tick_space()  # type: ignore[union-attr]
-        return [value for value, _ in ticks_of(self._scale, min(int(1.3 * room), 9))]
 
 
 def set_axis(target: Any, axis: Axis, with_power: bool = True) -> None:
@@ -99,30 +83,41 @@ def set_axis(target: Any, axis: Axis, with_power: bool = True) -> None:
     unit = 10.0 ** exponent_of(axis)
 
     def text(value: float, _: int) -> str:
-        return (number(value) if axis.log else f"{round(value / unit, 9) + 0:.10g}").replace(
-            "-", "−"
-        )
+        shown = number(value) if axis.log else f"{round(value / unit, 9) + 0:.10g}"
+        return shown.replace("-", "−")
 
-    if math.isfinite(axis.knee):
-        target.set_major_locator(_UnevenTicks(axis))
-        target.set_minor_locator(NullLocator())
-    elif axis.log:
+    if axis.log:
         is_short = axis.limits[1] < 300 * axis.limits[0]
         target.set_major_locator(LogLocator(subs=(1, 3), numticks=9) if is_short else LogLocator())
     else:
         longest = max((len(label) for _, label in ticks_of(axis, 7)), default=1)
-        target.set_major_locator(_Ticks(longest if target.axis_name == "x" else 1))
+        target.set_major_locator(_Ticks(axis, longest if target.axis_name == "x" else 1))
+        target.set_minor_locator(NullLocator())
     target.set_major_formatter(FuncFormatter(text))
     target.set_minor_formatter(NullFormatter())
+
+
+def hide_label(target: Any) -> None:
+    """Matplotlib would still measure all the ticks, to find a place for an empty one."""
+    target.set_label_text("")
+    target.set_label_coords(0.5, 0.5)
+
+
+class _QuickAsinh(AsinhNorm):
+    """Matplotlib's own bends a whole map several times, to find limits that it has already."""
+
+    def autoscale_None(self, A: Any) -> None:
+        if not self.scaled():
+            super().autoscale_None(A)
 
 
 def colours_of(heat: Heat) -> dict[str, Any]:
     """The keywords `cmap` and `norm` with which matplotlib colours a map."""
     scale = heat.scale
-    ramp = np.array(gradient(257, heat.colour_map))
+    ramp = shades(257, heat.colour_map) / 255
     values = scale.at(np.linspace(0, 1, SHADES))
     chosen = ramp[np.rint((heat.shade(values) + 1) * 128).astype(int)]
     norm = Normalize(*scale.limits)
     if math.isfinite(scale.knee):
-        norm = AsinhNorm(scale.knee, *scale.limits)
-    return {"cmap": ListedColormap(chosen.tolist()).with_extremes(bad="0.88"), "norm": norm}
+        norm = _QuickAsinh(scale.knee, *scale.limits)
+    return {"cmap": ListedColormap(chosen).with_extremes(bad="0.88"), "norm": norm}

@@ -25,8 +25,7 @@ class PlacedMap(NamedTuple):
     def value_at(self, column: int, row: int) -> tuple[float, float]:
         across = (self.columns.index(column) + 0.5) / len(self.columns)
         up = 1 - (self.rows.index(row) + 0.5) / len(self.rows)
-        (left, right), (bottom, top) = self.x.limits, self.y.limits
-        return left + across * (right - left), bottom + up * (top - bottom)
+        return float(self.x.at(across)), float(self.y.at(up))
 
 
 class Canvas:

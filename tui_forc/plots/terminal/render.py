@@ -104,13 +104,9 @@ def chosen_line(view: View, width: int) -> int | None:
 
 def _table_lines(table: TextTable, width: int) -> list[tuple[str, str]]:
     """Aligned columns, each line with its style. The last cell of a row wraps under itself."""
-    sizes: dict[tuple[int, int], int] = {}
-    for row in table.rows:
-        for i, cell in enumerate(row[:-1]):
-            sizes[len(row), i] = max(sizes.get((len(row), i), 0), len(cell))
     lines: list[tuple[str, str]] = []
-    for place, row in enumerate(table.rows):
-        start = "".join(cell.ljust(sizes[len(row), i] + 2) for i, cell in enumerate(row[:-1]))
+    for place, (row, widths) in enumerate(zip(table.rows, table.widths(len), strict=True)):
+        start = "".join(cell.ljust(int(size) + 2) for cell, size in zip(row, widths, strict=False))
         first, *rest = textwrap.wrap(row[-1], max(width - 2 - len(start), 10)) or [""]
         ink = "dim" if isinstance(row, Aside) else ""
         if isinstance(row, Subhead):

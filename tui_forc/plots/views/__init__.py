@@ -17,7 +17,7 @@ from tui_forc.settings.syntax import with_any_unit
 from tui_forc.settings.views import DOUBLE_COLUMN, SINGLE_COLUMN, VIEWS
 
 
-def build(name: str, scene: ViewData) -> View:
+def build(name: str, data: ViewData) -> View:
     """Describe a view. Raises Unavailable, with the reason, if the data cannot give it.
 
     Args:
@@ -25,25 +25,25 @@ def build(name: str, scene: ViewData) -> View:
     """
     spec = VIEWS[name]
     draw = resolve_name(f"{__name__}.{spec.drawer}")
-    view: View = draw(scene, spec)
-    title, caption = scene.prepared.run.name, view.caption
+    view: View = draw(data, spec)
+    title, caption = data.prepared.run.name, view.caption
     if spec.headed:
         title += f": {spec.title}"
-    if scene.result and spec.of_local_fit and scene.result.fitted.fit.has_companion:
-        view = replace(view, notes=[*view.notes, companion_note(scene.result)])
-    if scene.result and not caption:
-        caption = caption_of(scene.result)
+    if data.result and spec.of_local_fit and data.result.fitted.fit.has_companion:
+        view = replace(view, notes=[*view.notes, companion_note(data.result)])
+    if data.result and not caption:
+        caption = caption_of(data.result)
     maps = [
         p.heat for p in view.panels if isinstance(p, Plot) and p.heat and p.heat.levels is not None
     ]
     if maps:
         knee = maps[0].scale.knee if len({each.scale for each in maps}) == 1 else None
-        about = about_the_picture(scene.settings, knee, maps[0].scale.unit)
+        about = about_the_picture(data.settings, knee, maps[0].scale.unit)
         if not any(each.levels for each in maps):
             about = [NOTHING_SIGNIFICANT]
         caption = " ".join([f"{caption.removesuffix('.')}.", *about])
     view = replace(view, title=title, caption=caption)
-    return styled(_worded(view, scene.prepared.kind.worded), scene.settings, spec.names_files)
+    return styled(_worded(view, data.prepared.kind.worded), data.settings, spec.names_files)
 
 
 def _worded(view: View, worded: Callable[[str], str]) -> View:
@@ -61,12 +61,12 @@ def _worded(view: View, worded: Callable[[str], str]) -> View:
     return replace(view, panels=panels, notes=notes, title=title, caption=caption)
 
 
-def for_print(name: str, scene: ViewData) -> View:
+def for_print(name: str, data: ViewData) -> View:
     """The same for a figure, which has no cursor. Profiles still go through where it was."""
-    look = replace(scene.look, corner=None, mask=False)
+    look = replace(data.look, corner=None, mask=False)
     if name not in ("profiles", "page"):
         look = replace(look, cursor=None)
-    return build(name, replace(scene, look=look))
+    return build(name, replace(data, look=look))
 
 
 _FIELD_SYMBOL = re.compile(

@@ -66,13 +66,13 @@ def answer_title(naming: Naming, answer: Answer) -> str:
     return naming.kind.worded(answer.quantity.title)
 
 
-def table(scene: ViewData, spec: ViewSpec) -> View:
-    result, naming = scene.require_result(), scene.naming
+def table(data: ViewData, spec: ViewSpec) -> View:
+    result, naming = data.require_result(), data.naming
     if not result.kind.has_rho:
         raise Unavailable(f"{result.kind.title} have no FORC diagram; see the statistics")
     rows: list[tuple[str, ...]] = []
     beside: dict[str, tuple[str, ...]] = {}
-    if (pinned := scene.pinned) and pinned.fitted is not result.fitted:
+    if (pinned := data.pinned) and pinned.fitted is not result.fitted:
         rows.append(
             Aside(f"(on the right, the pinned {pinned.run.name}, {pinned.description.label})")
         )
@@ -97,7 +97,7 @@ def table(scene: ViewData, spec: ViewSpec) -> View:
             rows.append(Aside(f"({remark})"))
     rows.append(Aside("(± is one standard error)"))
     values = [place for place, row in enumerate(rows) if len(row) > 1]
-    return View("", [TextTable(rows, chosen=values[min(scene.look.row, len(values) - 1)])])
+    return View("", [TextTable(rows, chosen=values[min(data.look.row, len(values) - 1)])])
 
 
 def _or_dash(result: Result, answer: Answer) -> str:
@@ -123,10 +123,10 @@ def ridge_note(result: Result) -> str:
     return f"ridge: {answer_text(Naming(result.run), moment)}, {ridge_limits(result)}"
 
 
-def part(scene: ViewData, spec: ViewSpec) -> View:
+def part(data: ViewData, spec: ViewSpec) -> View:
     """The central ridge without its background, or else the diagram without that ridge."""
-    result, factor = scene.require_result(), scene.naming.factor
-    ridge, (split, _), look = result.central_ridge, result.split, scene.look
+    result, factor = data.require_result(), data.naming.factor
+    ridge, (split, _), look = result.central_ridge, result.split, data.look
     is_ridge = spec.name == "ridge"
     if is_ridge and not (look.zoom or result.settings.zoom):
         reach = BANDS_SHOWN * ridge.band
@@ -169,18 +169,16 @@ def with_band(plot: Plot, result: Result, profile: Profile) -> Plot:
     return replace(plot, layers=[*layers, *plot.layers])
 
 
-def components(scene: ViewData, spec: ViewSpec) -> View:
+def components(data: ViewData, spec: ViewSpec) -> View:
     """The distribution with its components under it, and the residual."""
-    result, naming = scene.require_result(), scene.naming
+    result, naming = data.require_result(), data.naming
     fit = result.component_fit
-    data = fit.data
-    field, spread = naming.factor * data.field, result.quantile * data.se
-    x = Axis.around(naming.name(data.axis), naming.unit(data.axis), field, margin=0, log=True)
-    name, unit = (
-        result.settings.components_of.replace("-", " "),
-        pretty(data.unit(result.run.units)),
-    )
-    y = Axis.around(name, unit, data.value, fit.residual, fit.curves.sum(axis=0), [0.0])
+    found = fit.data
+    field, spread = naming.factor * found.field, result.quantile * found.se
+    x = Axis.around(naming.name(found.axis), naming.unit(found.axis), field, margin=0, log=True)
+    name = result.settings.components_of.replace("-", " ")
+    unit = pretty(found.unit(result.run.units))
+    y = Axis.around(name, unit, found.value, fit.residual, fit.curves.sum(axis=0), [0.0])
     lines, notes = [Line(field, fit.residual, GREY, "residual")], []
     for i, (component, curve) in enumerate(zip(fit.components, fit.curves, strict=True)):
         median = naming.measured(component.median, component.median_se, field=1)
@@ -189,5 +187,5 @@ def components(scene: ViewData, spec: ViewSpec) -> View:
         notes.append(
             f"{i + 1}: {median}, share {share}, dispersion {number(component.dispersion, 2)}"
         )
-    lines.append(Line(field, data.value, BLUE, "data", spread))
+    lines.append(Line(field, found.value, BLUE, "data", spread))
     return View("", [Plot(x, y, lines)], [*notes, *map(str, fit.warnings)])

@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from tui_forc.analysis.difference import difference
-from tui_forc.analysis.result import Result
 from tui_forc.common.errors import Unavailable
 from tui_forc.plots.description import Axis, Plot, View
 from tui_forc.plots.labels import number, percent
@@ -20,9 +19,8 @@ def on_one_scale(plots: Sequence[Plot]) -> list[Plot]:
     """Give maps one colour scale, unless their units differ or one would be left blank."""
     scales = [plot.heat.scale for plot in plots if plot.heat]
     sizes = [max(map(abs, scale.limits)) for scale in scales]
-    if len({(scale.name, scale.unit) for scale in scales}) > 1 or max(
-        sizes
-    ) > LARGEST_PEAK_RATIO * min(sizes):
+    is_mixed = len({(scale.name, scale.unit) for scale in scales}) > 1
+    if is_mixed or max(sizes) > LARGEST_PEAK_RATIO * min(sizes):
         return list(plots)
     shared = shared_scale(scales)
     if not all(plot.heat and plot.heat.signed for plot in plots):
@@ -30,19 +28,19 @@ def on_one_scale(plots: Sequence[Plot]) -> list[Plot]:
     return [replace(plot, heat=replace(plot.heat, scale=shared)) for plot in plots if plot.heat]
 
 
-def side_by_side(scene: ViewData, spec: ViewSpec) -> View:
-    now = scene.require_result()
+def side_by_side(data: ViewData, spec: ViewSpec) -> View:
+    now = data.require_result()
     titled = [(each.description.label, each) for each in now.series]
-    if scene.pinned:
-        titled = [("pinned", scene.pinned), ("now", now)]
+    if data.pinned:
+        titled = [("pinned", data.pinned), ("now", now)]
     if len(titled) < 2:
         raise Unavailable(
             "pin a result and change a setting, or give a list of nn with criterion none"
         )
-    two_files = scene.pinned is not None and scene.pinned.run.path != now.run.path
+    two_files = data.pinned is not None and data.pinned.run.path != now.run.path
     plots, notes = [], []
     for title, each in titled:
-        look = replace(scene.look, cursor=None)
+        look = replace(data.look, cursor=None)
         if each.run.units.field != now.run.units.field:
             look = replace(look, zoom=None)
         elif each.settings.window == "signal" and not two_files:
@@ -52,8 +50,9 @@ def side_by_side(scene: ViewData, spec: ViewSpec) -> View:
         plot = value_map(each, look, each.kind.main, each.kind.rotated)
         plots.append(replace(plot, title=Path(each.run.name).stem if two_files else title))
         label = title
-        if scene.pinned:
-            label += f": {_distinguishing_label(each, now)}"
+        if data.pinned:
+            other = f"{each.run.name}, " if each.run.path != now.run.path else ""
+            label += f": {other}{each.description.status}"
         label += (
             ", no peak" if each.why_no_peak else f", peak {each.top.bound}{number(each.top.rho)}"
         )
@@ -63,13 +62,13 @@ def side_by_side(scene: ViewData, spec: ViewSpec) -> View:
     return View("", on_one_scale(plots), notes)
 
 
-def subtracted(scene: ViewData, spec: ViewSpec) -> View:
+def subtracted(data: ViewData, spec: ViewSpec) -> View:
     """The present result less the pinned one."""
-    now, pinned = scene.require_result(), scene.pinned
+    now, pinned = data.require_result(), data.pinned
     if pinned is None:
         raise Unavailable("pin a result with p, and then open another file or change a setting")
     found = difference(now, pinned, now.settings.normalise)
-    plot = value_map(found, scene.look, "rho", rotated=True)
+    plot = value_map(found, data.look, "rho", rotated=True)
     names = [Path(each.run.name).stem for each in (now, pinned)]
     if not found.is_independent:
         names = [now.description.label, pinned.description.label]
@@ -81,11 +80,4 @@ def subtracted(scene: ViewData, spec: ViewSpec) -> View:
         note += "; the same data, so there is no significance"
     else:
         note += f"; {percent(100 * found.significance.share)} differs significantly"
-    return View("", [plot], [*readout(found, scene.look, "rho", True), note, *found.warnings])
-
-
-def _distinguishing_label(result: Result, now: Result) -> str:
-    smoothing = result.description.status
-    if result.run.path != now.run.path:
-        return f"{result.run.name}, {smoothing}"
-    return smoothing
+    return View("", [plot], [*readout(found, data.look, "rho", True), note, *found.warnings])

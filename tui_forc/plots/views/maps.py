@@ -9,7 +9,6 @@ import numpy as np
 from tui_forc.analysis.diagram.drawable import Drawable
 from tui_forc.analysis.diagram.grids import MOST_BEYOND, Plane
 from tui_forc.analysis.diagram.sketch import Sketch
-from tui_forc.analysis.diagram.survey import Region
 from tui_forc.common.arrays import Floats
 from tui_forc.common.errors import SettingError, Unavailable
 from tui_forc.measurement.conversion import bare_unit_note, field_limits
@@ -47,40 +46,31 @@ MOST_MESHED = 6000  # input points. A surface cannot show more, and meshing is s
 LOW_FIELD_SIDE = -60  # degrees of azimuth. M rises with H, so it is best seen from low fields.
 
 
-def values(scene: ViewData, spec: ViewSpec) -> View:
+def values(data: ViewData, spec: ViewSpec) -> View:
     """A map of the quantity that `spec.of` names, or else of the main one, which is usually rho."""
-    result = scene.require_result()
+    result = data.require_result()
     name, rotated = spec.of or result.kind.main, spec.in_diagram_axes and result.kind.rotated
-    plot = value_map(result, scene.look, name, rotated)
-    notes = readout(result, scene.look, name, rotated)
+    plot = value_map(result, data.look, name, rotated)
+    notes = readout(result, data.look, name, rotated)
     if name == "rho" and rotated:
-        plot = replace(plot, layers=[*region_outlines(scene), *plot.layers])
-        notes = [*_region_notes(scene), *notes]
-        if scene.look.outlined:
+        plot = replace(plot, layers=[*region_outlines(data), *plot.layers])
+        notes = [*_region_notes(data), *notes]
+        if data.look.outlined:
             plot = replace(plot, layers=[*outlines(result, plot), *plot.layers])
             notes.append(KEY)
     return View("", [plot], notes)
 
 
-def _being_marked(scene: ViewData) -> Region | None:
-    corner, cursor = scene.look.corner, scene.look.cursor
-    if not (corner and cursor and scene.look.rotated):
-        return None
-    if corner[0] == cursor[0] or corner[1] == cursor[1]:  # It has no area yet.
-        return None
-    return scene.require_result().region((corner[0], cursor[0]), (corner[1], cursor[1]))
-
-
-def region_outlines(scene: ViewData) -> list[Layer]:
+def region_outlines(data: ViewData) -> list[Layer]:
     """Each region with its number, and the one that is being marked."""
-    result, factor = scene.require_result(), scene.naming.factor
+    result, factor = data.require_result(), data.naming.factor
     if not result.kind.has_rho:
         return []
     boxes = [region.limits for region in result.regions]
-    if (corner := scene.look.corner) and (cursor := scene.look.cursor):
+    if (corner := data.look.corner) and (cursor := data.look.cursor):
         boxes.append((corner[0], cursor[0], corner[1], cursor[1]))
     layers: list[Layer] = []
-    window = factor * np.array(plane_in_view(result, scene.look, True).window)
+    window = factor * np.array(plane_in_view(result, data.look, True).window)
     for count, box in enumerate(boxes, 1):
         x, y = (np.clip(factor * np.array(box[i : i + 2]), *window[i // 2]) for i in (0, 2))
         layers.append(Line(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], GREEN))
@@ -91,13 +81,14 @@ def region_outlines(scene: ViewData) -> list[Layer]:
     return layers
 
 
-def _region_notes(scene: ViewData) -> list[str]:
+def _region_notes(data: ViewData) -> list[str]:
     """The moment in the region that is being marked; or else in each, while there is no cursor."""
-    naming = scene.naming
-    regions = {str(count): each for count, each in enumerate(scene.require_result().regions, 1)}
-    if marked := _being_marked(scene):
-        regions = {"region": marked}
-    elif scene.look.cursor:
+    result, naming = data.require_result(), data.naming
+    corner, cursor = data.look.corner, data.look.cursor
+    regions = {str(count): each for count, each in enumerate(result.regions, 1)}
+    if corner and cursor and data.look.rotated and np.not_equal(corner, cursor).all():
+        regions = {"region": result.region((corner[0], cursor[0]), (corner[1], cursor[1]))}
+    elif cursor:
         return []
     notes = []
     for name, region in regions.items():
@@ -111,12 +102,21 @@ def _region_notes(scene: ViewData) -> list[str]:
     return notes
 
 
-def errors(scene: ViewData, spec: ViewSpec) -> View:
+def errors(data: ViewData, spec: ViewSpec) -> View:
     """A map of the main quantity's standard error."""
-    result = scene.require_result()
-    name, rotated = result.kind.main, result.kind.rotated
-    plot = error_map(result, scene.look, name, rotated)
-    return View("", [plot], readout(result, scene.look, name, rotated))
+    result, naming = data.require_result(), data.naming
+    name, rotated, sampler = result.kind.main, result.kind.rotated, result.sampler
+    plane, overview = plane_in_view(result, data.look, rotated), result.grid(name, rotated)
+
+    def sample(h: Floats, hr: Floats) -> tuple[Floats, None]:
+        return sampler.errors(sampler.sample(h, hr, name, with_error=True)), None
+
+    high = ERROR_ROOM * float(np.quantile(overview.errors[overview.trusted], ERROR_QUANTILE))
+    title, by = f"error of {naming.name(name)}", result.settings.colour_factor
+    scale = colour_scale(title, naming.unit(name), 0.0, high, False, by)
+    heat = replace(_heat(plane, sample, scale, result, name), signed=False, contours=False)
+    plot = plot_on(plane, heat, data.look)
+    return View("", [plot], readout(result, data.look, name, rotated))
 
 
 def plane_in_view(drawable: Drawable, look: Look, rotated: bool) -> Plane:
@@ -165,24 +165,26 @@ def colour_scale(
     scale = Axis(name, unit, (-size, size), knee=knee)
     least = float(scale.unbent(LEAST_BLUE * scale.bent(size)))
     top = min(max(high, least), size) if high < -low else size
-    return replace(scale, limits=(max(min(low, -least), -size), top))
+    return replace(scale, limits=(max(min(low, -least), -size), top), is_padded=low >= -least)
 
 
 def shared_scale(scales: Sequence[Axis]) -> Axis:
     """One colour bar for maps in one unit, on which each keeps all that its own shows."""
     high = max(each.limits[1] for each in scales)
     knee = min(min(each.knee, max(map(abs, each.limits))) for each in scales)
-    # A bar's blue end may be only there for show, and would grow on a scale that bends more.
-    troughs = [s.limits[0] for s in scales if s.share(0) > LEAST_BLUE / (1 + LEAST_BLUE) + 1e-9]
-    low = min(troughs, default=0.0)
+    # A blue end that is only there for show would grow on a scale that bends more.
+    low = min((each.limits[0] for each in scales if not each.is_padded), default=0.0)
     knee = knee if knee < max(high, -low) / ALIKE else math.inf
     return colour_scale(scales[0].name, scales[0].unit, low, high, signed=True, knee=knee)
 
 
-def plot_on(plane: Plane, heat: Heat) -> Plot:
-    naming = Naming(plane.run)
+def plot_on(plane: Plane, heat: Heat, look: Look | None = None) -> Plot:
+    """With the look's cursor, if that is in this plane's axes."""
+    naming, marks = Naming(plane.run), []
     x, y = (naming.axis(key, ends) for key, ends in zip(plane.keys, plane.window, strict=True))
-    return Plot(x, y, heat=heat, equal=x.unit == y.unit)
+    if look and look.cursor and look.rotated == plane.rotated:
+        marks.append(Mark(naming.factor * look.cursor[0], naming.factor * look.cursor[1]))
+    return Plot(x, y, marks, heat, equal=x.unit == y.unit)
 
 
 def shown_grid(plane: Plane) -> tuple[Floats, Floats]:
@@ -214,13 +216,12 @@ def value_map(drawable: Drawable, look: Look, name: str, rotated: bool) -> Plot:
         raise Unavailable(f"this method gives no {name}; cshep and tshep do")
     plane = plane_in_view(drawable, look, rotated)
     if name == "rho" and drawable.is_unsmoothed:
-        return _with_cursor(plot_on(plane, _unsmoothed(drawable, plane)), look, plane)
+        return plot_on(plane, _unsmoothed(drawable, plane), look)
     overview = drawable.grid(name, rotated)
     is_tested = name == "rho" and drawable.is_tested
     fades = is_tested and (look.mask or drawable.settings.significance)
 
-    def sample(x: Floats, y: Floats) -> tuple[Floats, Floats | None]:
-        h, hr = plane.fields(x / naming.factor, y / naming.factor)
+    def sample(h: Floats, hr: Floats) -> tuple[Floats, Floats | None]:
         samples = sampler.sample(h, hr, name, with_error=fades)
         found = samples.values[name]
         if not fades:
@@ -240,9 +241,8 @@ def value_map(drawable: Drawable, look: Look, name: str, rotated: bool) -> Plot:
     signed = name != "fit" or low < 0 < high
     by = drawable.settings.colour_factor
     scale = colour_scale(naming.name(name), naming.unit(name), low, high, signed, by, knee)
-    heat = _heat(drawable, plane, name, sample, scale)
-    heat = replace(heat, signed=signed, levels=levels, greyed=look.mask)
-    return _with_cursor(plot_on(plane, heat), look, plane)
+    heat = _heat(plane, sample, scale, drawable, name)
+    return plot_on(plane, replace(heat, signed=signed, levels=levels, greyed=look.mask), look)
 
 
 def _unsmoothed(drawable: Drawable, plane: Plane) -> Heat:
@@ -268,34 +268,16 @@ def _unsmoothed(drawable: Drawable, plane: Plane) -> Heat:
     return Heat(sample, scale, shown_grid(plane), contours=False, colour_map=CANCELLING)
 
 
-def error_map(drawable: Drawable, look: Look, name: str, rotated: bool) -> Plot:
-    """A map of a quantity's standard error. The arguments are those of `value_map`."""
-    sampler, naming = drawable.sampler, Naming(drawable.run)
-    plane, overview = plane_in_view(drawable, look, rotated), drawable.grid(name, rotated)
+def _heat(plane: Plane, at_fields: Sampling, scale: Axis, drawable: Drawable, name: str) -> Heat:
+    """A map with the detail of that quantity. `at_fields` takes H and Hr, shape (n_y, n_x)."""
+    factor = Naming(plane.run).factor
 
-    def sample(x: Floats, y: Floats) -> tuple[Floats, None]:
-        h, hr = plane.fields(x / naming.factor, y / naming.factor)
-        return sampler.errors(sampler.sample(h, hr, name, with_error=True)), None
+    def sample(x: Floats, y: Floats) -> tuple[Floats, Floats | None]:
+        return at_fields(*plane.fields(x / factor, y / factor))
 
-    high = ERROR_ROOM * float(np.quantile(overview.errors[overview.trusted], ERROR_QUANTILE))
-    title, by = f"error of {naming.name(name)}", drawable.settings.colour_factor
-    scale = colour_scale(title, naming.unit(name), 0.0, high, False, by)
-    heat = replace(_heat(drawable, plane, name, sample, scale), signed=False, contours=False)
-    return _with_cursor(plot_on(plane, heat), look, plane)
-
-
-def _heat(drawable: Drawable, plane: Plane, name: str, sample: Sampling, scale: Axis) -> Heat:
-    factor = Naming(drawable.run).factor
     across, up = (2 * factor * spacing for spacing in drawable.sampler.resolution(name))
     ridge = drawable.sampler.ridge_offset * factor
     return Heat(sample, scale, shown_grid(plane), ridge=ridge, detail=(across, up))
-
-
-def _with_cursor(plot: Plot, look: Look, plane: Plane) -> Plot:
-    if not look.cursor or look.rotated != plane.rotated:
-        return plot
-    factor = Naming(plane.run).factor
-    return replace(plot, layers=[Mark(factor * look.cursor[0], factor * look.cursor[1])])
 
 
 def readout(drawable: Drawable, look: Look, name: str, rotated: bool) -> list[str]:
@@ -311,13 +293,13 @@ def readout(drawable: Drawable, look: Look, name: str, rotated: bool) -> list[st
     return [f"{naming.place(*look.cursor, plane.keys)}: {reading}"]
 
 
-def remanence_parts(scene: ViewData, spec: ViewSpec) -> View:
+def remanence_parts(data: ViewData, spec: ViewSpec) -> View:
     """A diagram for each part of remanence FORCs.
 
     Each has its own colour scale, as the transient part is often far the weakest.
     """
-    result = scene.require_result()
-    look = replace(scene.look, cursor=None)
+    result = data.require_result()
+    look = replace(data.look, cursor=None)
     plots = [
         replace(value_map(part, look, "rho", rotated=True), title=name)
         for name, part in result.parts.items()
@@ -327,10 +309,10 @@ def remanence_parts(scene: ViewData, spec: ViewSpec) -> View:
     return View("", plots)
 
 
-def resolution(scene: ViewData, spec: ViewSpec) -> View:
+def resolution(data: ViewData, spec: ViewSpec) -> View:
     """Two maps of the finest detail that the smoothing keeps, one for each axis."""
-    result, naming = scene.require_result(), scene.naming
-    plane, overview = plane_in_view(result, scene.look, result.kind.rotated), result.grid()
+    result, naming = data.require_result(), data.naming
+    plane, overview = plane_in_view(result, data.look, result.kind.rotated), result.grid()
     widths = result.sampler.widths(overview.h, overview.hr)
     scale = Axis("width", naming.unit("hc"), (0, naming.factor * float(np.nanmax(widths))))
 
@@ -344,27 +326,27 @@ def resolution(scene: ViewData, spec: ViewSpec) -> View:
         return replace(plot_on(plane, heat), title=f"along {naming.name(plane.keys[axis])}")
 
     where, point = "peak", (result.top.hc, result.top.hu)
-    if scene.look.cursor and scene.look.rotated:
-        where, point = "cursor", scene.look.cursor
+    if data.look.cursor and data.look.rotated:
+        where, point = "cursor", data.look.cursor
     across, up = result.sampler.widths(*plane.fields(*np.array(point)[:, None]))
     sizes = f"{naming.field(across.item())} by {naming.field(up.item())}"
     return View("", [plot(0), plot(1)], [f"finest detail: {sizes} at the {where}"])
 
 
-def smoothed(scene: ViewData, spec: ViewSpec) -> View:
+def smoothed(data: ViewData, spec: ViewSpec) -> View:
     """The diagram, or the quantity that `spec.of` names, as a 3-D surface."""
-    result = scene.require_result()
+    result = data.require_result()
     rotated = spec.in_diagram_axes and result.kind.rotated
-    plot = value_map(result, scene.look, spec.of or result.kind.main, rotated)
-    return _relief(scene, plot, rotated)
+    plot = value_map(result, data.look, spec.of or result.kind.main, rotated)
+    return _relief(data, plot, rotated)
 
 
-def measured(scene: ViewData, spec: ViewSpec) -> View:
+def measured(data: ViewData, spec: ViewSpec) -> View:
     """The unsmoothed points as a 3-D surface, interpolated linearly between them."""
     from scipy.interpolate import LinearNDInterpolator
 
-    run, naming = scene.prepared.run, scene.naming
-    plane = plane_in_view(scene.require_result(), scene.look, rotated=False)
+    run, naming = data.prepared.run, data.naming
+    plane = plane_in_view(data.require_result(), data.look, rotated=False)
     picked = np.random.default_rng(0).permutation(len(run))[:MOST_MESHED]
     between = LinearNDInterpolator(
         np.column_stack([run.h, run.hr])[picked], run.m[picked], rescale=True
@@ -372,20 +354,20 @@ def measured(scene: ViewData, spec: ViewSpec) -> View:
 
     def sample(x: Floats, y: Floats) -> tuple[Floats, None]:
         h, hr = plane.fields(x / naming.factor, y / naming.factor)
-        return np.where(scene.prepared.region(h, hr), between(h, hr), np.nan), None
+        return np.where(data.prepared.region(h, hr), between(h, hr), np.nan), None
 
     low, high = float(run.m.min()), float(run.m.max())
     signed = low < 0 < high
     scale = colour_scale(f"measured {naming.name('fit')}", naming.unit("fit"), low, high, signed)
-    return _relief(scene, plot_on(plane, Heat(sample, scale, shown_grid(plane), signed)), False)
+    return _relief(data, plot_on(plane, Heat(sample, scale, shown_grid(plane), signed)), False)
 
 
-def _relief(scene: ViewData, plot: Plot, rotated: bool) -> View:
+def _relief(data: ViewData, plot: Plot, rotated: bool) -> View:
     assert plot.heat is not None
-    azimuth = scene.look.azimuth
-    if scene.prepared.kind.rotated and not rotated:
+    azimuth = data.look.azimuth
+    if data.prepared.kind.rotated and not rotated:
         azimuth += LOW_FIELD_SIDE
-    return View("", [Relief(plot.x, plot.y, plot.heat, azimuth, scene.look.elevation)])
+    return View("", [Relief(plot.x, plot.y, plot.heat, azimuth, data.look.elevation)])
 
 
 def sketch(prepared: Prepared, settings: Settings) -> View:

@@ -25,35 +25,35 @@ WIDEST_BAND = 3  # times the median band
 HIGHEST = 1.5  # times the diagram's own range
 
 
-def through_point(scene: ViewData, spec: ViewSpec) -> View:
+def through_point(data: ViewData, spec: ViewSpec) -> View:
     """The two profiles through the cursor, or else through the peak."""
-    result, profiles = scene.require_result(), scene.profiles()
-    plots = _in_view(scene, profiles)
+    result, profiles = data.require_result(), data.profiles()
+    plots = _in_view(data, profiles)
     plots[1] = with_band(plots[1], result, profiles[1])
-    if pinned := _comparable(scene):
+    if pinned := _comparable(data):
         by = factor(result.run.units.field, pinned.run.units.field, "field_unit")
-        through = scene.look.cursor and (by * profiles[1].through, by * profiles[0].through)
+        through = data.look.cursor and (by * profiles[1].through, by * profiles[0].through)
         others = [profile_plot(pinned, profile) for profile in pinned.profiles(through)]
-        plots = [_with_pinned(*pair, scene, 2) for pair in zip(plots, others, strict=True)]
-    return View("", plots, [profile_note(scene.naming, profile) for profile in profiles])
+        plots = [_with_pinned(*pair, data, 2) for pair in zip(plots, others, strict=True)]
+    return View("", plots, [profile_note(data.naming, profile) for profile in profiles])
 
 
-def _in_view(scene: ViewData, profiles: tuple[Profile, Profile]) -> list[Plot]:
+def _in_view(data: ViewData, profiles: tuple[Profile, Profile]) -> list[Plot]:
     """The profiles' plots, over the fields that the diagram is zoomed to."""
-    result = scene.require_result()
-    plane = plane_in_view(result, scene.look, result.kind.rotated)
+    result = data.require_result()
+    plane = plane_in_view(result, data.look, result.kind.rotated)
     if plane.window == result.plane().window:
         return [profile_plot(result, profile) for profile in profiles]
     zoomed = profiles_through(result.sampler, plane, (profiles[1].through, profiles[0].through))
     return [
-        replace(profile_plot(result, profile), x=scene.naming.axis(profile.along, limits))
+        replace(profile_plot(result, profile), x=data.naming.axis(profile.along, limits))
         for profile, limits in zip(zoomed, plane.window, strict=True)
     ]
 
 
-def _comparable(scene: ViewData) -> Result | None:
+def _comparable(data: ViewData) -> Result | None:
     """The pinned result, if it is another one, and its units can be converted."""
-    now, pinned = scene.require_result(), scene.pinned
+    now, pinned = data.require_result(), data.pinned
     if (
         pinned is None
         or pinned.fitted is now.fitted
@@ -66,10 +66,10 @@ def _comparable(scene: ViewData) -> Result | None:
     return None
 
 
-def _with_pinned(plot: Plot, other: Plot, scene: ViewData, power: int) -> Plot:
+def _with_pinned(plot: Plot, other: Plot, data: ViewData, power: int) -> Plot:
     """Add the last line of the pinned result's plot. Both show moment over field to that power."""
-    assert scene.pinned
-    own, theirs = scene.naming, Naming(scene.pinned.run)
+    assert data.pinned
+    own, theirs = data.naming, Naming(data.pinned.run)
     by_field = factor(theirs.run.units.field, own.run.units.field, "field_unit")
     by = factor(theirs.run.units.moment, own.run.units.moment, "moment_unit") / by_field**power
     *layers, now = plot.layers
@@ -103,12 +103,12 @@ def profile_plot(drawable: Drawable, profile: Profile) -> Plot:
     )
 
 
-def along_crest(scene: ViewData, spec: ViewSpec) -> View:
+def along_crest(data: ViewData, spec: ViewSpec) -> View:
     """The path of the crest on the diagram, and rho along that path."""
-    result, naming = scene.require_result(), scene.naming
+    result, naming = data.require_result(), data.naming
     crest = result.crest()
     hc, hu, spread = naming.factor * crest.hc, naming.factor * crest.hu, result.quantile * crest.se
-    diagram = value_map(result, replace(scene.look, cursor=None), "rho", rotated=True)
+    diagram = value_map(result, replace(data.look, cursor=None), "rho", rotated=True)
     heights = naming.around("rho", crest.value - spread, crest.value + spread, np.zeros(1))
     plots = [
         replace(diagram, layers=[Line(hc, hu, BLUE)]),
@@ -136,9 +136,9 @@ def width_note(naming: Naming, profile: Profile) -> str:
     return f"{name}: FWHM {profile.bound}{naming.field(profile.fwhm, profile.along)}"
 
 
-def distribution(scene: ViewData, spec: ViewSpec) -> View:
+def distribution(data: ViewData, spec: ViewSpec) -> View:
     """The distribution that `spec.of` names, such as `coercivity` or `backfield`."""
-    result, naming = scene.require_result(), scene.naming
+    result, naming = data.require_result(), data.naming
     whole = result.distribution(spec.of)
     found = whole.within(dict(zip(("hc", "hu"), result.plane(rotated=True).window, strict=True)))
     field, spread = found.field * naming.factor, result.quantile * found.se
@@ -164,25 +164,25 @@ def distribution(scene: ViewData, spec: ViewSpec) -> View:
     else:
         note += f"; area {naming.measured(whole.total, whole.total_se, moment=1)}"
     plot = Plot(x, y, lines)
-    if pinned := _comparable(scene):
+    if pinned := _comparable(data):
         with suppress(Unavailable):
             axis = pinned.settings.changed(field_axis=result.settings.field_axis)
             alike = Result(pinned.fitted, axis, pinned.points_file)
             (other,) = distribution(ViewData(pinned.prepared, alike), spec).panels
             assert isinstance(other, Plot)
-            plot = _with_pinned(plot, other, scene, 0 if found.log else 1)
+            plot = _with_pinned(plot, other, data, 0 if found.log else 1)
     return View("", [plot], [note])
 
 
-def one_page(scene: ViewData, spec: ViewSpec) -> View:
+def one_page(data: ViewData, spec: ViewSpec) -> View:
     """The overview: the diagram, its two profiles and the corrected curves."""
-    result, profiles, naming = scene.require_result(), scene.profiles(), scene.naming
-    diagram = value_map(result, scene.look, result.kind.main, result.kind.rotated)
+    result, profiles, naming = data.require_result(), data.profiles(), data.naming
+    diagram = value_map(result, data.look, result.kind.main, result.kind.rotated)
     across, up = (naming.factor * profile.through for profile in profiles[::-1])
     plots = [
-        replace(diagram, layers=[Mark(across, up, crossing=True), *region_outlines(scene)]),
-        *_in_view(scene, profiles),
-        corrected_plot(scene),
+        replace(diagram, layers=[Mark(across, up, crossing=True), *region_outlines(data)]),
+        *_in_view(data, profiles),
+        corrected_plot(data),
     ]
     lettered = [replace(plot, letter=letter) for letter, plot in zip("abcd", plots, strict=True)]
     notes = [describe_peak(result), *(width_note(naming, profile) for profile in profiles)]

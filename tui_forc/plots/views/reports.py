@@ -31,9 +31,9 @@ from tui_forc.smoothing.local.selection import DF_CRITERIA
 from tui_forc.smoothing.local.statistics import MEANINGS
 
 
-def trials(scene: ViewData, spec: ViewSpec) -> View:
+def trials(data: ViewData, spec: ViewSpec) -> View:
     """The criterion against the amount of smoothing, or by trial if that takes several numbers."""
-    result = scene.require_result()
+    result = data.require_result()
     selection = result.selection
     if not (result.nn or result.options.variforc):
         raise Unavailable(f"{result.settings.method} has no nn to choose")
@@ -84,8 +84,8 @@ def health_rows(run: Measurement) -> list[tuple[str, str]]:
     ]
 
 
-def statistics(scene: ViewData, spec: ViewSpec) -> View:
-    result = scene.require_result()
+def statistics(data: ViewData, spec: ViewSpec) -> View:
+    result = data.require_result()
     heading = "Fit"
     if result.fitted.fit.has_companion and not result.fitted.fit.at_points:
         heading = f"Fit of LOESS, {result.local.label}; not of rho"

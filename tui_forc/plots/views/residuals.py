@@ -12,21 +12,21 @@ from tui_forc.settings.views import ViewSpec
 from tui_forc.smoothing.line import trend
 
 
-def _scale(scene: ViewData, residual: Floats, quantile: float) -> Axis:
+def _scale(data: ViewData, residual: Floats, quantile: float) -> Axis:
     reach = float(np.quantile(abs(residual), quantile)) or 1e-30
-    return Axis("residual", scene.naming.unit("fit"), (-reach, reach))
+    return Axis("residual", data.naming.unit("fit"), (-reach, reach))
 
 
-def as_map(scene: ViewData, spec: ViewSpec) -> View:
+def as_map(data: ViewData, spec: ViewSpec) -> View:
     """The residuals over H and Hr.
 
     A pixel shows the largest residual within it, or else the nearest, so a bad curve makes a line.
     """
     from scipy.spatial import cKDTree
 
-    result, factor = scene.require_result(), scene.naming.factor
-    run, (residual, notes) = result.run, scene.residuals()
-    plane = plane_in_view(result, scene.look, rotated=False)
+    result, factor = data.require_result(), data.naming.factor
+    run, (residual, notes) = result.run, data.residuals()
+    plane = plane_in_view(result, data.look, rotated=False)
     tree = cKDTree(np.column_stack([run.h, run.hr]) / run.steps, balanced_tree=False)
     by_size = np.argsort(abs(residual))
 
@@ -45,14 +45,14 @@ def as_map(scene: ViewData, spec: ViewSpec) -> View:
         return values, None
 
     across, up = (factor * np.linspace(*ends, 600) for ends in plane.window)
-    heat = Heat(sample, _scale(scene, 2 * residual, 0.97), (across, up), contours=False)
+    heat = Heat(sample, _scale(data, 2 * residual, 0.97), (across, up), contours=False)
     return View("", [plot_on(plane, heat)], notes)
 
 
-def scatter(scene: ViewData, spec: ViewSpec) -> View:
+def scatter(data: ViewData, spec: ViewSpec) -> View:
     """The residuals and their trend against `spec.of`, which is h, hr, fit or order."""
-    result, naming = scene.require_result(), scene.naming
-    run, (residual, notes) = result.run, scene.residuals()
+    result, naming = data.require_result(), data.naming
+    run, (residual, notes) = result.run, data.residuals()
     if spec.of == "order":
         values = np.arange(1.0, len(run) + 1)
         x = Axis.around("point", "", values, margin=0.01)
@@ -64,12 +64,12 @@ def scatter(scene: ViewData, spec: ViewSpec) -> View:
         Dots(values, residual, GREY),
         Line(*trend(values, residual), ORANGE, "trend"),
     ]
-    return View("", [Plot(x, _scale(scene, 1.2 * residual, 0.995), layers)], notes)
+    return View("", [Plot(x, _scale(data, 1.2 * residual, 0.995), layers)], notes)
 
 
-def as_histogram(scene: ViewData, spec: ViewSpec) -> View:
+def as_histogram(data: ViewData, spec: ViewSpec) -> View:
     """The residuals' histogram, and a normal curve scaled to their median absolute value."""
-    (residual, notes), unit = scene.residuals(), scene.naming.unit("fit")
+    (residual, notes), unit = data.residuals(), data.naming.unit("fit")
     edges, counts = histogram(residual)
     width = edges[2] - edges[1]
     edges = edges[1] + width * np.arange(-1, len(counts))

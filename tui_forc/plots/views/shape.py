@@ -32,9 +32,9 @@ def outlines(result: Result, plot: Plot) -> list[Layer]:
     return layers
 
 
-def spread(scene: ViewData, spec: ViewSpec) -> View:
+def spread(data: ViewData, spec: ViewSpec) -> View:
     """A mixture is multidomain where it is soft, and single-domain where it is hard."""
-    result, naming = scene.require_result(), scene.naming
+    result, naming = data.require_result(), data.naming
     hc, found, error = result.shape.by_coercivity()
     if np.isfinite(found).sum() < 3:
         raise Unavailable("the remanence stands out from its noise at too few fields")

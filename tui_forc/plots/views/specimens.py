@@ -18,14 +18,7 @@ from tui_forc.common.notes import Note
 from tui_forc.common.values import Value
 from tui_forc.measurement.kinds import SHOWN_AS
 from tui_forc.measurement.units import Units, pretty
-from tui_forc.plots.description import (
-    GREY,
-    Axis,
-    Colour,
-    Line,
-    Plot,
-    View,
-)
+from tui_forc.plots.description import GREY, Axis, Colour, Line, Plot, View
 from tui_forc.plots.views import styled
 from tui_forc.plots.views.thumbnail import Thumbnail
 from tui_forc.settings.model import Settings
@@ -98,10 +91,8 @@ class Specimen:
     def trace(self, place: int) -> tuple[Axis, Trace]:
         """One of its traces within the window, and the axis along which that runs."""
         assert self.thumbnail
-        axis, (unit, *arrays) = (
-            self.thumbnail.y if place == 2 else self.thumbnail.x,
-            self.traces[place],
-        )
+        axis = self.thumbnail.y if place == 2 else self.thumbnail.x
+        unit, *arrays = self.traces[place]
         inside = abs(axis.share(self.traces[place].field) - 0.5) <= 0.501
         return axis, Trace(unit, *(each[inside] for each in arrays))
 

@@ -58,8 +58,9 @@ class Thumbnail:
 
     def over(self, size: float, name: str, unit: str) -> "Thumbnail":
         """The same divided by a moment of that size and name. `unit` is the quotient's."""
-        (low, high), knee = self.scale.limits, self.scale.knee / size
-        scale = Axis(f"{self.scale.name}/{name}", unit, (low / size, high / size), knee=knee)
+        (low, high), name = self.scale.limits, f"{self.scale.name}/{name}"
+        limits, knee = (low / size, high / size), self.scale.knee / size
+        scale = replace(self.scale, name=name, unit=unit, limits=limits, knee=knee)
         levels = self.levels and tuple(each / size for each in self.levels)
         return replace(self, scale=scale, levels=levels, divisor=size)
 
@@ -71,11 +72,8 @@ class Thumbnail:
             grid = _even(windows, np.clip(counts, PRINTED_POINTS[0], MOST_A_SIDE).astype(int) | 1)
 
         def sample(x: Floats, y: Floats) -> tuple[Floats, Floats | None]:
-            from scipy.interpolate import interpn
-
             def between(known: ArrayLike) -> Floats:
-                at, table = (y[:, None], x), np.asarray(known).astype(float)
-                return np.asarray(interpn(nodes[::-1], table, at, bounds_error=False))
+                return _interpolated(_interpolated(known, nodes[1], y).T, nodes[0], x).T
 
             values = between(self.values) / self.divisor
             if fades and self.opacity is not None:
@@ -86,6 +84,15 @@ class Thumbnail:
         heat = Heat(sample, self.scale, grid, self.signed, detail=detail, levels=self.levels)
         heat = replace(heat, colour_map=self.colour_map)
         return Plot(self.x, self.y, heat=heat, equal=self.x.unit == self.y.unit)
+
+
+def _interpolated(rows: ArrayLike, nodes: Floats, at: Floats) -> Floats:
+    """Linearly between the rows, and NaN beyond them. SciPy would take half a second to load."""
+    rows = np.asarray(rows)
+    before = np.clip(np.searchsorted(nodes, at, "right") - 1, 0, len(nodes) - 2)
+    share = (at - nodes[before]) / np.diff(nodes)[before]
+    share = np.where((share >= 0) & (share <= 1), share, np.nan)[:, None]
+    return np.asarray((1 - share) * rows[before] + share * rows[before + 1])
 
 
 def _even(windows: tuple[Limits, Limits], counts: Iterable[int]) -> tuple[Floats, Floats]:

@@ -29,7 +29,7 @@ from tui_forc.plots.labels import percent
 from tui_forc.plots.views import styled
 from tui_forc.plots.views.maps import value_map
 from tui_forc.plots.views.scene import Look
-from tui_forc.plots.views.specimens import Specimen, by_group, key_of, letter_of
+from tui_forc.plots.views.specimens import Specimen, by_group, for_a_paper, key_of, letter_of
 from tui_forc.plots.views.thumbnail import Thumbnail
 from tui_forc.settings.model import Settings
 
@@ -44,10 +44,8 @@ def score_limits(unmixing: Unmixing, component: int) -> tuple[float, float]:
     if component >= unmixing.scores.shape[1]:
         return -1.0, 1.0
     scores = unmixing.scores[:, component]
-    low, high = (
-        scores.min() - SCORE_MARGIN * np.ptp(scores),
-        scores.max() + SCORE_MARGIN * np.ptp(scores),
-    )
+    room = SCORE_MARGIN * np.ptp(scores)
+    low, high = scores.min() - room, scores.max() + room
     if component < unmixing.members - 1:
         corners, margin = unmixing.corners[:, component], 0.05 * (high - low)
         low, high = min(low, corners.min() - margin), max(high, corners.max() + margin)
@@ -139,7 +137,7 @@ def members_figure(unmixing: Unmixing, settings: Settings) -> View:
     lettered = [replace(plot, letter=letter_of(place)) for place, plot in enumerate(plots)]
     columns = 2 if len(plots) in (4, 6) else None  # Names need room among the scores.
     view = View("", lettered, key=key_of(_groups(unmixing)), columns=columns)
-    return styled(view, settings.changed(style="paper"), has_names=True)
+    return for_a_paper(view, settings)
 
 
 def scores_view(unmixing: Unmixing) -> View:
