@@ -22,10 +22,7 @@ from tui_forc.plots.description import Panel, Plot, Relief, View
 
 T = TypeVar("T")
 Painted = tuple[list[bytes], list[Note]]  # a file of each type, and any warnings
-
 Sender = Callable[[View, Sequence[str]], Future[Painted]]
-
-GC_THRESHOLD = 200_000  # objects. Drawing makes many, and little garbage.
 
 _sender: ContextVar[Sender | None] = ContextVar("sender", default=None)
 
@@ -48,7 +45,9 @@ def second_process() -> Iterator[None]:
                 stack.callback(process.kill)
 
             def paint_there(view: View, types: Sequence[str]) -> Painted:
-                return pool.submit(_paint, view, types).result()
+                painted = pool.submit(_paint, view, types)
+                pool.submit(gc.collect)  # A figure holds its pixels in cycles.
+                return painted.result()
 
             stack.enter_context(holding(_sender, lambda *task: queue.submit(paint_there, *task)))
         yield
@@ -103,13 +102,11 @@ def _paint(view: View, types: Sequence[str]) -> Painted:
 def _get_ready() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows does not hand that down.
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
-    gc.disable()  # Loading makes many objects and no garbage.
+    gc.disable()  # Loading and drawing make many objects. Garbage is collected between figures.
     from tui_forc.plots.figure.render import warm_up
 
     warm_up()
     gc.freeze()
-    gc.set_threshold(GC_THRESHOLD)
-    gc.enable()
 
 
 def _end_with_the_parent() -> None:

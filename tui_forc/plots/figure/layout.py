@@ -75,9 +75,8 @@ def lay_out(figure: Any, view: View, head: float, foot: float) -> None:
         _fill_page(every, plots)
         by = max(NARROW_PAGE / figure.get_figwidth(), 1)
         rows = np.array([_shape(plots[0]), by * LOWER])
-        Grid(
-            every, (1, by * SIDE), lambda width: rows * width, head, foot, loose=every[3]
-        ).arrange()
+        grid = Grid(every, (1, by * SIDE), lambda width: rows * width, head, foot, loose=every[3])
+        grid.arrange()
     else:
         bar = _fill_sheet(every, plots, columns) if view.is_sheet else _fill_rows(every, view)
         labels = [each.yaxis.label for axes in every for each in (axes, *axes.child_axes)]

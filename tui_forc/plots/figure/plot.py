@@ -119,7 +119,7 @@ def _draw_heat(axes: Any, heat: Heat) -> None:
 
 
 def paint_quickly(axes: Any) -> None:
-    """Paint any map in a quarter of matplotlib's time. Its axes must stay linear and upright."""
+    """Paint any map in half of matplotlib's time. Its axes must stay linear and upright."""
     for image in axes.images:
         if image.get_array().ndim == 2:
             image.make_image = partial(_pixels_of, image)
