@@ -1,4 +1,4 @@
-"""A view's panels as sets of axes: a page, a sheet of small maps, tracks, or plain rows."""
+"""A view's panels in a mosaic, which matplotlib's constrained layout fits around their labels."""
 
 import math
 from dataclasses import replace
@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib import rcParams
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from tui_forc.common.arrays import Floats
 from tui_forc.plots.description import Line, Panel, Plot, Relief, Spots, TextTable, View
-from tui_forc.plots.figure.grid import BAR, GAP, LABELS, Grid, fix_ticks
 from tui_forc.plots.figure.lettering import LEAST_TYPE, POINT, width_of, wrapped
 from tui_forc.plots.figure.plot import COLOURS, RAMP, draw_bar, fill_axes, key_of, shape_of
 from tui_forc.plots.figure.relief import fill_axes_3d
@@ -26,7 +26,8 @@ USUAL_SHAPE = 0.72  # height over width, where the scales need not be equal
 # In inches.
 LEAST_HEIGHT, TRACKS_HEIGHT = 1.3, 3.5
 NAMED_ROW = 0.18  # for each name along a vertical axis
-MARGINAL = 0.2  # the height of a sheet's small profiles
+LABELS = 0.55  # about the width of an axis's labels, or of a colour bar with its own
+GAP, BAR, MARGINAL = 0.06, 0.09, 0.2  # a colour bar's, and the height of a sheet's small profiles
 SIDE, LOWER = 0.42, 0.35  # a page's profiles, as fractions of its map's width
 NARROW_PAGE = 5.4  # inches. On a narrower one they take more, as their labels do not shrink.
 MOST_LINES = 6  # of a title on a sheet. Any more of it would leave no room for the map.
@@ -35,8 +36,6 @@ MOST_LINES = 6  # of a title on a sheet. Any more of it would leave no room for 
 def columns_of(view: View) -> int:
     """As many as the view asks for, or else as make a square or fit the width."""
     count = len(view.panels)
-    if view.is_page:
-        return 2
     if view.columns or view.is_tracks:
         return view.columns or count
     columns = count if count <= 3 else math.ceil(math.sqrt(count))
@@ -47,7 +46,7 @@ def fill_panel(axes: Any, panel: Panel) -> None:
     if isinstance(panel, Plot):
         fill_axes(axes, panel)
         if panel.heat:
-            draw_bar([axes], panel.heat, _beside(axes, GAP, BAR))
+            draw_bar([axes], panel.heat, cax=_beside(axes, GAP, BAR))
     elif isinstance(panel, Relief):
         fill_axes_3d(axes, panel)
     else:
@@ -62,34 +61,45 @@ def finish_panel(axes: Any, panel: Panel) -> None:
         draw_table(axes, panel)
 
 
-def lay_out(figure: Any, view: View, head: float, foot: float) -> None:
-    """Draw the panels and their key between `head` and `foot` inches, at the height that suits."""
-    columns, plots = columns_of(view), [panel for panel in view.panels if isinstance(panel, Plot)]
-    shape = math.ceil(len(view.panels) / columns), columns
-    every = [
-        figure.add_subplot(*shape, place, projection="3d" if isinstance(panel, Relief) else None)
-        for place, panel in enumerate(view.panels, 1)
-    ]
-    foot += _add_key(figure, view, foot)
+def lay_out(figure: Any, view: View, foot: float) -> None:
+    """Draw the panels and their key above `foot` inches, and give the figure the height to suit."""
+    every = _mosaic(figure, view)
+    plots = [panel for panel in view.panels if isinstance(panel, Plot)]
     if view.is_page:
         _fill_page(every, plots)
-        by = max(NARROW_PAGE / figure.get_figwidth(), 1)
-        rows = np.array([_shape(plots[0]), by * LOWER])
-        grid = Grid(every, (1, by * SIDE), lambda width: rows * width, head, foot, loose=every[3])
-        grid.arrange()
+    elif view.is_sheet:
+        _fill_sheet(every, plots, columns_of(view))
     else:
-        bar = _fill_sheet(every, plots, columns) if view.is_sheet else _fill_rows(every, view)
-        labels = [each.yaxis.label for axes in every for each in (axes, *axes.child_axes)]
-        longest = max(label.get_window_extent().height for label in labels) / figure.dpi
-
-        def heights(width: float) -> Floats:
-            wanted = max(_height_for(panel, view, width) for panel in view.panels)
-            return np.full(shape[0], wanted if view.is_sheet else max(wanted, longest))
-
-        Grid(every, [1] * columns, heights, head, foot, bar).arrange()
         for axes, panel in zip(every, view.panels, strict=True):
+            fill_panel(axes, panel)
+    if view.is_tracks:
+        _as_tracks(every)
+    if view.ramp:
+        shades = ScalarMappable((LogNorm if view.ramp.log else Normalize)(*view.ramp.limits), RAMP)
+        bar = figure.colorbar(shades, ax=every, pad=0.015, aspect=30)
+        set_axis(bar.ax.yaxis, view.ramp)
+        bar.ax.yaxis.set_inverted(view.ramp.downwards)
+    foot += _add_key(figure, view, foot)
+
+    # A layout with height to spare tells how wide the panels are, and so how tall they must be.
+    ratios = np.array(every[0].get_gridspec().get_height_ratios())
+    spare = len(ratios) * (figure.get_figwidth() / columns_of(view) + 1.5)
+    _fit(figure, foot, foot + spare + TRACKS_HEIGHT)
+    width, height = every[0].get_position(original=True).size * figure.get_size_inches()
+    panels = view.panels[:1] if view.is_page else view.panels
+    wanted = [_height_for(panel, view, width) for panel in panels]
+    if not (view.is_page or view.is_sheet):
+        labels = [each.yaxis.label for axes in every for each in (axes, *axes.child_axes)]
+        wanted += [label.get_window_extent().height / figure.dpi for label in labels]
+    lacking = max(wanted) - height
+    _fit(figure, foot, figure.get_figheight() + lacking * ratios.sum() / ratios[0])
+    if not view.is_page:  # Its map must stay in line with its profiles.
+        for axes, panel in zip(every, panels, strict=True):
             finish_panel(axes, panel)
-    fix_ticks(figure)
+    # Drawn later in a caller's own style, the axes would choose other ticks than these.
+    for axes in (*figure.axes, *(child for each in every for child in each.child_axes)):
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(FixedLocator(axis.get_majorticklocs()))
 
 
 def _add_key(figure: Any, view: View, foot: float) -> float:
@@ -112,6 +122,29 @@ def _add_key(figure: Any, view: View, foot: float) -> float:
     return float(legend.get_window_extent().height / figure.dpi)
 
 
+def _mosaic(figure: Any, view: View) -> list[Any]:
+    """Axes for each panel, in their order."""
+    count, columns = len(view.panels), columns_of(view)
+    if view.is_page and isinstance(diagram := view.panels[0], Plot):
+        by = max(NARROW_PAGE / figure.get_figwidth(), 1)
+        ratios = {"width_ratios": (1, by * SIDE), "height_ratios": (_shape(diagram), by * LOWER)}
+        # In a grid of their own, the curves' labels do not part the map from its profiles.
+        found = figure.subplot_mosaic([[0, 2], [1, [[3]]]], **ratios)
+    else:
+        places = [*range(count), *[-1] * (-count % columns)]
+        solid = {i: {"projection": "3d"} for i, p in enumerate(view.panels) if type(p) is Relief}
+        mosaic = np.reshape(places, (-1, columns)).tolist()
+        found = figure.subplot_mosaic(mosaic, empty_sentinel=-1, per_subplot_kw=solid)
+    return [found[place] for place in range(count)]
+
+
+def _fit(figure: Any, foot: float, height: float) -> None:
+    """The engine is not left on the figure, where it would run again for every file."""
+    figure.set_figheight(height)
+    room = 0, foot / height, 1, 1 - foot / height
+    ConstrainedLayoutEngine(rect=room, hspace=0, wspace=0).execute(figure)
+
+
 def _shape(plot: Plot) -> float:
     has_names = any(isinstance(layer, Spots) and layer.names for layer in plot.layers)
     return shape_of(plot) or (0.95 if has_names else USUAL_SHAPE)
@@ -127,7 +160,7 @@ def _height_for(panel: Panel, view: View, width: float) -> float:
         return TRACKS_HEIGHT
     if panel.y.names:
         return NAMED_ROW * min(max(len(panel.y.names), 10), MOST_NAMED)
-    if view.is_sheet:
+    if view.is_sheet or view.is_page:
         return _shape(panel) * width * bool(panel.heat)
     return max(_shape(panel) * width, LEAST_HEIGHT)
 
@@ -147,38 +180,27 @@ def _above(axes: Any, gap: float, height: float) -> Any:
     )
 
 
-def _fill_rows(every: list[Any], view: View) -> Any:
-    """Return the axes of the bar that explains a ramp of colours, if there is one."""
-    for axes, panel in zip(every, view.panels, strict=True):
-        fill_panel(axes, panel)
-        if view.is_tracks:
-            axes.set_xlabel(axes.get_xlabel().replace(" (", "\n("))
-            axes.grid(axis="y", color="0.9", linewidth=0.5)
-            axes.set_axisbelow(True)
-            if axes is not every[0]:
-                _hide_labels(axes.yaxis)
-    if not view.ramp:
-        return None
-    figure = every[0].figure
-    shades = ScalarMappable((LogNorm if view.ramp.log else Normalize)(*view.ramp.limits), RAMP)
-    bar = figure.colorbar(shades, figure.add_axes((0, 0, 1, 1))).ax
-    set_axis(bar.yaxis, view.ramp)
-    bar.yaxis.set_inverted(view.ramp.downwards)
-    return bar
-
-
 def _hide_labels(axis: Any) -> None:
     axis.set_tick_params(label1On=False)
     hide_label(axis)
 
 
+def _as_tracks(every: list[Any]) -> None:
+    for axes in every:
+        axes.set_xlabel(axes.get_xlabel().replace(" (", "\n("))
+        axes.grid(axis="y", color="0.9", linewidth=0.5)
+        axes.set_axisbelow(True)
+    for axes in every[1:]:
+        _hide_labels(axes.yaxis)
+
+
 def _fill_page(every: list[Any], plots: list[Plot]) -> None:
     """A large map, its profiles along its axes, and the curves in the corner."""
-    main, side, lower, corner = every
+    main, lower, side, corner = every
     diagram, across, up, curves = (replace(plot, title="", letter="") for plot in plots)
     assert diagram.heat
     fill_axes(main, diagram)
-    draw_bar([main], diagram.heat, _above(main, GAP, BAR), location="top")
+    draw_bar([main], diagram.heat, cax=_above(main, GAP, BAR), location="top")
     fill_axes(lower, replace(across, x=diagram.x))
     fill_axes(corner, curves)
     fill_axes(side, Plot(up.y, diagram.y))
@@ -193,13 +215,13 @@ def _fill_page(every: list[Any], plots: list[Plot]) -> None:
     _hide_labels(main.xaxis)
     _hide_labels(side.yaxis)
     # Profiles are low on the right, and curves leave the upper left free.
-    for axes, plot, x in zip((main, lower, side, corner), plots, (0, 1, 1, 0), strict=True):
+    for axes, plot, x in zip(every, plots, (0, 1, 1, 0), strict=True):
         place = (x, 1), (3 - 6 * x, -3), "axes fraction", "offset points"
         axes.annotate(literal(plot.heading), *place, ha=("left", "right")[x], va="top")
 
 
-def _fill_sheet(every: list[Any], plots: list[Plot], columns: int) -> Any:
-    """Small maps. Shared axes are labelled along the outside. Return any shared colour bar."""
+def _fill_sheet(every: list[Any], plots: list[Plot], columns: int) -> None:
+    """Small maps. Shared axes are labelled along the outside, and a shared scale has one bar."""
     heats = {place: plot.heat for place, plot in enumerate(plots) if plot.heat}
     shares_axes = len({(plots[place].x, plots[place].y) for place in heats}) == 1
     shares_scale = len({heat.scale for heat in heats.values()}) == 1
@@ -224,7 +246,7 @@ def _fill_sheet(every: list[Any], plots: list[Plot], columns: int) -> Any:
         if plot.margins:
             _draw_margins(axes, plot, *plot.margins)
         if not shares_scale:
-            bar = draw_bar([axes], plot.heat, _beside(axes, margin + GAP, 0.7 * BAR))
+            bar = draw_bar([axes], plot.heat, cax=_beside(axes, margin + GAP, 0.7 * BAR))
             # Its power of ten stands above it, so that one label serves a row of bars.
             set_axis(bar.yaxis, plot.heat.scale, with_power=False)
             corner = (1, 1), ((margin + GAP) / POINT, 3), "axes fraction", "offset points"
@@ -232,8 +254,8 @@ def _fill_sheet(every: list[Any], plots: list[Plot], columns: int) -> Any:
             if shares_unit and (place + 1) % columns and place + 1 < len(plots):
                 hide_label(bar.yaxis)
     if shares_scale:
-        return draw_bar(every, heats[min(heats)], figure.add_axes((0, 0, 1, 1)))
-    return None
+        slim = {"ax": every, "pad": 0.015, "aspect": 20 * math.ceil(len(plots) / columns)}
+        draw_bar(every, heats[min(heats)], **slim)
 
 
 def _draw_margins(axes: Any, plot: Plot, across: Line, up: Line) -> None:

@@ -141,20 +141,21 @@ def _pixels_of(image: Any, _renderer: Any, magnification: float, unsampled: bool
     return colours.take(places, axis=0), *low / magnification, None
 
 
-def draw_bar(every: Sequence[Any], heat: Heat, on: Any, location: str = "right") -> Any:
-    """Draw the colour bar of the maps on `every` set of axes `on` its own, and return those."""
+def draw_bar(every: Sequence[Any], heat: Heat, **place: Any) -> Any:
+    """Draw the colour bar of the maps on these axes, and return the bar's own axes."""
     images = [axes.images[-1] for axes in every if axes.images]
     below, above = np.any([heat.overflow(each.get_array().compressed()) for each in images], axis=0)
     extend = ("neither", "min", "max", "both")[below + 2 * above]
-    bar = on.figure.colorbar(images[0], on, extend=extend, location=location)
+    bar = every[0].figure.colorbar(images[0], extend=extend, **place)
+    on, is_upright = bar.ax, bar.orientation == "vertical"
     # For the bar's own mesh, a PDF would paint a picture of the whole figure and cut the bar out.
     bar.solids.set(visible=False, rasterized=False)
     shades = bar.cmap(np.linspace(0, 1, BAR_SHADES)[:, None], bytes=True)
     on.imshow(
-        shades if location == "right" else shades.swapaxes(0, 1), transform=on.transAxes,
+        shades if is_upright else shades.swapaxes(0, 1), transform=on.transAxes,
         extent=(0, 1, 0, 1), origin="lower", aspect="auto", interpolation="nearest",
     )  # fmt: skip
-    along, across = (on.yaxis, on.xaxis) if location == "right" else (on.xaxis, on.yaxis)
+    along, across = (on.yaxis, on.xaxis) if is_upright else (on.xaxis, on.yaxis)
     set_axis(along, heat.scale)
     across.set_visible(False)
     return on

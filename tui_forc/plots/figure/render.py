@@ -13,15 +13,13 @@ import numpy as np
 from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.transforms import ScaledTranslation
 from PIL import Image
 
-from tui_forc.common.errors import ForcError, SettingError
+from tui_forc.common.errors import ForcError, SettingError, Unavailable
 from tui_forc.common.memory import GIB, free_memory
 from tui_forc.common.notes import Note
 from tui_forc.common.text import counted
 from tui_forc.plots.description import Axis, Heat, Plot, Relief, TextTable, View
-from tui_forc.plots.figure.grid import PAD
 from tui_forc.plots.figure.layout import columns_of, fill_panel, finish_panel, lay_out
 from tui_forc.plots.figure.lettering import LEAST_TYPE, installed_fonts, wrapped
 from tui_forc.plots.figure.plot import is_stretched, key_of, paint_quickly
@@ -162,7 +160,11 @@ def _figure_of(view: View) -> Iterator[tuple[Figure, list[str]]]:
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.filterwarnings("always", NO_GLYPH)
-        figure = _figure(view)
+        warnings.filterwarnings("error", "constrained_layout not applied")
+        try:
+            figure = _figure(view)
+        except UserWarning:
+            raise Unavailable("its labels leave no room for it; give a greater width") from None
         codes = [re.match(NO_GLYPH, str(each.message)) for each in caught]
         yield figure, sorted({chr(int(code[1])) for code in codes if code and code[1]})
 
@@ -191,16 +193,13 @@ def _own_style(view: View) -> dict[Any, Any]:
     return own | dict.fromkeys(("font.size", "axes.titlesize", "legend.fontsize"), size)
 
 
-def _figure(view: View) -> Any:
+def _figure(view: View) -> Figure:
     width = _width(view)
-    figure: Any = _Figure((width, width))
+    figure = _Figure((width, width))
     FigureCanvasAgg(figure)
-    head = 0.0
     if view.title:
-        lines = map(literal, wrapped(view.title, width - 0.2, TITLE_TYPE))
-        top = figure.dpi_scale_trans + ScaledTranslation(0.5, 1, figure.transFigure)
-        title = figure.suptitle("\n".join(lines), x=0, y=-PAD, size=TITLE_TYPE, transform=top)
-        head = title.get_window_extent().height / figure.dpi + 2 * PAD
+        title = wrapped(view.title, width - 0.2, TITLE_TYPE)
+        figure.suptitle("\n".join(map(literal, title)), size=TITLE_TYPE)
     foot = _foot(view, width)
     figure.text(
         0.1,
@@ -211,7 +210,7 @@ def _figure(view: View) -> Any:
         va="bottom",
         transform=figure.dpi_scale_trans,
     )
-    lay_out(figure, view, head, FOOT_LINE * (len(foot) + 1) if foot else 0.0)
+    lay_out(figure, view, FOOT_LINE * (len(foot) + 1) if foot else 0.0)
     return figure
 
 
