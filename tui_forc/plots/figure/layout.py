@@ -14,17 +14,10 @@ from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from tui_forc.plots.description import Line, Panel, Plot, Relief, Spots, TextTable, View
 from tui_forc.plots.figure.lettering import LEAST_TYPE, POINT, width_of, wrapped
-from tui_forc.plots.figure.plot import (
-    COLOURS,
-    RAMP,
-    draw_bar,
-    fill_axes,
-    key_of,
-    shape_of,
-)
+from tui_forc.plots.figure.plot import COLOURS, RAMP, draw_bar, fill_axes, key_of, shape_of
 from tui_forc.plots.figure.relief import fill_axes_3d
 from tui_forc.plots.figure.settling import settle
-from tui_forc.plots.figure.style import literal, power_of, set_axis
+from tui_forc.plots.figure.style import hide_label, literal, power_of, set_axis
 from tui_forc.plots.figure.table import draw_table, table_height
 from tui_forc.plots.labels import MOST_NAMED
 
@@ -189,7 +182,7 @@ def _above(axes: Any, gap: float, height: float) -> Any:
 
 def _hide_labels(axis: Any) -> None:
     axis.set_tick_params(label1On=False)
-    axis.set_label_text("")
+    hide_label(axis)
 
 
 def _as_tracks(every: list[Any]) -> None:
@@ -259,7 +252,7 @@ def _fill_sheet(every: list[Any], plots: list[Plot], columns: int) -> None:
             corner = (1, 1), ((margin + GAP) / POINT, 3), "axes fraction", "offset points"
             axes.annotate(power_of(plot.heat.scale), *corner, size=LEAST_TYPE, va="bottom")
             if shares_unit and (place + 1) % columns and place + 1 < len(plots):
-                bar.set_ylabel("")
+                hide_label(bar.yaxis)
     if shares_scale:
         slim = {"ax": every, "pad": 0.015, "aspect": 20 * math.ceil(len(plots) / columns)}
         draw_bar(every, heats[min(heats)], **slim)

@@ -13,15 +13,16 @@ import numpy as np
 from matplotlib import style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from tui_forc.common.errors import ForcError, SettingError, Unavailable
 from tui_forc.common.memory import GIB, free_memory
 from tui_forc.common.notes import Note
 from tui_forc.common.text import counted
-from tui_forc.plots.description import Plot, Relief, TextTable, View
+from tui_forc.plots.description import Axis, Heat, Plot, Relief, TextTable, View
 from tui_forc.plots.figure.layout import columns_of, fill_panel, finish_panel, lay_out
 from tui_forc.plots.figure.lettering import LEAST_TYPE, installed_fonts, wrapped
-from tui_forc.plots.figure.plot import is_stretched, key_of
+from tui_forc.plots.figure.plot import is_stretched, key_of, paint_quickly
 from tui_forc.plots.figure.style import literal, with_negative_powers
 
 MM_PER_INCH = 25.4
@@ -41,6 +42,7 @@ SHEET_STYLE = {
 STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,  # Left to matplotlib, it is found by measuring all the ticks again.
     "axes.linewidth": 0.7,
     "legend.frameon": False,
     "legend.fontsize": 8,
@@ -71,16 +73,25 @@ def files_of(view: View, types: Sequence[str]) -> tuple[list[bytes], list[Note]]
     Raises:
         Unavailable: If its labels leave no room for its plots at the width that was asked for.
     """
-    files = []
     with _figure_of(view) as (figure, missing):
         _refuse_if_too_large(figure, view.dpi)
-        for kind in types:
-            file = io.BytesIO()
-            options = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
-            figure.savefig(file, format=kind, dpi=view.dpi, **options)  # type: ignore[arg-type]
-            files.append(file.getvalue())
+        files = [_file_of(figure, kind, view.dpi) for kind in types]
     fact = f"no font here has {' '.join(missing)}, so figures show boxes; install one that does"
     return files, [Note("no-font", fact)] if missing else []
+
+
+def _file_of(figure: Any, kind: str, dpi: float) -> bytes:
+    for axes in figure.axes:
+        paint_quickly(axes)
+    file = io.BytesIO()
+    if kind == "png":  # `savefig` would add an alpha channel, and take a third longer to pack it.
+        figure.set_dpi(dpi)
+        figure.canvas.draw()
+        pixels = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")
+        pixels.save(file, kind, compress_level=3, dpi=(dpi, dpi))
+    else:
+        figure.savefig(file, format=kind, dpi=dpi)
+    return file.getvalue()
 
 
 def save_figure(view: View, paths: Sequence[Path]) -> list[Note]:
@@ -92,11 +103,10 @@ def save_figure(view: View, paths: Sequence[Path]) -> list[Note]:
 
 
 def warm_up() -> None:
-    """Load the font and the grammar of formulas, which a first figure would wait for."""
-    with style.context(["default", STYLE]):
-        figure = Figure((1, 1))
-        figure.text(0, 0, "$H_c$")
-        figure.savefig(io.BytesIO(), format="png", dpi=10)
+    """Load the fonts, the grammar of formulas and all else that a first diagram would wait for."""
+    axis, nodes = Axis("Hc", "mT", (0, 1)), np.arange(2.0)
+    heat = Heat(lambda x, y: (np.outer(y, x), None), axis, (nodes, nodes))
+    files_of(View("title", [Plot(axis, axis, heat=heat)], caption="caption", dpi=20), ["png"])
 
 
 def _refuse_if_too_large(figure: Figure, dpi: int) -> None:
@@ -113,10 +123,8 @@ def _refuse_if_too_large(figure: Figure, dpi: int) -> None:
 
 def png_within(view: View, width: int, height: int) -> bytes:
     """A view as the largest PNG image that fits in `width` by `height` pixels."""
-    file = io.BytesIO()
     with _figure_of(view) as (figure, _):
-        figure.savefig(file, format="png", dpi=min((width, height) / figure.get_size_inches()))
-    return file.getvalue()
+        return _file_of(figure, "png", min((width, height) / figure.get_size_inches()))
 
 
 def draw_on(axes: Any, view: View) -> None:
