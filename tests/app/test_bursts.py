@@ -2,13 +2,14 @@
 
 import shutil
 import sys
+from itertools import pairwise
 
 import pytest
 
 from tests.runs import as_micromag, preisach_run
 from tests.terminal import Terminal
 from tests.user import using
-from tui_forc.app.keyboard import NO_KEY, keep_escapes_apart
+from tui_forc.app.keyboard import NO_KEY, with_escapes_apart
 from tui_forc.jobs.queue import list_jobs
 from tui_forc.settings.config import load_config
 
@@ -48,18 +49,15 @@ def test_each_dialog_gets_the_keys_that_come_in_one_write_with_its_own(small_fil
 
 
 def test_an_escape_is_kept_apart_from_the_next_key_but_not_from_its_own_code():
-    class Parser:
-        def feed(self, data):
-            return data.replace(NO_KEY, "|")
-
-    keep_escapes_apart(Parser)
     for reads, fed in (
         ([f"{ESC}1{ESC}]{ESC}[]"], f"{ESC}|1{ESC}|]{ESC}|[]"),
         ([ESC, "b"], f"{ESC}|b"),
         ([ESC, "[A", f"{ESC}[", "1;5C", f"{ESC}OP{ESC}[<0;1;1M"], None),
         ([f"{ESC}b"], None),
     ):
-        assert "".join(map(Parser().feed, reads)) == (fed or "".join(reads))
+        pairs = pairwise([b"", *map(str.encode, reads)])
+        sent = b"".join(with_escapes_apart(data, earlier) for earlier, data in pairs)
+        assert sent.replace(NO_KEY, b"|").decode() == (fed or "".join(reads))
 
 
 async def test_a_key_that_reads_the_picture_waits_for_it(small_file):

@@ -15,10 +15,11 @@ from textual import events
 from textual.app import App
 from textual.color import Color
 from textual.filter import LineFilter
+from textual.reactive import Reactive
 from textual.screen import Screen
 
 from tui_forc.app.controls.sharing import parting_words
-from tui_forc.app.keyboard import KeyQueue, keep_escapes_apart
+from tui_forc.app.keyboard import Driver, KeyQueue
 from tui_forc.app.screens.main import MainScreen
 from tui_forc.app.session import Start
 from tui_forc.app.workbench import Workbench
@@ -38,12 +39,12 @@ class AsciiFilter(LineFilter):
 class ForcApp(App[None]):
     CSS_PATH = "style.tcss"
     TITLE = "tui-forc"
+    theme = Reactive("ansi-dark")  # To set it later would have Textual style every widget again.
 
     def __init__(self, start: Start) -> None:
         # The terminal's own colours read well at any depth, and cost the fewest bytes. Unless
         # Textual is told so from the start, it turns them into black on black under NO_COLOR.
-        super().__init__(ansi_color=True)
-        self.theme = "ansi-dark"
+        super().__init__(Driver, ansi_color=True)
         self.animation_level = "none"
         self.terminal = Terminal.of(self.console, start.force_ascii)
         self._extra_filters = [AsciiFilter()] if self.terminal.ascii else []
@@ -82,9 +83,6 @@ def launch(start: Start) -> None:
     """Run the app until it is quit, and then end the process."""
     app = ForcApp(start)
     if sys.platform != "win32":
-        from textual.drivers import linux_driver
-
-        keep_escapes_apart(vars(linux_driver)["XTermParser"])
         _end_on_hang_up(app)
     with app.error_console.capture() as crash:  # Textual would print every local variable.
         app.run()

@@ -1,9 +1,13 @@
 """Keys that arrive in one burst, as over a slow link, mean what they would one by one."""
 
 import asyncio
+import os
 import re
+import sys
 from collections.abc import Callable, Iterable
-from typing import Any
+from contextlib import suppress
+from select import select
+from threading import Thread
 
 from textual.app import App
 from textual.dom import DOMNode
@@ -11,23 +15,50 @@ from textual.events import Event
 from textual.widget import Widget
 
 # An Esc that begins no key's code. Textual would join it to the next key, as Alt with that key.
-LONE_ESCAPE = re.compile(r"\x1b(?=[^\[O]|\[[^\w<?~]|O\W)")
-NO_KEY = "\x1b[G"  # Textual ignores this code, but ends the key before it.
-WORD_KEYS = "\x1bb", "\x1bf", "\x1b\x7f"  # Alt with left, right or backspace, if it comes alone
+LONE_ESCAPE = re.compile(rb"\x1b(?=[^\[O]|\[[^\w<?~]|O\W)")
+NO_KEY = b"\x1b[G"  # Textual ignores this code, but ends the key before it.
+WORD_KEYS = b"\x1bb", b"\x1bf", b"\x1b\x7f"  # Alt with left, right or backspace, if it comes alone
+POLL_SECONDS = 0.1  # between looks at whether the app still wants keys
 
 
-def keep_escapes_apart(parser: Any) -> None:
-    """Have Textual's class that parses the terminal's input read such an Esc as a key."""
-    feed, last = parser.feed, ""
+def with_escapes_apart(data: bytes, earlier: bytes) -> bytes:
+    """What the terminal sent after `earlier`, with each such Esc made a key of its own."""
+    if data in WORD_KEYS:
+        return data
+    last = earlier[-1:]
+    return LONE_ESCAPE.sub(lambda _: b"\x1b" + NO_KEY, last + data)[len(last) :]
 
-    def feed_apart(self: object, data: str) -> Any:
-        nonlocal last
-        before, last = last, data[-1:]
-        if data not in WORD_KEYS:
-            data = LONE_ESCAPE.sub(lambda _: f"\x1b{NO_KEY}", before + data)[len(before) :]
-        return feed(self, data)
 
-    parser.feed = feed_apart
+if sys.platform == "win32":
+    Driver = None  # Textual's own
+else:
+    from textual.drivers.linux_driver import LinuxDriver
+
+    class Driver(LinuxDriver):
+        """Reads the keys through a pipe, as Textual's events no longer show a joined Esc."""
+
+        def run_input_thread(self) -> None:
+            terminal = self.fileno
+            self.fileno, pipe = os.pipe()
+            relay = Thread(target=self._relay, args=(terminal, pipe), daemon=True)
+            relay.start()
+            try:
+                super().run_input_thread()
+            finally:
+                os.close(self.fileno)
+                self.fileno = terminal
+            relay.join()
+            os.close(pipe)
+
+        def _relay(self, terminal: int, pipe: int) -> None:
+            data = b""
+            with suppress(OSError):  # The terminal is gone, or the pipe's reader.
+                while not self.exit_event.is_set():
+                    if select([terminal], [], [], POLL_SECONDS)[0]:
+                        earlier, data = data, os.read(terminal, 4096)
+                        if not data:
+                            return
+                        os.write(pipe, with_escapes_apart(data, earlier))
 
 
 class KeyQueue(asyncio.Queue[Event]):
