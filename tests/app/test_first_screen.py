@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.commands import call
 from tests.runs import as_micromag, preisach_run
 from tests.user import using
 from tui_forc import ForcError, analyse, read, save
 from tui_forc.app import worker
 from tui_forc.app.following import FileWatch
+from tui_forc.app.verdict import verdict_of
 from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import ViewData
 from tui_forc.settings.config import load_config
@@ -40,6 +42,29 @@ async def test_the_verdict_leads_to_each_suspect(spiky):
         assert "! Suspect    1 curve" in screen and "! Excluded   1 curve" in screen
         await user.press("+", ".")
         assert user.session.look.curve_span == pytest.approx((-0.045, 0.075))
+
+
+async def test_the_verdict_counts_the_suspects_that_info_names(real):
+    path = real / "H9 die (9,4) 0Hz 4V 1Average Table1.tsv"
+    assert re.search(r"suspect curves +2 lies [^;]*\n", call("info", path).stdout)
+    async with using(path, nn=30) as user:
+        assert "Suspect    1 curve" in user.screen() and "4 once aligned" in user.screen()
+        assert "curve 2 of" in await user.press("n") and "curve 6 of" in await user.press("n")
+
+
+def test_the_verdict_cuts_no_number(small_file):
+    result = analyse(read(small_file), nn=30, mass="5 mg")
+    lines = verdict_of(result.prepared, result, "≥0.22 in ±64 mT").plain.splitlines()
+    assert "    ≥0.22 in ±64 mT" in lines and max(map(len, lines)) <= 25
+
+
+async def test_a_ferroelectric_has_no_rows_for_a_magnets_mass_and_moment(tmp_path):
+    run, path = preisach_run(21, noise=2e-3), tmp_path / "film.csv"
+    titles = "H (V),Hr (V),P (uC/cm^2)"
+    np.savetxt(path, np.c_[run.h, run.hr, run.m], delimiter=",", header=titles, comments="")
+    async with using(path, nn=30) as user:
+        assert "Field unit" in user.screen()
+        assert "Mass" not in user.screen() and "Moment unit" not in user.screen()
 
 
 def test_small_pictures_hide_no_suspect(spiky):
@@ -103,6 +128,7 @@ async def test_a_large_screen_has_profiles_beside_the_map(small_file):
 
 async def test_the_peak_stays_on_a_short_status_line(small_file):
     async with using(small_file, variforc="4.25,7.25,2.25,7.25,0.075") as user:
+        assert not re.search(r"\d…", user.screen())
         assert re.search(r"VARIFORC.* at Hc .*, Hu .* mT", user.screen())
 
 

@@ -100,11 +100,8 @@ def hints_in(actions: Sequence[Action[Any]], tab: Tab) -> list[Hint]:
 def help_rows(actions: Sequence[Action[Any]]) -> list[tuple[str, str, str]]:
     """Keys, where they apply, and what they do."""
     places = {MAPS: "maps", WITH_VIEWS: ""}
-    return [
-        (
-            each.keys.replace(ARROWS, "arrows"),
-            places.get(each.tabs, ", ".join(each.tabs)),
-            each.title,
-        )
-        for each in actions
-    ]
+    rows = []
+    for action in actions:
+        where = places.get(action.tabs, ", ".join(action.tabs))
+        rows.append((action.keys.replace(ARROWS, "arrows"), where, action.title))
+    return rows

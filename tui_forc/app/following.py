@@ -1,5 +1,6 @@
 """Keeping up with a file that is still being measured."""
 
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -72,14 +73,14 @@ def stamp_of(path: Path) -> tuple[int, int] | None:
     return status.st_size, status.st_mtime_ns
 
 
-def progress_of(prepared: Prepared | None, outlook: str) -> list[str]:
-    """The curves done and the drift so far, for the title."""
+def progress_of(prepared: Prepared | None, watch: FileWatch) -> list[str]:
+    """The curves done, the time left and the drift so far, for the title."""
     if prepared is None:
         return ["following: waiting"]
     raw, drift = prepared.corrected.raw, prepared.corrected.drift
     planned = f" of {raw.planned_curves}" if raw.planned_curves else ""
     parts = [f"following: {raw.curves}{planned} curves"]
-    if outlook:
+    if outlook := watch.outlook(prepared.measurement, time.monotonic()):
         parts.append(outlook)
     if drift:
         parts.append(f"drift {percent(drift.percent)}")

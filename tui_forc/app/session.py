@@ -24,8 +24,8 @@ class Start:
     """What to open, and what else the command line asked for."""
 
     config: Config = field(default_factory=lambda: Config(Settings()))
-    opened: Path | None = None  # the file or config that was named
-    flags: dict[str, Any] = field(default_factory=dict)
+    opened: Path | None = None  # the file, config or saved run that was named
+    flags: dict[str, Any] = field(default_factory=dict)  # the settings on the command line
     folder: Path | None = None
     demo: bool = False
     lab: bool = False
@@ -38,8 +38,7 @@ class Start:
 class Session:
     settings: Settings
     path: Path | None = None
-    opened: Path | None = None  # the file, config or saved run that was named
-    config: Config | None = None  # as it was opened
+    start: Start = field(default_factory=Start)  # how it was opened
     draft: Path | None = None  # where unsaved settings are kept
     prepared: Prepared | None = None  # the newest run that could be read and corrected
     result: Result | None = None  # the last good fit
@@ -50,53 +49,38 @@ class Session:
     tabs: Tabs = field(default_factory=lambda: Tabs(MAIN_TABS))
     look: Look = field(default_factory=Look)
     history: list[Settings] = field(default_factory=list)
-    news: str = ""  # said once, with the next result
     early_steps: int = 0  # of the smoothing, that wait for a first fit to step from
     following: bool = False
     watch: FileWatch = field(default_factory=FileWatch)
-    outlook: str = ""  # the time left, for a run that is followed
     remembered: bool = False  # whether the settings came back from an earlier visit
-    keeps_draft: bool = False
     destination: Path | None = None  # for run folders, if not beside the input
     specimen: OpenSpecimen | None = None  # if the file was opened from a study
 
-    def open(
-        self, config: Config, opened: Path | None, flags: dict[str, Any], shared: Path | None = None
-    ) -> None:
-        """Move to the config's input. Settings from an earlier visit come back, but flags win.
-
-        Args:
-            opened: The file, config or saved run that the user named.
-            flags: The settings given on the command line.
-            shared: A config given with -c, perhaps for many files.
-        """
+    def open(self, start: Start) -> str | None:
+        """Move to the config's input. Settings from an earlier visit come back, but flags win."""
+        config, flags = start.config, start.flags
         self.close()
-        self.specimen = None
-        self.path, self.opened = config.input, opened
+        self.start, self.path, self.specimen = start, config.input, None
         self.settings, self.history = config.settings, []
         self.prepared, self.result, self.look, self.early_steps = None, None, Look(), 0
+        self.watch, self.problem, self.unclear = FileWatch(), "", {}
         further = map(Path, config.settings.further_files)
-        self.config, self.draft = config, memory.draft_path(config.input, opened, shared, *further)
-        # A config must give its own run again, so changes to one outlive only a lost connection.
-        self.keeps_draft = shared is None and opened == config.input
-        self.watch, self.outlook, self.problem, self.unclear = FileWatch(), "", "", {}
-        draft = memory.load_draft(self.draft)
-        if draft and (method := Settings(**flags).method) != "auto":
-            flags = {**flags, "method": method}  # The one that they select beats the draft's.
-        if draft:
+        self.draft = memory.draft_path(self.path, start.opened, start.shared_config, *further)
+        if draft := memory.load_draft(self.draft):
+            if (method := Settings(**flags).method) != "auto":
+                flags = {**flags, "method": method}  # The one that they select beats the draft's.
             self.change(draft.changed(**flags))
         self.remembered = bool(self.history)
-        self.news = (
-            "Your last settings for this file are back; U resets them" if self.history else ""
-        )
+        return "Your last settings for this file are back; U resets them" if self.history else None
 
-    def open_specimen(self, specimen: OpenSpecimen) -> None:
-        self.open(specimen.config, None, {}, specimen.study.opened)
+    def open_specimen(self, specimen: OpenSpecimen) -> str:
+        self.open(Start(specimen.config, shared_config=specimen.study.opened))
         self.specimen = specimen
-        self.news = "Changes to this specimen stay with the study; B goes back to it"
+        return "Changes to this specimen stay with the study; B goes back to it"
 
     def close(self) -> None:
-        if self.draft and not self.keeps_draft:
+        """A config must give its own run again, so changes to one outlive only a hang-up."""
+        if self.draft and (self.start.shared_config or self.start.opened != self.path):
             memory.drop_draft(self.draft)
 
     def forget(self) -> None:

@@ -6,13 +6,14 @@ from tui_forc.analysis.report.answers import answer_to
 from tui_forc.analysis.result import Result
 from tui_forc.common.text import counted, plain
 from tui_forc.measurement.bulk import OF_CURVES
+from tui_forc.measurement.health.grades import grades_of
 from tui_forc.measurement.prepared import Prepared
 from tui_forc.plots.labels import Naming, percent
 from tui_forc.plots.views.answers import answer_title, brief_text
 
 # A sign as well as a colour, for terminals and eyes without colour.
 SIGNS = {"good": ("✓", "green"), "fair": ("!", "yellow"), "poor": ("✗", "bright_red")}
-LABEL_CELLS = 11
+LABEL_CELLS, LINE_CELLS = 11, 25  # The panel is that narrow at 80 columns.
 
 
 def verdict_of(prepared: Prepared, result: Result | None, ridge: str = "") -> Text:
@@ -55,19 +56,25 @@ def _numbers(result: Result) -> list[Text]:
 
 
 def _row(name: str, value: str) -> Text:
-    return Text(f"  {name:<{LABEL_CELLS - 1}} {plain(value)}")
+    """A value that would be cut gets a line of its own."""
+    line = f"  {name:<{LABEL_CELLS - 1}} {plain(value)}"
+    return Text(line if len(line) <= LINE_CELLS else f"  {name}\n    {plain(value)}")
 
 
 def _health(prepared: Prepared) -> list[Text]:
-    health, grades = prepared.health, prepared.grades
-    if not prepared.corrected.raw.curves:
+    """That of the run as it was read, which `info` also gives."""
+    health, curves, excluded = prepared.health, prepared.corrected.raw.curves, prepared.excluded
+    if not curves:
         return []
+    grades, suspects = grades_of(health, curves, excluded), health.suspect_curves.keys() - excluded
     drift = "unmeasured" if health.drift_percent is None else percent(health.drift_percent)
+    aligned = f"  {len(prepared.suspects) or 'none'} once aligned"
     return [
         *_graded("Noise", percent(health.noise_percent), grades.noise, "m shows what is real"),
         *_graded("Drift", drift, grades.drift, "D shows it"),
-        *_graded("Suspect", _curves(len(prepared.suspects)), grades.suspect, "n shows each"),
-        *_graded("Excluded", _curves(len(prepared.excluded)), grades.excluded, ""),
+        *_graded("Suspect", _curves(len(suspects)), grades.suspect, "n shows each"),
+        *([] if suspects == prepared.suspects.keys() else [Text(aligned)]),
+        *_graded("Excluded", _curves(len(excluded)), grades.excluded, ""),
     ]
 
 

@@ -7,21 +7,21 @@ from typing import Any, TypeVar
 from textual import events
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
+from textual.geometry import Size
 from textual.screen import Screen
 from textual.widget import Widget
 
 from tui_forc.app.actions import MOVES, Action, hints_in
-from tui_forc.app.messages import Say
 from tui_forc.app.notes import in_brief, listed, worst_first
 from tui_forc.app.tabs import MAIN_TABS, Tab, Tabs
-from tui_forc.app.widgets.bars import Bar, KeyBar, MessageLine, StatusBar, TabBar
+from tui_forc.app.widgets.bars import Bar, KeyBar, MessageLine, Say, StatusBar, TabBar
 from tui_forc.app.widgets.dialogs import Menu
 from tui_forc.app.widgets.form import Field, Form, SidePanel
 from tui_forc.app.widgets.help import help_page
 from tui_forc.app.widgets.palette import Command, Palette
 from tui_forc.app.widgets.plot_area import PlotArea, notice
 from tui_forc.app.worker import Latest
-from tui_forc.common.errors import ForcError, SettingError, explain
+from tui_forc.common.errors import ForcError, explain
 from tui_forc.common.notes import Note, Remedy
 from tui_forc.plots.terminal.style import Terminal
 
@@ -33,6 +33,7 @@ FORM_HINTS = [
     ("Esc", "back to the plot"),
 ]
 WIDE = 120  # columns, from which the form grows
+TALL = 33  # rows, from which the diagram's reading has two lines
 NARROW = 60  # columns, below which the form hides
 
 
@@ -49,7 +50,7 @@ class Workbench(Screen[Any]):
     AUTO_FOCUS = "#pane"
 
     def __init__(
-        self, tabs: Tabs, actions: Sequence[Action[Any]], terminal: Terminal, *forms: Form
+        self, tabs: Tabs, actions: Sequence[Action[Any]], terminal: Terminal, *forms: Form[Any]
     ) -> None:
         super().__init__(classes="" if forms else "full")
         self.tabs, self.actions = tabs, actions
@@ -60,6 +61,7 @@ class Workbench(Screen[Any]):
         self.arrow = 0, 0
         self._tab_bar, self._key_bar = TabBar(tabs, self.show_tab), KeyBar()
         self._last_field: Field | None = None
+        self._states: dict[str, object] = {}
 
     def pictures(self) -> list[Widget]:
         return [self.plot]
@@ -67,13 +69,20 @@ class Workbench(Screen[Any]):
     def keep_up(self) -> None:
         raise NotImplementedError
 
+    def has_changed(self, name: str, *state: object) -> bool:
+        """Whether the state of this name differs from what it was at the last call."""
+        before, self._states[name] = self._states.get(name), state
+        return state != before
+
     def compose(self) -> ComposeResult:
+        self._fit_to(self.app.size)  # Later, every widget would have to be styled again.
         self._pane = Pane(*self.pictures(), id="pane")
         yield from (self.title_bar, self._tab_bar, Horizontal(self.side, self._pane, id="body"))
         yield from (self.message, self.status, self._key_bar)
 
     def on_mount(self) -> None:
         self.show_place()
+        self.keep_up()
 
     async def on_key(self, event: events.Key) -> None:
         if self.side.is_editing and not event.is_printable:  # It moves about the form.
@@ -97,11 +106,12 @@ class Workbench(Screen[Any]):
     def attempt(self, call: Callable[..., object], *arguments: object) -> None:
         """Do what the user asked for. An error, or a text that is returned, becomes news."""
         try:
-            if isinstance(news := call(*arguments), str):
-                self.message.flash(news)
+            news, tone = call(*arguments), ""
         except Exception as error:
-            self.message.flash(explain(error), "bad")
+            news, tone = explain(error), "bad"
         self.keep_up()
+        if isinstance(news, str):
+            self.message.flash(news, tone)
 
     def ask(self, dialog: Screen[T | None], then: Callable[[T], object]) -> None:
         """Show a dialog or a screen, and go on with its answer unless it is cancelled."""
@@ -139,14 +149,17 @@ class Workbench(Screen[Any]):
         """The work could not be done. The last good picture stays, if there is one."""
         self.status.set(right="")
         for form in self.side.forms:
-            form.blame(error if isinstance(error, SettingError) else None)
+            form.blame(error)
         if self.plot.view.panels:
             self.message.stand(explain(error), "bad")
         else:
             self.plot.show(notice(explain(error), " ", "Press Esc to go back."))
 
+    def _fit_to(self, size: Size) -> None:
+        self.update_classes({"wide": size.width >= WIDE, "tall": size.height >= TALL})
+
     def on_resize(self, event: events.Resize) -> None:
-        self.set_class(event.size.width >= WIDE, "wide")
+        self._fit_to(event.size)
         self.show_place()
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
@@ -154,14 +167,14 @@ class Workbench(Screen[Any]):
             self._last_field = event.widget
         self.show_place()
 
-    def on_form_left(self) -> None:
+    def action_leave_form(self) -> None:
         self._pane.focus()
         self.side.scroller.scroll_home(animate=False)
 
     def show_place(self) -> None:
         """Show the tab that the user is in, and the hints for it or for the form."""
         self._tab_bar.refresh()
-        self.side.rest()
+        self.side.advise()
         self.side.set_class(0 < self.size.width < NARROW and not self.side.is_editing, "away")
         hints = hints_in(self.actions, self.tabs.current)
         self._key_bar.hints = FORM_HINTS if self.side.is_editing else hints

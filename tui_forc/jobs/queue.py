@@ -1,22 +1,27 @@
-"""Submitting, listing, cancelling and retrying jobs."""
+"""Submitting, listing, cancelling and retrying jobs, and starting the processes that do them."""
 
+import os
 import subprocess
+import sys
 import threading
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 from tui_forc.common.errors import ForcError
 from tui_forc.common.home import home
-from tui_forc.jobs.processes import spawn
 from tui_forc.jobs.records import ACTIVE, Job, all_jobs, editing, load_job, new_id, prune
 from tui_forc.plots.views.scene import Look
 from tui_forc.results.disk import write_whole
 from tui_forc.results.locks import is_abandoned, is_held, machine
 from tui_forc.results.staging import remove_leftovers
 from tui_forc.settings.config import Config, config_text
+
+CREATE_BREAKAWAY_FROM_JOB = 0x01000000  # Windows' flags for a new process
+CREATE_NEW_PROCESS_GROUP, CREATE_NO_WINDOW = 0x00000200, 0x08000000
 
 
 def submit(
@@ -116,3 +121,27 @@ def start_worker() -> None:
     if len(_starting) < 2:  # One may be on its way out; more would only find the lock taken.
         _starting.append(spawn("tui_forc.jobs.worker"))
         threading.Thread(target=_starting[-1].wait, daemon=True).start()
+
+
+def spawn(module: str, *arguments: str, log: int = subprocess.DEVNULL) -> subprocess.Popen[bytes]:
+    """Run a module in a session of its own, so that a hang-up does not reach it."""
+
+    def start(**options: Any) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(
+            [sys.executable, "-m", module, *arguments],
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=log,
+            cwd=home() / "jobs",
+            env={**os.environ, "TUI_FORC_HOME": str(home())},
+            **options,
+        )
+
+    if sys.platform != "win32":
+        return start(start_new_session=True)
+    flags = CREATE_NO_WINDOW | CREATE_NEW_PROCESS_GROUP
+    try:
+        # OpenSSH puts a connection's processes in a job object, which it kills at disconnect.
+        return start(creationflags=flags | CREATE_BREAKAWAY_FROM_JOB)
+    except OSError:  # The job object does not allow leaving it.
+        return start(creationflags=flags)

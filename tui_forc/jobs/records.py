@@ -3,7 +3,7 @@
 import json
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, fields
 from itertools import count, takewhile
 from pathlib import Path
@@ -120,11 +120,9 @@ def new_id() -> str:
     number = max((int(path.name) for path in root.iterdir() if path.name.isdecimal()), default=0)
     while True:
         number += 1
-        try:
+        with suppress(FileExistsError):
             (root / str(number)).mkdir()
             return str(number)
-        except FileExistsError:
-            continue
 
 
 @contextmanager

@@ -5,8 +5,7 @@ import sys
 from filelock import FileLock, Timeout
 
 from tui_forc.common.errors import explain
-from tui_forc.jobs.processes import spawn
-from tui_forc.jobs.queue import next_job, record_death, worker_lock
+from tui_forc.jobs.queue import next_job, record_death, spawn, worker_lock
 from tui_forc.jobs.records import Job, all_jobs, editing
 from tui_forc.results.locks import machine
 

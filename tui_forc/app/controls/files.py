@@ -26,15 +26,16 @@ def start_for(session: Session, path: Path) -> Start:
     return Start(Config(Settings() if is_sheet(path) else session.carried_over(), path), path)
 
 
-def apply_config(session: Session, config: Config, name: str) -> None:
+def apply_config(session: Session, config: Config, name: str) -> str:
     """Take the settings of a config that names no input."""
     settings, left_out = config.for_input(session.path)
-    session.news = ", but ".join([f"Settings from {name} applied", *config.doubts("")])
+    news = ", but ".join([f"Settings from {name} applied", *config.doubts("")])
     if left_out:
-        session.news += f"; {left_out}"
+        news += f"; {left_out}"
     elif own := settings.measured_on_one():
-        session.news += f", with {', '.join(map(flag_name, own))}"
+        news += f", with {', '.join(map(flag_name, own))}"
     session.change(settings)
+    return news
 
 
 def neighbour(session: Session, by: int) -> Path:

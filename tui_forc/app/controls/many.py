@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from tui_forc.app.controls.saving import Saving
-from tui_forc.app.session import Session
+from tui_forc.app.session import Session, Start
 from tui_forc.app.tabs import JOBS
 from tui_forc.app.widgets.dialogs import Menu
 from tui_forc.app.widgets.picker import Proposal
@@ -20,12 +20,12 @@ from tui_forc.settings.model import Settings
 
 class Many:
     def __init__(
-        self, screen: Workbench, session: Session, saving: Saving, opener: Callable[[Config], None]
+        self, screen: Workbench, session: Session, saving: Saving, opener: Callable[[Start], object]
     ) -> None:
         self._screen, self._session, self._saving, self._open = screen, session, saving, opener
 
     def use_marked(self, paths: Sequence[Path]) -> None:
-        uses: dict[Callable[[Sequence[Path]], None], str] = {
+        uses: dict[Callable[[Sequence[Path]], object], str] = {
             self._stack: "Stack them, as repeats of one specimen",
             self._run_batch: f"Run each, and tabulate them. {self._for_a_batch()}",
             self._unmix: f"Unmix them into end members. {_in_brief(self._for_unmixing())}",
@@ -33,9 +33,9 @@ class Many:
         title = f"{counted(len(apart_from_bulk_curves(paths)[0]), 'run')} marked"
         self._screen.ask(Menu(title, uses), lambda use: use(paths))
 
-    def _stack(self, paths: Sequence[Path]) -> None:
+    def _stack(self, paths: Sequence[Path]) -> object:
         settings = self._session.carried_over().changed(repeats=paths[1:])
-        self._session.open(Config(settings, paths[0]), paths[0], {})
+        return self._open(Start(Config(settings, paths[0]), paths[0]))
 
     def plan_batch(self) -> None:
         folder = self._session.working_folder()
@@ -78,7 +78,7 @@ class Many:
 
     def _unmix(self, paths: Sequence[Path]) -> None:
         config = Config(self._for_unmixing(), suite=Suite(tuple(apart_from_bulk_curves(paths)[0])))
-        self._open(config)
+        self._open(Start(config))
 
 
 def _in_brief(settings: Settings) -> str:

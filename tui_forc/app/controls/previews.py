@@ -14,7 +14,7 @@ from tui_forc.app.session import Session
 from tui_forc.app.verdict import details_of, verdict_of
 from tui_forc.app.widgets.bars import ReadingLine
 from tui_forc.app.workbench import Workbench
-from tui_forc.common.errors import ForcError, SettingError, UnclearColumns, Unreadable, explain
+from tui_forc.common.errors import ForcError, UnclearColumns, Unreadable, explain
 from tui_forc.common.notes import Note
 from tui_forc.measurement.prepared import Prepared
 from tui_forc.plots.terminal import adapter
@@ -22,6 +22,7 @@ from tui_forc.plots.views.answers import ridge_in_brief
 from tui_forc.plots.views.scene import describe_diagram
 from tui_forc.readers.reading import HoldsBulkCurve
 from tui_forc.results import memory
+from tui_forc.settings.declared import options_of
 from tui_forc.settings.model import INACTIVE_SETTING, Settings
 
 HEAD_START = 0.04  # Seconds for which further work waits, so that the picture is painted first.
@@ -38,10 +39,24 @@ class Previews:
         (self._form,), self.worker = bench.side.forms, bench.worker
         self._stamp: tuple[int, int] | None = None  # of the file when it was read
         self._cache: Cache | None = None
+        self._asked: Settings | None = session.settings
         self.is_behind = False  # whether a first fit is awaited, so that a sketch must do
 
-    def update(self) -> None:
-        session = self._session
+    def start_afresh(self) -> None:
+        """Drop all that was kept and said of the last file."""
+        self._cache, self._asked, self._reading.text = None, None, ""
+        self._bench.side.rest("")
+        self._bench.status.set([], "")
+        self._bench.show_notes([])
+        self._bench.message.flash("")
+
+    def keep_up(self) -> None:
+        if self._session.settings is not self._asked:
+            self._bench.message.move_on()
+            self._update()
+
+    def _update(self) -> None:
+        session, self._asked = self._session, self._session.settings
         self._form.show(session.settings)
         if session.path is None:
             return
@@ -56,10 +71,11 @@ class Previews:
         run, started = self.worker.run, time.perf_counter()
         self._show_curves(await run(lambda: cache.prepared(settings)))
         if self.is_behind:  # The first fit's imports would hold the sketch up by a second.
-            await self._let_it_paint()
+            await self._bench.plot.worker.finished()
         result = await run(lambda: cache.result(settings))
         self._show_fit(result, time.perf_counter() - started)
-        await self._let_it_paint()
+        await self._bench.plot.worker.finished()
+        await asyncio.sleep(HEAD_START)
         remarks = await run(lambda: (result.notes, ridge_in_brief(result)), silent=True)
         self._show_remarks(result, *remarks)
         if result.kind.has_rho:
@@ -67,19 +83,15 @@ class Previews:
         if time.perf_counter() - started < QUICK and not self._session.following:
             await run(lambda: _fit_ahead(cache, result), silent=True)
 
-    async def _let_it_paint(self) -> None:
-        await self._bench.plot.worker.finished()
-        await asyncio.sleep(HEAD_START)
-
     def _show_curves(self, prepared: Prepared) -> None:
         session, view = self._session, self._session.tabs.view
-        if session.prepared is None and session.opened:
-            memory.remember(session.opened)
+        if session.prepared is None and session.start.opened:
+            memory.remember(session.start.opened)
         are_new, session.prepared = prepared is not session.prepared, prepared
         session.watch.record(prepared.measurement, time.monotonic())
-        self._form.has_curves = bool(prepared.corrected.raw.curves)
-        self._form.show(session.settings)
         if are_new:
+            self._form.idle = _idle_for(prepared)
+            self._form.show(session.settings)
             self._bench.side.rest(verdict_of(prepared, None))
             self._bench.side.details.update(details_of(prepared))
         if self.is_behind or (are_new and not (view and view.needs_fit)):
@@ -94,15 +106,11 @@ class Previews:
         took = f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s"
         parts = [result.description.status, describe_diagram(result)]
         bench.status.set(parts, "remembered" if session.remembered else took)
-        if session.news:
-            bench.message.flash(session.news)
-            session.news = ""
         if session.early_steps:
             bench.call_later(bench.attempt, tuning.take_early_steps, session)
 
     def _show_remarks(self, result: Result, notes: Sequence[Note], ridge: str) -> None:
-        config, bench = self._session.config, self._bench
-        doubts = config.doubts(result.run.sha256) if config else []
+        bench, doubts = self._bench, self._session.start.config.doubts(result.run.sha256)
         # The form hides what does not apply, and keeps it for a return to its method.
         notes = [note for note in notes if note.code != INACTIVE_SETTING]
         bench.show_notes([*(Note("file-changed", doubt) for doubt in doubts), *notes])
@@ -116,7 +124,7 @@ class Previews:
         session.lone_curve = error.curve if isinstance(error, HoldsBulkCurve) else None
         if isinstance(error, Unreadable):  # Following tries again, even if the file stays as it is.
             self._stamp = None
-        self._form.blame(error if isinstance(error, SettingError) else None)
+        self._form.blame(error)
         bench.message.stand(session.problem, "bad")
         bench.status.set([], "")
         if last := session.result:
@@ -131,23 +139,28 @@ class Previews:
 
     def reload(self) -> None:
         self._cache = None
-        self.update()
+        self._update()
 
     def toggle_following(self) -> None:
         self._session.following = not self._session.following
 
     def follow(self) -> None:
-        """Read the file again if it is followed and has changed."""
-        session = self._session
-        if not (session.following and session.path) or self.worker.busy:
-            return
-        if stamp_of(session.path) != self._stamp:
+        """Read the file again if it has changed."""
+        path = self._session.path
+        if path and not self.worker.busy and stamp_of(path) != self._stamp:
             self.reload()
-        elif session.prepared:
-            outlook = session.watch.outlook(session.prepared.measurement, time.monotonic())
-            if outlook != session.outlook:
-                session.outlook = outlook
-                self._redraw()
+
+
+def _idle_for(prepared: Prepared) -> list[str]:
+    """The settings that are of no use for this run."""
+    raw, idle = prepared.corrected.raw, []
+    if not raw.curves:
+        idle += [name for name, option in options_of(Settings).items() if option.curves_only]
+    if raw.units.is_electric:
+        idle += ["mass", "volume"]
+    if raw.units.moment == "uC/cm^2":  # It converts to none of the other units.
+        idle += ["moment_unit", "file_moment_unit"]
+    return idle
 
 
 def _fit_ahead(cache: Cache, now: Result) -> None:

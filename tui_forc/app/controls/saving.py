@@ -1,26 +1,24 @@
 """Saving: run folders and figures, which become jobs; configs; and exports."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from rich.text import Text
+from textual.widgets import OptionList
 
 from tui_forc.app.session import Session
-from tui_forc.app.widgets.dialogs import Page, Question, typed_path
+from tui_forc.app.widgets.dialogs import Chooser, Page, Question, typed_path
 from tui_forc.app.widgets.jobs_panel import JobsPanel
-from tui_forc.app.widgets.save_dialog import Saveable, SaveDialog
 from tui_forc.app.workbench import Workbench
-from tui_forc.common.errors import ForcError
+from tui_forc.common.errors import ForcError, explain
 from tui_forc.common.text import plain
 from tui_forc.jobs import queue
-from tui_forc.jobs.records import Job
 from tui_forc.jobs.seen import as_seen
 from tui_forc.plots.views.scene import Look
 from tui_forc.results.disk import can_write, write_whole
-from tui_forc.results.exporting import export
-from tui_forc.results.folder import folder_stem
 from tui_forc.results.staging import next_numbered
 from tui_forc.settings.config import Config, config_text
 from tui_forc.settings.declared import flag_name
@@ -28,6 +26,43 @@ from tui_forc.settings.model import EXPORT_FORMATS, FIGURE_TYPES, Settings
 from tui_forc.settings.views import VIEWS, ViewSpec
 
 EXPORTED_FOR = {"micromag": "MicroMag readers", "magic": "MagIC", "forcinel": "FORCinel"}
+
+
+class Saveable(NamedTuple):
+    title: str
+    usual: Path  # the folder or the file that is offered
+    outcome: Callable[[Path], str]  # what saving there would write
+    save: Callable[[Path], object]
+
+
+class SaveDialog(Chooser[Callable[[], object]]):
+    """Gives a function that saves. Up and down choose what, and typing changes where."""
+
+    def __init__(self, things: Sequence[Saveable], first: int = 0) -> None:
+        super().__init__("Save", "↑↓ what · type where · Enter save", things[first].usual)
+        self._things, self._chosen = things, things[first]
+        self.offer((Text(plain(thing.title)) for thing in things), first)
+
+    def on_option_list_option_highlighted(self, event: OptionList.OptionHighlighted) -> None:
+        self._chosen = self._things[event.option_index]
+        if (usual := str(self._chosen.usual)) != self.line.offered:
+            self.line.offered, self.line.value = usual, plain(usual)
+            self.line.select_all()
+        self.narrow(self.line.value)
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        event.prevent_default()  # A click only chooses.
+
+    def narrow(self, typed: str) -> None:
+        try:
+            outcome = self._chosen.outcome(typed_path(self.line.typed))
+            self.remark.update(plain(f"This writes {outcome}"))
+        except (OSError, ValueError) as error:
+            self.remark.update(Text(plain(explain(error)), "bright_red"))
+
+    def accept(self, index: int | None) -> None:
+        if self.line.value.strip():
+            self.answer(partial(self._chosen.save, typed_path(self.line.typed)))
 
 
 def unused(path: Path) -> Path:
@@ -65,6 +100,8 @@ class Saving:
 
     def _folders(self) -> list[Saveable]:
         """What a job saves: the whole run, or one figure."""
+        from tui_forc.results.folder import folder_stem  # It would delay the app's start.
+
         path, view = self._session.path, self._tabs.view
         if path is None:
             return []
@@ -131,6 +168,8 @@ class Saving:
         self._screen.message.flash(text)
 
     def _exports(self) -> list[Saveable]:
+        from tui_forc.results.exporting import export
+
         if self._session.prepared is None:
             return []
         run = self._session.prepared.measurement
@@ -161,7 +200,9 @@ class Saving:
 
     def retry(self, elsewhere: bool = False) -> None:
         job = self.jobs.chosen()
-        self.add_job(partial(queue.retry, job.id), Path(job.parent), elsewhere=elsewhere)
+        self.with_destination(
+            Path(job.parent), lambda to: self.jobs.add(lambda: queue.retry(job.id, to)), elsewhere
+        )
 
     def _submit(self, settings: Settings, usual: Path, look: Look | None = None) -> None:
         """Save the file as it is shown, even if it has grown or changed since."""
@@ -174,22 +215,12 @@ class Saving:
             second, more = as_seen(pinned.run, pinned.settings, "pinned")
             config, copies = config._replace(compared_with=second), copies | more
 
-        def news(folder: Path) -> str:
+        def go(folder: Path) -> None:
             what = "the figure" if settings.figures_only else "1 run"
-            return f"Saving {what} into {folder.absolute()}; 7 shows the jobs, d more to save"
+            news = f"Saving {what} into {folder.absolute()}; 7 shows the jobs, d more to save"
+            self.jobs.add(lambda: queue.submit([config], folder, look, copies), news)
 
-        self.add_job(lambda folder: queue.submit([config], folder, look, copies), usual, news)
-
-    def add_job(
-        self,
-        submit: Callable[[Path], Job],
-        usual: Path,
-        news: Callable[[Path], str] = lambda _: "",
-        elsewhere: bool = False,
-    ) -> None:
-        self.with_destination(
-            usual, lambda folder: self.jobs.add(partial(submit, folder), news(folder)), elsewhere
-        )
+        self.with_destination(usual, go)
 
     def with_destination(
         self, usual: Path, then: Callable[[Path], None], elsewhere: bool = False
@@ -203,9 +234,6 @@ class Saving:
             self._session.destination = folder
             then(folder)
 
-        def answered(text: str) -> None:
-            self.with_destination(typed_path(text), chosen)
-
         places = [usual, Path.cwd()]
         with suppress(RuntimeError):  # The account has no home folder.
             places.append(Path.home())
@@ -213,4 +241,5 @@ class Saving:
         question = f"{usual} cannot be written to. Save into:"
         if elsewhere:
             question = "Save run folders into:"
-        self._screen.ask(Question(question, str(offer)), answered)
+        dialog = Question(question, str(offer))
+        self._screen.ask(dialog, lambda text: self.with_destination(typed_path(text), chosen))

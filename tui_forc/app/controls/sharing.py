@@ -12,7 +12,6 @@ from textual.app import SuspendNotSupported
 from textual.widget import Widget
 
 from tui_forc.analysis.report.remarks import methods_text
-from tui_forc.app.messages import Say
 from tui_forc.app.session import Session
 from tui_forc.app.widgets.dialogs import Page
 from tui_forc.app.widgets.plot_area import PlotArea
@@ -32,26 +31,26 @@ LARGEST_COPY = 74_000  # bytes. Terminals drop a longer OSC 52 without a word.
 ENTER, LEAVE = b"\x1b[?1049h\x1b[2J\x1b[H", b"\x1b[2J\x1b[?1049l"
 
 
-def copy_view(session: Session, plot: PlotArea) -> None:
+def copy_view(session: Session, plot: PlotArea) -> str:
     text = as_text(plot.view) if session.tabs.view else ""
     if not text:
         raise ForcError("there are no numbers on screen")
-    _copy(plot, text, counted(text.count("\n"), "row"))
+    return _copy(plot, text, counted(text.count("\n"), "row"))
 
 
-def copy_row(plot: PlotArea) -> None:
+def copy_row(plot: PlotArea) -> str:
     table = next(iter(plot.view.panels), None)
     if not isinstance(table, TextTable) or table.chosen is None:
         raise ForcError("no row is chosen here; y copies the whole view")
     above = reversed(table.rows[: table.chosen])
     heading = next(row.text for row in above if isinstance(row, Subhead))
     text = plain("{}, {}: {}".format(heading, *table.rows[table.chosen]))
-    _copy(plot, text, f"'{text}'")
+    return _copy(plot, text, f"'{text}'")
 
 
-def copy_methods(screen: Widget, session: Session) -> None:
+def copy_methods(screen: Widget, session: Session) -> str:
     lines = methods_text(session.require_result()).splitlines()
-    _copy(screen, "\n".join(map(plain, lines)), "the methods and their references")
+    return _copy(screen, "\n".join(map(plain, lines)), "the methods and their references")
 
 
 def show_command(screen: Widget, session: Session) -> None:
@@ -78,11 +77,11 @@ def show_pixels(screen: Widget, session: Session) -> None:
         raise problem
 
 
-def copy_rows(screen: Widget, rows: Sequence[Cells]) -> None:
-    _copy(screen, rows_as_text(rows), counted(len(rows), "row"))
+def copy_rows(screen: Widget, rows: Sequence[Cells]) -> str:
+    return _copy(screen, rows_as_text(rows), counted(len(rows), "row"))
 
 
-def _copy(screen: Widget, text: str, what: str) -> None:
+def _copy(screen: Widget, text: str, what: str) -> str:
     """No terminal tells whether it took the text, so a file gets it too."""
     data = text.encode(errors="replace")
     kept = keep_copy("copied.txt", data)
@@ -91,7 +90,7 @@ def _copy(screen: Widget, text: str, what: str) -> None:
     else:
         screen.app.copy_to_clipboard(text)
         sent = f"Sent {what} to the clipboard, if your terminal allows that"
-    screen.post_message(Say(f"{sent}. {kept}"))
+    return f"{sent}. {kept}"
 
 
 def _show_until_a_key(view: View) -> None:

@@ -151,7 +151,8 @@ def step_curve(session: Session, across: int, up: int) -> None:
 
 
 def next_suspect(session: Session) -> str:
-    suspects = list(session.prepared.health.suspect_curves) if session.prepared else []
+    prepared = session.prepared
+    suspects = sorted({*prepared.health.suspect_curves, *prepared.suspects}) if prepared else []
     if not suspects:
         raise ForcError("no curve is suspect")
     later = [number for number in suspects if number > (session.look.curve or 0)]

@@ -1,4 +1,4 @@
-"""The keys that change the session's settings."""
+"""The keys that change the session's settings. Any text that one returns is news."""
 
 from tui_forc.analysis.diagram.fitted import method_for
 from tui_forc.analysis.result import Result
@@ -70,28 +70,27 @@ def toggle_log_axis(session: Session) -> None:
     session.set(field_axis="log" if session.settings.field_axis == "linear" else "linear")
 
 
-def toggle_colour_scale(session: Session) -> None:
+def toggle_colour_scale(session: Session) -> str:
     scale = "auto" if session.settings.colour_scale == "linear" else "linear"
-    session.news = f"The colour scale is {scale}"
     session.set(colour_scale=scale)
+    return f"The colour scale is {scale}"
 
 
-def obey(session: Session, remedy: Remedy) -> bool:
-    """Apply a remedy, unless only the user knows its value."""
+def obey(session: Session, remedy: Remedy) -> str | None:
+    """Apply a remedy, and return the news. That is None if only the user knows its value."""
     name, value = remedy.setting, value_of(remedy)
     if not value and options_of(Settings)[name].group == "Smoothing":
         smooth(session, 1)
-        return True
+        return "The smoothing is one step more; u undoes that"
     if not value:
-        return False
+        return None
     changes: dict[str, str | None] = {name: value}
     if name == "table":
         changes["exclude_curves"] = None
     elif name == "exclude_curves" and session.settings.exclude_curves:
         changes[name] = f"{session.settings.exclude_curves},{value}"
     session.set(**changes)
-    session.news = f"{options_of(Settings)[name].label} is now {changes[name]}; u undoes that"
-    return True
+    return f"{options_of(Settings)[name].label} is now {changes[name]}; u undoes that"
 
 
 def next_signal(session: Session) -> None:
@@ -103,26 +102,24 @@ def next_signal(session: Session) -> None:
     session.set(signal=names[(names.index(now) + 1) % len(names)])
 
 
-def toggle_first_points(session: Session) -> None:
+def toggle_first_points(session: Session) -> str:
     prepared = session.require_result().prepared
     if isinstance(session.settings.ends, str):
-        session.news = "The first points are back"
         session.change(session.settings.without("ends"))
-    elif prepared.keeps_unsettled_starts:
-        session.news = f"ends is {prepared.all_unsettled}; h brings the first points back"
-        session.set(ends=str(prepared.all_unsettled))
-    else:
+        return "The first points are back"
+    if not prepared.keeps_unsettled_starts:
         raise ForcError("these curves have no unsettled first points; ends drops any number")
+    session.set(ends=str(prepared.all_unsettled))
+    return f"ends is {prepared.all_unsettled}; h brings the first points back"
 
 
-def toggle_attached(session: Session) -> None:
+def toggle_attached(session: Session) -> str:
     settings = session.settings
     if settings.loop == settings.backfield == "none":
-        session.news = "The loop and the backfield curve are sought again"
         session.change(settings.without(*ATTACHED))
-    else:
-        session.news = "The numbers are the FORCs' own; A attaches the other files again"
-        session.change(settings.alone())
+        return "The loop and the backfield curve are sought again"
+    session.change(settings.alone())
+    return "The numbers are the FORCs' own; A attaches the other files again"
 
 
 def toggle_curve(session: Session) -> None:

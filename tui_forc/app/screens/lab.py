@@ -48,37 +48,22 @@ LAB: list[Action["LabScreen"]] = [
 
 class LabScreen(Workbench):
     def __init__(self, settings: Settings, terminal: Terminal) -> None:
-        self.problem = Problem(jitter=0.1)
-        self.settings = Settings(method="loess", kernel=settings.kernel, robust=settings.robust)
-        if settings.method in PAPER_METHODS:
-            self.settings = self.settings.changed(method=settings.method)
-        self.forms = Form(self.problem), Form(self.settings, ["Smoothing"], LAB_FIELDS)
-        super().__init__(Tabs(LAB_TABS), LAB, terminal, *self.forms)
+        method = settings.method if settings.method in PAPER_METHODS else "loess"
+        smoothing = Settings(method=method, kernel=settings.kernel, robust=settings.robust)
+        self.problem = Form(Problem(jitter=0.1))
+        self.smoothing = Form(smoothing, ["Smoothing"], LAB_FIELDS)
+        super().__init__(Tabs(LAB_TABS), LAB, terminal, self.problem, self.smoothing)
         self._saver = Latest(self, lambda error: self.message.flash(explain(error), "bad"))
-        self._asked: tuple[Problem, Settings] | None = None
         self.outcome: tuple[Sample, Result, Callable[[], dict[str, Sweep]]] | None = None
         self.quantity = 0
-        self._view_shown: object = None
 
-    def on_mount(self) -> None:
+    def on_form_edited(self) -> None:
         self.keep_up()
 
-    def on_form_edited(self, event: Form.Edited) -> None:
-        if isinstance(event.model, Problem):
-            self.problem = event.model
-        elif isinstance(event.model, Settings):
-            self.settings = event.model
-        self.keep_up()
-
-    def _recompute(self) -> None:
-        self.forms[0].show(self.problem)
-        self.forms[1].show(self.settings)
+    def _recompute(self, asked: Problem, settings: Settings) -> None:
         # Hidden fields keep their values for later, but take no part.
-        hidden = [
-            name for name, option in options_of(Problem).items() if not option.applies(self.problem)
-        ]
-        problem = self.problem.changed(**dict.fromkeys(hidden))
-        settings, last = self.settings, self.outcome
+        hidden = [name for name, option in options_of(Problem).items() if not option.applies(asked)]
+        problem, last = asked.changed(**dict.fromkeys(hidden)), self.outcome
 
         def work() -> tuple[Sample, Result]:
             sample = last[0] if last and last[0].problem == problem else generate(problem)
@@ -114,31 +99,26 @@ class LabScreen(Workbench):
         return lambda: View(sample.problem.function, [sweep_plot(sweeps(), name, against)], [note])
 
     def keep_up(self) -> None:
-        if self._asked != (self.problem, self.settings):
-            self._asked = self.problem, self.settings
-            self._recompute()
-        function = self.problem.function
-        self.title_bar.set(
-            ["Test lab", f"{function}: {FUNCTIONS[function].title}"],
-            f"showing {symbol(SHOWN[self.quantity])}",
-        )
-        if self._view_shown != (shown := (id(self.outcome), self.tabs.current, self.quantity)):
-            self._view_shown = shown
+        problem, settings = self.problem.model, self.smoothing.model
+        if self.has_changed("fit", problem, settings):
+            self._recompute(problem, settings)
+        title = f"{problem.function}: {FUNCTIONS[problem.function].title}"
+        self.title_bar.set(["Test lab", title], f"showing {symbol(SHOWN[self.quantity])}")
+        if self.has_changed("view", id(self.outcome), self.tabs.current, self.quantity):
             self.plot.show(self._view())
 
     def smooth(self, direction: int) -> None:
-        self.settings = with_smoothing_stepped(
-            self.settings, self.outcome[1] if self.outcome else None, direction
-        )
+        last = self.outcome[1] if self.outcome else None
+        self.smoothing.show(with_smoothing_stepped(self.smoothing.model, last, direction))
 
     def automatic(self) -> None:
-        self.settings = with_automatic_smoothing(self.settings, None)
+        self.smoothing.show(with_automatic_smoothing(self.smoothing.model, None))
 
     def step_quantity(self, by: int) -> None:
         self.quantity = (self.quantity + by) % len(SHOWN)
 
     def new_noise(self) -> None:
-        self.problem = self.problem.changed(seed=self.problem.seed + 1)
+        self.problem.show(self.problem.model.changed(seed=self.problem.model.seed + 1))
 
     def save(self) -> None:
         if self.outcome and not self._saver.busy:

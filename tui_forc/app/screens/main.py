@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from textual import on
 from textual.widget import Widget
 
 from tui_forc.analysis.diagram.sketch import can_sketch
@@ -27,13 +26,12 @@ from tui_forc.app.controls.many import Many
 from tui_forc.app.controls.previews import Previews
 from tui_forc.app.controls.saving import Saving
 from tui_forc.app.following import progress_of
-from tui_forc.app.messages import JobChanged
 from tui_forc.app.open_study import OpenSpecimen, OpenStudy
 from tui_forc.app.session import Session, Start
 from tui_forc.app.tabs import JOBS, MAIN_TABS
 from tui_forc.app.widgets.bars import ReadingLine, ViewBar
 from tui_forc.app.widgets.form import Form
-from tui_forc.app.widgets.jobs_panel import JobsPanel, opened_by
+from tui_forc.app.widgets.jobs_panel import JobChanged, JobsPanel, opened_by
 from tui_forc.app.widgets.palette import Command
 from tui_forc.app.widgets.picker import DEMO, Picker
 from tui_forc.app.widgets.plot_area import SCROLL_LINES, PlotArea, notice
@@ -196,8 +194,6 @@ MAIN: list[Action["MainScreen"]] = [
 
 
 class MainScreen(Workbench):
-    VERTICAL_BREAKPOINTS = [(0, "short"), (ROOMY[1], "tall")]  # noqa: RUF012
-
     def __init__(self, start: Start, terminal: Terminal) -> None:
         self._start, self._terminal = start, terminal
         self.session = session = Session(start.config.settings, following=start.follow)
@@ -208,37 +204,40 @@ class MainScreen(Workbench):
         self.saving = Saving(self, session, self.jobs)
         self.many = Many(self, session, self.saving, self.open)
         self._last_batch: OpenStudy | Path | None = None
-        self._config, self._settings = session.config, session.settings  # as last kept up with
         self._drawn: object = None  # `_picture` at the last drawing
 
     def pictures(self) -> list[Widget]:
         return [self.views, self.plot, self.reading, self.jobs]
 
     def on_mount(self) -> None:
-        self.redraw()
         # Files are opened after the first paint, so that the app appears at once.
         self.call_after_refresh(self.attempt, self._begin)
-        self.set_interval(FOLLOW_SECONDS, self.previews.follow)
+        self.set_interval(FOLLOW_SECONDS, self._follow)
 
-    def _begin(self) -> None:
-        start, config = self._start, self._start.config
+    def _begin(self) -> str | None:
+        start, config, news = self._start, self._start.config, None
         if start.demo or config.input or config.suite or config.study:
-            self.open(DEMO if start.demo else start)
+            news = self.open(DEMO if start.demo else start)
         elif not start.lab:
             self.choose_file(start.folder)
         if start.lab:
             self.open_lab()
+        return news
 
-    def open(self, what: Path | Start | Config | OpenSpecimen) -> None:
+    def _follow(self) -> None:
+        if self.session.following:
+            self.previews.follow()
+            self._show_title()
+
+    def open(self, what: Path | Start | OpenSpecimen) -> str | None:
         """Show a data file, a config, a saved run, a batch, a study or an unmixing."""
         # Screens are imported when they are wanted, so that the first paint need not wait.
         match what:
             case Path():
-                self.open(files.start_for(self.session, what))
-            case Config():
-                self.open(Start(what))
+                return self.open(files.start_for(self.session, what))
             case OpenSpecimen():
-                self.session.open_specimen(what)
+                self._start_afresh(what.config)
+                return self.session.open_specimen(what)
             case Start(config) if config.suite:
                 from tui_forc.app.screens.unmix import UnmixScreen
 
@@ -249,11 +248,19 @@ class MainScreen(Workbench):
                 memory.remember(path)
                 plan = config.study or StudyPlan(path.absolute())
                 self._open_study(OpenStudy(path, Config(config.settings, study=plan)))
-            case Start(config, opened) if config.input:
-                self.session.open(config, opened, what.flags, what.shared_config)
+            case Start(config) if config.input:
+                self._start_afresh(config)
+                return self.session.open(what)
             case Start(config, Path() as path):
-                files.apply_config(self.session, config, path.name)
-                self.previews.update()  # Its news comes with a fit, even if nothing has changed.
+                return files.apply_config(self.session, config, path.name)
+        return None
+
+    def _start_afresh(self, config: Config) -> None:
+        self.previews.start_afresh()
+        if self.tabs.current == JOBS:
+            self.tabs.current = MAIN_TABS[0]
+        if config.compared_with:
+            self.jobs.errands.submit(lambda: second_result(config), self.pin)
 
     def _open_study(self, what: OpenStudy | Path) -> None:
         from tui_forc.app.screens.study import StudyScreen
@@ -267,16 +274,18 @@ class MainScreen(Workbench):
         self._open_study(last)
 
     def choose_file(self, folder: Path | None = None) -> None:
-        def chosen(paths: list[Path]) -> None:
-            return self.open(paths[0]) if len(paths) == 1 else self.many.use_marked(paths)
+        self.ask(Picker(folder or self.session.working_folder()), self._open_chosen)
 
-        self.ask(Picker(folder or self.session.working_folder()), chosen)
+    def _open_chosen(self, paths: list[Path]) -> str | None:
+        if len(paths) == 1:
+            return self.open(paths[0])
+        self.many.use_marked(paths)
+        return None
 
-    def step_file(self, by: int) -> None:
+    def step_file(self, by: int) -> str:
         path, back = files.neighbour(self.session, by), "(" if by > 0 else ")"
-        self.open(path)
         opened = f"This is another file, {path.name}; the key {back} goes back"
-        self.session.news = ". ".join(filter(None, [opened, self.session.news]))
+        return ". ".join(filter(None, [opened, self.open(path)]))
 
     def open_lab(self) -> None:
         from tui_forc.app.screens.lab import LabScreen
@@ -315,15 +324,15 @@ class MainScreen(Workbench):
         self.edit()
         await self.form.reveal(setting)
 
-    def obey(self, remedy: Remedy) -> None:
-        if not tuning.obey(self.session, remedy):
+    def obey(self, remedy: Remedy) -> str | None:
+        if not (news := tuning.obey(self.session, remedy)):
             self.call_later(self.reveal, remedy.setting)
+        return news
 
     def show_failure(self, error: Exception) -> None:
         self.previews.show_failure(error)
 
-    @on(PlotArea.MapClicked)
-    def _clicked(self, message: PlotArea.MapClicked) -> None:
+    def on_plot_area_map_clicked(self, message: PlotArea.MapClicked) -> None:
         if self.session.result:
             self.attempt(steering.place_cursor, self.session, message.across, message.up)
 
@@ -337,34 +346,13 @@ class MainScreen(Workbench):
             else:
                 self.message.flash("The batch has ended; B shows its table", lasting=True)
 
-    @on(Form.Edited)
-    def _edited(self, message: Form.Edited) -> None:
-        assert isinstance(message.model, Settings)
-        self.session.change(message.model)
-        self.keep_up()
+    def on_form_edited(self, message: Form.Edited) -> None:
+        self.attempt(self.session.change, message.model)
 
     def keep_up(self) -> None:
-        session = self.session
-        is_another_file = session.config is not self._config
-        if is_another_file:
-            self._start_afresh()
-        if is_another_file or session.settings is not self._settings:
-            self._config, self._settings = session.config, session.settings
-            self.message.move_on()
-            self.previews.update()
+        self.previews.keep_up()
         if self._picture() != self._drawn:
             self.redraw()
-
-    def _start_afresh(self) -> None:
-        self.side.rest("")
-        self.reading.text = ""
-        self.status.set([], "")
-        self.show_notes([])
-        self.message.flash("")
-        if self.tabs.current == JOBS:
-            self.tabs.current = MAIN_TABS[0]
-        if (config := self.session.config) and config.compared_with:
-            self.jobs.errands.submit(lambda: second_result(config), self.pin)
 
     def _picture(self) -> object:
         """All that keys can change in the picture without a new fit."""
@@ -379,8 +367,8 @@ class MainScreen(Workbench):
         self.views.names, self.views.display = self.tabs.labels, len(self.tabs.views) > 1
         self.views.current = self.tabs.views.index(view) if view else 0
         self.plot.display, self.jobs.display = view is not None, self.tabs.current == JOBS
-        prepared = self.session.prepared
-        is_magnet = bool(prepared and prepared.kind.has_rho and not prepared.run.units.is_electric)
+        prepared = self.session.prepared  # Until it is read, room is kept, to sketch it only once.
+        is_magnet = not prepared or (prepared.kind.has_rho and not prepared.run.units.is_electric)
         self.reading.display = is_magnet and view == VIEWS["diagram"]
         if view:
             self._draw(view)
@@ -389,7 +377,7 @@ class MainScreen(Workbench):
         session = self.session
         parts = [session.path.name if session.path else "tui-forc"]
         if session.following:
-            parts += progress_of(session.prepared, session.outlook)
+            parts += progress_of(session.prepared, session.watch)
         elif session.prepared:
             parts = describe_run(session.prepared)
         notes = filter(None, [self.jobs.note, "pinned" if session.pinned else ""])

@@ -46,7 +46,7 @@ class PlanScreen(Workbench):
         self._session, self._pilot, self._hours = session, session.require_result(), 4.0
         self._planner: Planner | None = None
         self._plan: Plan | None = None
-        self.table, self._asked = PlotArea(terminal), (0, 0.0)
+        self.table = PlotArea(terminal)
 
     def pictures(self) -> list[Widget]:
         return [Horizontal(self.table, self.plot)]
@@ -54,16 +54,15 @@ class PlanScreen(Workbench):
     def on_mount(self) -> None:
         self.title_bar.set(["The next run", f"from {self._pilot.run.name}"])
         self.set_interval(WATCH_SECONDS, self.keep_up)
-        self.keep_up()
 
     def step_time(self, direction: int) -> None:
         self._hours = next_rung(self._hours, HOURS, direction)
 
     def keep_up(self) -> None:
         pilot, hours = self._session.result or self._pilot, self._hours
-        if self._asked == (id(pilot), hours):
+        if not self.has_changed("plan", id(pilot), hours):
             return
-        self._pilot, self._asked = pilot, (id(pilot), hours)
+        self._pilot = pilot
 
         def work() -> Plan:
             if self._planner is None or self._planner.pilot is not pilot:
@@ -93,8 +92,8 @@ class PlanScreen(Workbench):
             raise ForcError("there is no plan")
         return self._plan
 
-    def copy_plan(self) -> None:
-        copy_rows(self, plan_rows(self._pilot, self._require_plan()))
+    def copy_plan(self) -> str:
+        return copy_rows(self, plan_rows(self._pilot, self._require_plan()))
 
     def save(self) -> None:
         plan = self._require_plan()

@@ -5,7 +5,6 @@ A batch is shown as a study that has been saved: its rows come from its table, a
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from textual.containers import Horizontal
 from textual.widget import Widget
@@ -13,11 +12,11 @@ from textual.widget import Widget
 from tui_forc.app.actions import BACK, EDIT, GENERAL, NOTES, Action, Purpose, digits
 from tui_forc.app.controls.saving import Saving
 from tui_forc.app.controls.sharing import copy_rows
-from tui_forc.app.messages import JobChanged
 from tui_forc.app.open_study import OpenSpecimen, OpenStudy
 from tui_forc.app.tabs import BATCH_TABS, STUDY_TABS, Tabs
 from tui_forc.app.widgets.dialogs import Question
 from tui_forc.app.widgets.form import Form
+from tui_forc.app.widgets.jobs_panel import JobChanged
 from tui_forc.app.widgets.plot_area import notice
 from tui_forc.app.widgets.run_table import RunTable
 from tui_forc.app.workbench import Workbench
@@ -109,7 +108,6 @@ class StudyScreen(Workbench):
 
     def on_mount(self) -> None:
         self.add_class("full")
-        self.keep_up()
         if self.actions is STUDY:
             self.plot.show(notice("Reading the sheet…"))
             self.compute()
@@ -199,11 +197,11 @@ class StudyScreen(Workbench):
         self._has_preview = not self._has_preview
 
     def on_form_edited(self, message: Form.Edited) -> None:
-        assert isinstance(message.model, Settings)
         self._opened.set_settings(message.model)
         self.compute()
 
-    def on_form_left(self) -> None:
+    def action_leave_form(self) -> None:
+        super().action_leave_form()
         self.add_class("full")
 
     def reset(self) -> None:
@@ -237,18 +235,15 @@ class StudyScreen(Workbench):
         else:
             self.dismiss(values["folder"])
 
-    def copy_table(self) -> None:
-        columns: dict[str, list[Any]]
+    def copy_table(self) -> str:
+        if not self.table.chosen.values:
+            raise ForcError("the study is not ready yet")
         if self.study:
             columns = self.study.table
-        elif self.table.chosen.values:
-            columns = {
-                name: each for name, _, each in table_of(self.table.runs) if name != "folder"
-            }
         else:
-            raise ForcError("the study is not ready yet")
-        rows = zip(*columns.values(), strict=True)
-        copy_rows(self, [list(columns), *(["" if c is None else c for c in row] for row in rows)])
+            columns = {key: cells for key, _, cells in table_of(self.table.runs) if key != "folder"}
+        cells = (["" if cell is None else cell for cell in each] for each in columns.values())
+        return copy_rows(self, [list(columns), *zip(*cells, strict=True)])
 
     def save(self) -> None:
         config = self._opened.config
@@ -257,7 +252,8 @@ class StudyScreen(Workbench):
             self._job = queue.submit([config], parent)
             return self._job
 
-        self._saving.add_job(submit, self._path.absolute().parent)
+        jobs, usual = self._saving.jobs, self._path.absolute().parent
+        self._saving.with_destination(usual, lambda parent: jobs.add(lambda: submit(parent)))
 
     def on_job_changed(self, message: JobChanged) -> None:
         job = message.job

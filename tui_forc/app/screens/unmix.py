@@ -134,27 +134,23 @@ class UnmixScreen(Workbench):
         self.show_notes(
             [*(Note("unmixing", t) for t in (*left_out, *found.twins)), *found.suite.notes]
         )
-        build = self._builder(found)
-        self.plot.show(lambda: views.finished(build(), found))
+        self.plot.show(lambda: views.finished(self._picture_of(found), found))
 
-    def _builder(self, found: Unmixing) -> Callable[[], View]:
-        chosen, second = self.chosen, self.second
-        with_bars = self.size.width > views.LONGEST_NAME + BAR_COLUMNS * found.members
-        builders: dict[str, Callable[[], View]] = {
-            "Corners": lambda: View(
-                "", [views.score_plot(found, chosen, second), views.member_plot(found, chosen)]
-            ),
-            "Members": lambda: views.members_view(found),
-            "Proportions": lambda: View("", [views.proportions_table(found, with_bars)]),
-            "Variance": lambda: views.variance_view(found),
-        }
-        return builders[self.tabs.current.name]
+    def _picture_of(self, found: Unmixing) -> View:
+        tab, chosen = self.tabs.current.name, self.chosen
+        if tab == "Corners":
+            scores = views.score_plot(found, chosen, self.second)
+            return View("", [scores, views.member_plot(found, chosen)])
+        if tab == "Proportions":
+            with_bars = self.size.width > views.LONGEST_NAME + BAR_COLUMNS * found.members
+            return View("", [views.proportions_table(found, with_bars)])
+        return views.members_view(found) if tab == "Members" else views.variance_view(found)
 
-    def copy_table(self) -> None:
+    def copy_table(self) -> str:
         found = self.require()
         titles = ["name", *(f"em{number + 1}" for number in range(found.members))]
         rows = zip(found.names, found.proportions.tolist(), strict=True)
-        copy_rows(self, [titles, *([name, *shares] for name, shares in rows)])
+        return copy_rows(self, [titles, *([name, *shares] for name, shares in rows)])
 
     def leave(self) -> None:
         answers: dict[Callable[[], object], str] = {

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
+from dataclasses import dataclass
 from textwrap import wrap
 
 from rich.cells import cell_len
 from rich.text import Text
 from textual import events
+from textual.message import Message
 from textual.reactive import reactive
+from textual.timer import Timer
 from textual.widget import Widget
 from textual.widgets import Static
 
@@ -26,20 +28,15 @@ COMPILING = f"{SKETCH}. {LOADING}; a first start compiles it, in 10 to 20 s"
 class Bar(Widget):
     """A line with parts on the left, the last dropped first, and a text on the right."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.parts: list[str] = []
-        self.right = ""
+    parts: reactive[list[str]] = reactive(list)
+    right = reactive("")
 
     def set(self, parts: Sequence[str] | None = None, right: str | None = None) -> None:
         """Change the text. None leaves that side as it is."""
-        before = self.parts, self.right
         if parts is not None:
             self.parts = list(map(plain, parts))
         if right is not None:
             self.right = plain(right)
-        if before != (self.parts, self.right):
-            self.refresh()
 
     def shortened(self, parts: list[str], room: int) -> list[str]:
         return parts
@@ -65,7 +62,8 @@ class StatusBar(Bar):
                 others[0] = others[0].partition(place)[0]
         spare = room - cell_len(" · ".join(["", *others]))
         if others and LEAST_STATUS <= spare < cell_len(first):
-            return [f"{first[: spare - 1]}…", *others]
+            first = first[:spare].rpartition(" ")[0] or first[: spare - 1]  # No number is cut.
+            return [f"{first}…", *others]
         return [first, *others]
 
     def show_progress(self, stage: str, share: float) -> None:
@@ -141,6 +139,15 @@ class KeyBar(Widget):
         return Text.assemble(" ", Text("  ").join(hints), no_wrap=True)
 
 
+@dataclass
+class Say(Message):
+    """A widget's news for the message line of its screen."""
+
+    text: str
+    tone: str = ""
+    lasting: bool = False
+
+
 class MessageLine(Static):
     """A standing text, which news covers for a while. Tones are `bad`, `warning` and none."""
 
@@ -148,7 +155,7 @@ class MessageLine(Static):
         super().__init__(id="message", markup=False)
         self._standing = "", ""
         self._news: tuple[str, str] | None = None
-        self._lasting = False
+        self._expiry: Timer | None = None  # of news that is not lasting
 
     def stand(self, text: str, tone: str = "") -> None:
         """Set the standing text. Only a new error displaces news that is showing."""
@@ -159,22 +166,18 @@ class MessageLine(Static):
 
     def flash(self, text: str, tone: str = "", lasting: bool = False) -> None:
         """Show news for a few seconds, or until replaced if `lasting`. An empty text clears it."""
-        self._news, self._lasting = None, lasting
-        if text:
-            self._news = plain(text), tone
-        if self._news and not lasting:
-            self.set_timer(FLASH_SECONDS, partial(self._expire, self._news))
+        if self._expiry:
+            self._expiry.stop()
+        self._news, self._expiry = (plain(text), tone) if text else None, None
+        if text and not lasting:
+            self._expiry = self.set_timer(FLASH_SECONDS, lambda: self.flash(""))
         self._show()
 
     def move_on(self) -> None:
         """After a change of settings, an earlier error no longer holds."""
         if self._standing[1] == "bad":
             self.stand("")
-        if self._news and (self._lasting or self._news[1] == "bad"):
-            self.flash("")
-
-    def _expire(self, news: tuple[str, str]) -> None:
-        if self._news is news:
+        if self._news and (not self._expiry or self._news[1] == "bad"):
             self.flash("")
 
     def _show(self) -> None:

@@ -36,8 +36,13 @@ class Line(Input):
     """A line to type in. Its cursor does not blink, so that an idle app sends nothing."""
 
     def __init__(self, text: str = "", placeholder: str = "") -> None:
-        super().__init__(plain(text), placeholder, compact=True)
-        self.cursor_blink = False
+        super().__init__(plain(text), placeholder)
+        self.cursor_blink, self.offered = False, text
+
+    @property
+    def typed(self) -> str:
+        """A name that was offered may hold what cannot be shown."""
+        return self.offered if self.value == plain(self.offered) else self.value.strip()
 
 
 class Dialog(ModalScreen[T | None]):
@@ -69,21 +74,19 @@ class Page(ModalScreen[None]):
 
     def __init__(self, title: str, content: RenderableType) -> None:
         super().__init__()
-        self._title, self._content = title, content
+        self._box = VerticalScroll(Static(content), classes="dialog")
+        self._box.border_title, self._box.border_subtitle = title, "↑↓ scroll · Esc close"
 
     def compose(self) -> ComposeResult:
-        with VerticalScroll(classes="dialog") as box:
-            box.border_title, box.border_subtitle = self._title, "↑↓ scroll · Esc close"
-            yield Static(self._content)
+        yield self._box
 
 
 class Question(Dialog[str]):
     def __init__(self, question: str, usual: str = "") -> None:
         super().__init__("", "Enter accept", Static(plain(question), markup=False), Line(usual))
-        self._usual = usual  # It may hold what cannot be shown.
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        self.answer(self._usual if event.value == plain(self._usual) else event.value.strip())
+    def on_input_submitted(self) -> None:
+        self.answer(self.query_one(Line).typed)
 
 
 class Menu(Dialog[T]):
@@ -129,11 +132,6 @@ class Chooser(Dialog[T]):
 
     def offer(self, entries: Iterable[Text], highlighted: int | None = 0) -> None:
         self.listing.set_options(entries).highlighted = highlighted
-
-    def path_typed(self, usual: Path) -> Path:
-        """The name that was offered may hold what cannot be shown."""
-        is_usual = self.line.value == plain(str(usual))
-        return usual if is_usual else typed_path(self.line.value.strip())
 
     def action_move(self, to: str) -> None:
         getattr(self.listing, f"action_{to}")()

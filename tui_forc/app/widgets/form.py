@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from rich.text import Text
 from textual import events, on
@@ -10,16 +10,18 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalGroup, VerticalScroll
 from textual.message import Message
+from textual.reactive import var
 from textual.timer import Timer
 from textual.widget import Widget
 from textual.widgets import Collapsible, Input, Static
 
-from tui_forc.app.messages import Say
+from tui_forc.app.widgets.bars import Say
 from tui_forc.app.widgets.dialogs import Line, Menu
 from tui_forc.common.errors import SettingError
 from tui_forc.common.text import plain
 from tui_forc.settings.declared import Declared, Option, options_of
 
+D = TypeVar("D", bound=Declared)
 BESIDE_ARROWS = 8  # cells. A longer choice hides the arrows, to take their room.
 BESIDE_LABEL = 11  # cells. A still longer value gets a line of its own.
 MORE, FEW_GROUPS = "More", 3  # More groups than these fold away under that one heading.
@@ -32,6 +34,8 @@ class Field(Line):
     It takes text whatever the type, as a numeric Input would turn `1,5` into 15.
     """
 
+    problem = var("", toggle_class="bad")  # why its value cannot be used
+
     def __init__(self, key: str, option: Option, text: str) -> None:
         super().__init__(text)
         self.key, self.option, self.shown = key, option, text
@@ -39,12 +43,11 @@ class Field(Line):
         self.choices = self.choices or option.suggestions
         self.label = Static(option.label, markup=False, classes="label")
         self.arrows = Static("‹›", classes="arrows")
+        self.row = Horizontal(self.label, self, self.arrows)
 
     def display_value(self, text: str) -> None:
-        self.shown = text
         with self.prevent(Input.Changed):
-            self.value = text
-        self.remove_class("bad")
+            self.value, self.shown, self.problem = text, text, ""
 
     def on_focus(self) -> None:
         self.label.add_class("current")
@@ -56,13 +59,11 @@ class Field(Line):
     def on_key(self, event: events.Key) -> None:
         by = {"left": -1, "right": 1, "space": 1}.get(event.key)
         if by and self.value in self.choices:
-            event.stop()
-            event.prevent_default()
+            event.stop().prevent_default()
             self._choose(self.choices[(self.choices.index(self.value) + by) % len(self.choices)])
             self.select_all()
         elif event.key == "enter" and self.choices and self.value == self.shown:
-            event.stop()
-            event.prevent_default()
+            event.stop().prevent_default()
             meanings = self.option.meanings
             labels = {each: f"{each:<12} {meanings.get(each, '')}" for each in self.choices}
             self.app.push_screen(Menu(self.option.label, labels, self.value), self._choose)
@@ -101,39 +102,30 @@ class Group(Collapsible):
         await self.query_one(Collapsible.Contents).mount_all(self._unmade)
 
 
-class Form(VerticalGroup):
+class Form(VerticalGroup, Generic[D]):
     """Everyday fields first. The others are made when their group is first unfolded."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up,shift+tab", "step(-1)"),
         Binding("down,tab", "step(1)"),
-        Binding("escape", "leave"),
+        Binding("escape", "screen.leave_form"),
     ]
 
     @dataclass
     class Edited(Message):
-        model: Declared
+        model: Any  # of the form's own type
 
-    @dataclass
-    class Advice(Message):
-        text: str
-        bad: bool = False
-
-    class Left(Message):
-        """The user is done with the form."""
-
-    def __init__(
-        self, model: Declared, groups: Collection[str] = (), first: Sequence[str] = ()
-    ) -> None:
+    def __init__(self, model: D, groups: Collection[str] = (), first: Sequence[str] = ()) -> None:
         """`groups` and `first` are by default all groups, and the model's everyday fields."""
         super().__init__()
         self._first = first or model.EVERYDAY
-        self.model, self.has_curves = model, True
+        self.model = model
+        self.idle: Collection[str] = ()  # the settings that are of no use for the open run
         self.options = {
             n: o for n, o in options_of(type(model)).items() if not groups or o.group in groups
         }
-        self._rows: dict[str, tuple[Horizontal, Field]] = {}
-        self._errors: dict[str, str] = {}
+        self._fields: dict[str, Field] = {}
+        self._problems: dict[str, str] = {}
         self._pause: Timer | None = None
 
     def compose(self) -> ComposeResult:
@@ -149,13 +141,10 @@ class Form(VerticalGroup):
         move = self.screen.focus_next if by > 0 else self.screen.focus_previous
         move("Field, CollapsibleTitle")
 
-    def action_leave(self) -> None:
-        self.post_message(self.Left())
-
     def _row(self, name: str) -> Horizontal:
-        field = Field(name, self.options[name], plain(self.model.shown(name)))
-        self._rows[name] = Horizontal(field.label, field, field.arrows), field
-        return self._rows[name][0]
+        field = self._fields[name] = Field(name, self.options[name], plain(self.model.shown(name)))
+        field.problem = self._problems.get(name, "")
+        return field.row
 
     def _group(self, title: str) -> Group:
         names = [n for n, o in self.options.items() if o.group == title and n not in self._first]
@@ -176,51 +165,35 @@ class Form(VerticalGroup):
                 with self.prevent(Collapsible.Expanded):
                     group.collapsed = False
         self.show(self.model)
-        row, field = self._rows[name]
-        if row.display:
+        field = self._fields[name]
+        if field.row.display:
             field.focus()
-            self.call_after_refresh(self._keep_in_view, field)
         else:
             self.post_message(Say(f"{field.option.label} has no effect with the other settings"))
 
-    def _keep_in_view(self, field: Field) -> None:
-        """The help under the form changes its height, which can push a field out of sight."""
-        self.call_after_refresh(field.scroll_visible, animate=False)
-
-    def show(self, model: Declared) -> None:
+    def show(self, model: D) -> None:
         """Display a model, hiding the fields that do not apply."""
         self.model = model
-        for name, (row, field) in self._rows.items():
+        for name, field in self._fields.items():
             option, text = field.option, plain(model.shown(name))
             changed = getattr(model, name) != option.default
-            has_use = self.has_curves or changed or not option.curves_only
-            row.display = option.applies(model) and has_use
+            field.row.display = option.applies(model) and (changed or name not in self.idle)
             field.set_class(changed, "changed")
             field.arrows.display = bool(field.choices) and len(text) <= BESIDE_ARROWS
-            row.set_class(len(text) > BESIDE_LABEL, "long")
+            field.row.set_class(len(text) > BESIDE_LABEL, "long")
             if text != field.shown:
-                self._errors.pop(name, None)
                 field.display_value(text)
 
-    def blame(self, error: SettingError | None) -> None:
-        """Mark the field that a run could not use."""
-        self._errors = {error.name: error.problem} if error else {}
-        for name, (_, field) in self._rows.items():
-            field.set_class(name in self._errors, "bad")
-            if field.has_focus:
-                self._advise(field)
-
-    def _advise(self, field: Field) -> None:
-        self.post_message(
-            self.Advice(self._errors.get(field.key, field.help), field.key in self._errors)
-        )
+    def blame(self, error: Exception | None) -> None:
+        """Mark the field that a run could not use, if the error names one."""
+        self._problems = {error.name: error.problem} if isinstance(error, SettingError) else {}
+        for name, field in self._fields.items():
+            field.problem = self._problems.get(name, "")
+        self.query_ancestor(SidePanel).advise()
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
-        if isinstance(event.widget, Field):
-            self._advise(event.widget)
-            self.call_after_refresh(self._keep_in_view, event.widget)
-        else:
-            self.post_message(self.Advice("Enter unfolds or folds this group."))
+        # The help under the form first changes its height, which can push a field out of sight.
+        self.call_after_refresh(self.call_after_refresh, event.widget.scroll_visible, animate=False)
 
     @on(Input.Changed)
     def _typed(self, event: Input.Changed) -> None:
@@ -247,7 +220,6 @@ class Form(VerticalGroup):
                 self.blame(error)
             elif final:  # The form must not show a value that is not in force.
                 field.display_value(field.shown)
-                self._errors.pop(field.key, None)
                 self.post_message(Say(f"Not changed. {error}", "bad"))
             return
         # What is still being typed stays as it is.
@@ -263,7 +235,7 @@ class Form(VerticalGroup):
 class SidePanel(Vertical):
     """The forms, and under them the focused field's help or error, or else a resting text."""
 
-    def __init__(self, forms: Sequence[Form]) -> None:
+    def __init__(self, forms: Sequence[Form[Any]]) -> None:
         super().__init__(id="side")
         self.forms, self.scroller = forms, VerticalScroll(*forms, can_focus=False)
         self._advice = Static(id="advice", markup=False)
@@ -278,24 +250,23 @@ class SidePanel(Vertical):
         focused = self.screen.focused
         return focused is not None and self in focused.ancestors
 
-    def rest(self, text: str | Text | None = None) -> None:
-        """Show the resting text, or a new one, unless a field has the focus."""
-        if text is not None:
-            self._resting = text
-        is_resting = bool(self._resting) and not self.is_editing
+    def rest(self, text: str | Text) -> None:
+        self._resting = text
+        self.advise()
+
+    def advise(self) -> None:
+        """Show the text that goes with the focus."""
+        focused, text, bad = self.screen.focused, self._resting, False
+        if isinstance(focused, Field):
+            text, bad = plain(focused.problem or focused.help), bool(focused.problem)
+        elif self.is_editing:
+            text = "Enter unfolds or folds this group."
+        is_resting = bool(text) and not self.is_editing
         # A class on the whole panel would have Textual style each field anew, which is slow.
         self.scroller.styles.height = "auto" if is_resting else "1fr"
         self.scroller.styles.max_height = "50%" if is_resting else None
         for text_box in (self._advice, self.details):
             text_box.set_class(is_resting, "resting")
-        if not self.is_editing:
-            self._advise(self._resting, False)
-
-    def on_form_advice(self, message: Form.Advice) -> None:
-        if self.is_editing:
-            self._advise(plain(message.text), message.bad)
-
-    def _advise(self, text: str | Text, bad: bool) -> None:
         if text != self._advice.content:
             # A verdict with new numbers has the same lines, and laying the screen out is slow.
             before = self._advice.content

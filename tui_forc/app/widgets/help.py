@@ -63,10 +63,8 @@ def help_page(
         ]
     for purpose in Purpose:
         rows = [
-            (keys, Text.assemble(title, (f" ({where})" if where else "", "dim")))
-            for keys, where, title in help_rows(
-                [each for each in actions if each.purpose is purpose]
-            )
+            (keys, Text.assemble(title, (where and f" ({where})", "dim")))
+            for keys, where, title in help_rows([a for a in actions if a.purpose is purpose])
         ]
         if rows:
             sections.append(_section(f"All keys: {purpose.value}", rows))

@@ -3,13 +3,16 @@
 import textwrap
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
+from rich.console import Group, RenderableType
+from rich.table import Column, Table
 from rich.text import Text
 from textual.message import Message
 from textual.widget import Widget
 
-from tui_forc.app.messages import JobChanged, Say
+from tui_forc.app.widgets.bars import Say
 from tui_forc.app.worker import Errands
 from tui_forc.common.errors import ForcError, explain
 from tui_forc.common.text import plain
@@ -20,8 +23,15 @@ from tui_forc.results.fetching import scp_line
 POLL_SECONDS = 1
 BAR_CELLS = 6
 FIXED_CELLS = 22  # of a row, for the mark, the number, the state and the gaps
-LEAST_CELLS = 6
+LEAST_CELLS, HEADING_LINES = 6, 3
 STAMP_CELLS = len("00:00:00 ")
+
+
+@dataclass
+class JobChanged(Message):
+    """A job has been queued, has gone on or has ended."""
+
+    job: Job
 
 
 class JobsPanel(Widget):
@@ -118,36 +128,26 @@ class JobsPanel(Widget):
         job = self.chosen()
         self.errands.submit(lambda: queue.cancel(job.id), lambda _: self._poll())
 
-    def render(self) -> Text:
+    def render(self) -> RenderableType:
         if not self._jobs:
             return Text("No jobs yet.\nPress s to save a run, or b to run a folder.")
-        width, height = self.size
-        heading = Text(f"Log of job {self.chosen().id}", "bold")
-        lines = [*self._listing(width, height), Text(), heading]
-        wrap = textwrap.TextWrapper(max(width - 1, 2 * STAMP_CELLS), "", " " * STAMP_CELLS).wrap
-        log = [part for line in self._log for part in wrap(plain(line))]
-        lines += map(Text, log[max(len(log) + len(lines) - height, 0) :])
-        return Text("\n", no_wrap=True).join(lines)
-
-    def _listing(self, width: int, height: int) -> list[Text]:
-        newest, chosen = self._jobs[::-1], self.chosen()
+        (width, height), newest, chosen = self.size, self._jobs[::-1], self.chosen()
         count = max(min(len(newest), height // 2 - 1), 1)
         first = min(max(newest.index(chosen) - count // 2, 0), len(newest) - count)
-        shown = newest[first : first + count]
-        names = [Text(plain(Path(job.input).name)) for job in shown]
-        longest = max(name.cell_len for name in names)
-        name_cells = min(longest, max((width - FIXED_CELLS) // 2, LEAST_CELLS))
-        id_cells, state_cells = max(len(j.id) for j in shown), max(len(j.state) for j in shown)
-        lines = [Text(f"Jobs {first + 1} to {first + count} of {len(newest)}", "bold")]
-        for job, name in zip(shown, names, strict=True):
-            name.truncate(name_cells, overflow="ellipsis", pad=True)
-            start = f"{'▸' if job is chosen else ' '} {job.id:<{id_cells}}"
-            line = Text.assemble(
-                f"{start}  {job.state:<{state_cells}}  ", name, "  ", _outcome(job)
-            )
-            line.truncate(max(width, 1), overflow="ellipsis")
-            lines.append(line)
-        return lines
+        names = Column(max_width=max((width - FIXED_CELLS) // 2, LEAST_CELLS))
+        table = Table.grid("id", "state", names, Column(ratio=1), padding=(0, 2), expand=True)
+        for job in newest[first : first + count]:
+            mark = "▸" if job is chosen else " "
+            cells = f"{mark} {job.id}", job.state, Path(job.input).name, _outcome(job)
+            table.add_row(*(Text(plain(cell), no_wrap=True) for cell in cells))
+        wrap = textwrap.TextWrapper(max(width - 1, 2 * STAMP_CELLS), "", " " * STAMP_CELLS).wrap
+        log = [part for line in self._log for part in wrap(plain(line))]
+        return Group(
+            Text(f"Jobs {first + 1} to {first + count} of {len(newest)}", "bold"),
+            table,
+            Text(f"\nLog of job {chosen.id}", "bold"),
+            *map(Text, log[max(len(log) + count + HEADING_LINES - height, 0) :]),
+        )
 
 
 def opened_by(job: Job) -> Path:
@@ -159,10 +159,7 @@ def opened_by(job: Job) -> Path:
 
 def _chosen_among(jobs: list[Job], chosen_id: str | None) -> Job | None:
     """The job with this id, or else the newest."""
-    for job in jobs:
-        if job.id == chosen_id:
-            return job
-    return jobs[-1] if jobs else None
+    return next((job for job in jobs if job.id == chosen_id), jobs[-1] if jobs else None)
 
 
 def _log_of(job: Job | None) -> list[str]:
@@ -179,7 +176,5 @@ def _log_of(job: Job | None) -> list[str]:
 def _outcome(job: Job) -> str:
     if job.state == "running":
         filled = round(BAR_CELLS * job.progress)
-        return plain(f"{'█' * filled}{'░' * (BAR_CELLS - filled)} {job.stage}")
-    if job.folder:
-        return plain(Path(job.folder).name)
-    return plain(job.outcome)
+        return f"{'█' * filled}{'░' * (BAR_CELLS - filled)} {job.stage}"
+    return Path(job.folder).name if job.folder else job.outcome

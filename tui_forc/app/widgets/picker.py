@@ -12,7 +12,7 @@ from rich.text import Text
 from textual.binding import Binding, BindingType
 from textual.widgets import OptionList
 
-from tui_forc.app.widgets.dialogs import Chooser
+from tui_forc.app.widgets.dialogs import Chooser, typed_path
 from tui_forc.app.worker import Latest
 from tui_forc.common.errors import ForcError, explain
 from tui_forc.common.text import NOT_DATA, counted, plain
@@ -128,14 +128,14 @@ class Proposal(Chooser[list[Path]]):
 
     def __init__(self, verb: str, folder: Path, remark: str) -> None:
         super().__init__(verb, "add /*.frc to narrow it · Enter start", folder)
-        self._verb, self._folder, self._remark = verb, folder, plain(remark)
+        self._verb, self._remark = verb, plain(remark)
         self._files: list[Path] = []
         self._is_no_run = cache(kind_instead_of_forcs)
         self.line.select_on_focus, self.worker = False, Latest(self, lambda _: None)
 
     def narrow(self, typed: str) -> None:
         try:
-            files = _files_for(self.path_typed(self._folder))
+            files = _files_for(typed_path(self.line.typed))
             self.remark.update(self._remark)
         except (OSError, ValueError) as error:
             files = []

@@ -13,6 +13,7 @@ from tui_forc.app.worker import Latest
 from tui_forc.common.errors import Unavailable, explain
 from tui_forc.plots.description import View
 from tui_forc.plots.terminal.canvas import PlacedMap
+from tui_forc.plots.terminal.render import chosen_line, drawn
 from tui_forc.plots.terminal.style import Terminal
 
 SCROLL_LINES = 3
@@ -48,8 +49,6 @@ class PlotArea(Widget):
         width, height = self.size
 
         def draw() -> tuple[View, list[list[Segment]], list[PlacedMap]]:
-            from tui_forc.plots.terminal.render import drawn
-
             try:
                 view = build()
             except Unavailable as reason:
@@ -66,8 +65,6 @@ class PlotArea(Widget):
                 self.post_message(self.MapClicked(*placed.value_at(event.x, event.y)))
 
     def _drawn(self, view: View, lines: list[list[Segment]], maps: list[PlacedMap]) -> None:
-        from tui_forc.plots.terminal.render import chosen_line
-
         if view.title != self.view.title:
             self._top = 0
         self.view, self._maps = view, maps
