@@ -1,6 +1,7 @@
 """The app, driven by key presses."""
 
 import asyncio
+import math
 import os
 import random
 import re
@@ -22,8 +23,6 @@ from tui_forc.lab.generate import generate
 from tui_forc.lab.problem import Problem
 from tui_forc.lab.saving import save_problem
 from tui_forc.settings.config import Config, load_config
-
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits")
 
 
 async def test_it_opens_on_a_diagram_and_tunes_with_brackets(small_file):
@@ -191,6 +190,7 @@ async def test_help_and_palette_list_every_action(small_file):
 @pytest.mark.parametrize("seed", range(4))
 async def test_random_keys_and_sizes_never_crash_it(small_file, submitted, seed, monkeypatch):
     monkeypatch.chdir(small_file.parent)
+    small_file.write_text(as_micromag(preisach_run(21, noise=2e-3)))
     scattered = save_problem(
         generate(Problem(function="f8", grid=15)), small_file.with_name("x.csv"), False, False
     )
@@ -282,6 +282,7 @@ async def test_a_sketch_shows_and_follows_the_keys_while_no_fit_can(small_file, 
 
 
 async def test_the_next_smoothing_is_fitted_ahead(small_file, monkeypatch):
+    monkeypatch.setattr(previews, "QUICK", math.inf)
     async with using(small_file, nn=32) as user:
         asked, fit = [], cache.result_for
         monkeypatch.setattr(cache, "result_for", lambda *a: asked.append(a[1].nn) or fit(*a))

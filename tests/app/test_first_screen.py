@@ -19,8 +19,6 @@ from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import ViewData
 from tui_forc.settings.config import load_config
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits")
-
 
 @pytest.fixture
 def spiky(tmp_path):

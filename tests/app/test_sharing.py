@@ -24,8 +24,6 @@ from tui_forc.plots.pictures import protocol_from
 from tui_forc.plots.pictures.encoding import PLACEHOLDER, encoded, kitty_in_tmux
 from tui_forc.results.fetching import scp_line
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits")
-
 POSIX = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 
 

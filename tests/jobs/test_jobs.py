@@ -12,6 +12,7 @@ from tests.terminal import Terminal
 from tui_forc import Settings
 from tui_forc.jobs import queue
 from tui_forc.jobs.records import ACTIVE
+from tui_forc.jobs.run import run_job
 from tui_forc.settings.config import Config
 
 QUICK = Settings(nn=30, figures="none")
@@ -60,12 +61,12 @@ def test_cancelled_jobs_leave_nothing(small_file):
     assert list(small_file.parent.iterdir()) == [small_file]
 
 
-def test_a_job_whose_file_vanished_keeps_its_settings_for_a_retry(small_file):
+def test_a_job_whose_file_vanished_keeps_its_settings_for_a_retry(small_file, submitted):
     hidden = small_file.rename(small_file.with_name("away"))
-    submit(small_file)
+    run_job(submit(small_file).id)
     assert "no such file" in finished(1)[0].error
     hidden.rename(small_file)
-    queue.retry("1")
+    run_job(queue.retry("1").id)
     assert json.loads(Path(finished(2)[1].folder, "summary.json").read_text())["nn"] == 30
 
 

@@ -85,8 +85,11 @@ class Field(Line):
         return text
 
 
-class Group(Collapsible):
-    """Settings under a heading. Their fields, which are slow to make, wait until it unfolds."""
+class Group(Collapsible, inherit_css=False):
+    """Settings under a heading. Their fields, which are slow to make, wait until it unfolds.
+
+    With Collapsible's own CSS, each move of the focus would style all of them again.
+    """
 
     def __init__(self, title: str, contents: Iterator[Widget]) -> None:
         super().__init__(title=title, collapsed_symbol="▸", expanded_symbol="▾")

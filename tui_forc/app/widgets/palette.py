@@ -6,6 +6,7 @@ the background, so an Enter that comes with the word would find nothing.
 
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from rich.text import Text
@@ -20,6 +21,7 @@ class Command(NamedTuple):
     words: str = ""  # that find it too, such as its help
 
 
+@cache
 def _words(text: str) -> list[str]:
     """In lower case, and with one spelling of normalise and colour."""
     return re.findall(r"\w+", text.lower().replace("iz", "is").replace("color", "colour"))
