@@ -68,14 +68,14 @@ def _health(prepared: Prepared) -> list[Text]:
         return []
     grades, suspects = grades_of(health, curves, excluded), health.suspect_curves.keys() - excluded
     drift = "unmeasured" if health.drift_percent is None else percent(health.drift_percent)
-    aligned = f"  {len(prepared.suspects) or 'none'} once aligned"
-    return [
+    lines = [
         *_graded("Noise", percent(health.noise_percent), grades.noise, "m shows what is real"),
         *_graded("Drift", drift, grades.drift, "D shows it"),
         *_graded("Suspect", _curves(len(suspects)), grades.suspect, "n shows each"),
-        *([] if suspects == prepared.suspects.keys() else [Text(aligned)]),
-        *_graded("Excluded", _curves(len(excluded)), grades.excluded, ""),
     ]
+    if suspects != prepared.suspects.keys():  # The warnings name these instead.
+        lines.append(Text(f"  {len(prepared.suspects) or 'none'} once aligned"))
+    return lines + _graded("Excluded", _curves(len(excluded)), grades.excluded, "")
 
 
 def _curves(count: int) -> str:
