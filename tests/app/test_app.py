@@ -190,7 +190,6 @@ async def test_help_and_palette_list_every_action(small_file):
 @pytest.mark.parametrize("seed", range(4))
 async def test_random_keys_and_sizes_never_crash_it(small_file, submitted, seed, monkeypatch):
     monkeypatch.chdir(small_file.parent)
-    small_file.write_text(as_micromag(preisach_run(21, noise=2e-3)))
     scattered = save_problem(
         generate(Problem(function="f8", grid=15)), small_file.with_name("x.csv"), False, False
     )

@@ -40,7 +40,7 @@ def test_each_dialog_gets_the_keys_that_come_in_one_write_with_its_own(small_fil
         ):
             terminal.type(keys)
             terminal.wait_for(shown)
-        assert "twin-forc-001" in terminal.text
+        terminal.wait_for("twin-forc-001")  # The log says "Saved" just before the list does.
     saved = load_config(folder / "mine.toml").settings
     assert (saved.nn, saved.window) == (32, "signal") and not (folder / "settings.toml").exists()
     ((config,),) = (job.configs() for job in list_jobs())
