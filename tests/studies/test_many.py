@@ -13,7 +13,7 @@ from tui_forc.plots.views.scatter import day_plot, domains, mixing_curve
 from tui_forc.plots.views.specimens import Specimen
 from tui_forc.plots.views.thumbnail import Thumbnail
 from tui_forc.studies.doubts import summed_up
-from tui_forc.studies.window import share_a_window
+from tui_forc.studies.together import share_a_window
 
 
 def on_the_day_plot(*points):

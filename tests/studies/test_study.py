@@ -262,7 +262,7 @@ def test_a_changed_partner_is_smoothed_again(pair, name, smoothed):  # noqa: F81
     assert len(read(pair).sources) == 2 and smoothed == [pair.name] * 2
 
 
-@pytest.mark.parametrize("refused", ["os.makedirs", "joblib.numpy_pickle.dump"])
+@pytest.mark.parametrize("refused", ["pathlib.Path.mkdir", "pathlib.Path.write_bytes"])
 def test_a_full_home_does_not_stop_a_study(single, monkeypatch, refused, recwarn):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")

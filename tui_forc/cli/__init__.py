@@ -1,6 +1,7 @@
-"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+"""The commands. Only the one that is named is loaded, and it imports what it needs as it runs."""
 
 import os
+import pkgutil
 import sys
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,10 +9,27 @@ from typing import Any
 
 import click
 
-from tui_forc.cli import app, export, jobs, lab, look, plan, run, several, study, windows
+from tui_forc.cli import windows
 from tui_forc.common.errors import explain, suggest
 from tui_forc.common.text import plain
 from tui_forc.common.version import __version__
+
+# Each command's module and function, and its line in `--help`.
+COMMANDS = {
+    "app": ("app:app", "Open the app on a file, a folder, a config or a sheet."),
+    "run": ("run:run", "Smooth files, and save a run folder for each."),
+    "plot": ("single:plot", "Print the diagram, or other views."),
+    "info": ("single:info", "Show what a file holds, and its health."),
+    "plan": ("single:plan", "Plan the next run from a pilot."),
+    "export": ("single:export", "Write a run's curves for another program."),
+    "study": ("several:study", "Make a paper's table and figures from many specimens."),
+    "compare": ("several:compare", "Print the first diagram less the second."),
+    "unmix": ("several:unmix", "Explain specimens as mixtures of a few end members."),
+    "jobs": ("jobs:jobs", "List the jobs that the app has queued."),
+    "synth": ("lab:synth", "Write a test problem or a simulated specimen."),
+    "score": ("lab:score", "Judge any program's output against the truth."),
+    "reproduce": ("lab:reproduce", "Repeat the doFORC paper's experiments."),
+}
 
 
 class _Commands(click.Group):
@@ -28,6 +46,10 @@ class _Commands(click.Group):
             self._refuse_stray_command(args)
             args = ["app", *args]
         return super().parse_args(ctx, args)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> tuple[str, Any, list[str]]:
+        name, *others = args
+        return name, pkgutil.resolve_name(f"{__name__}.{COMMANDS[name][0]}"), others
 
     def _refuse_stray_command(self, args: list[str]) -> None:
         words = [
@@ -53,6 +75,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
+    commands=[click.Command(name, short_help=line) for name, (_, line) in COMMANDS.items()],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="tui-forc")
@@ -64,21 +87,3 @@ def main() -> None:
     tui-forc --demo                                     opens it on a simulated run
     tui-forc run --help-all                             lists every setting
     """
-
-
-for command in (
-    app.app,
-    run.run,
-    look.plot,
-    look.info,
-    plan.plan_run,
-    study.study_specimens,
-    several.compare,
-    several.unmix_files,
-    export.export_file,
-    jobs.jobs,
-    lab.synth,
-    lab.judge,
-    lab.reproduce,
-):
-    main.add_command(command)

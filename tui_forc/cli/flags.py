@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 
 import click
 
-from tui_forc.cli.printing import warn
+from tui_forc.cli.printing import progress_bars, say, warn
 from tui_forc.common.errors import ForcError, SettingError
 from tui_forc.common.text import plain
 from tui_forc.results.contents import is_config, measurements_in
 from tui_forc.settings.config import Config, load_config
 from tui_forc.settings.declared import SWITCHES, Declared, flag_name, options_of
 from tui_forc.settings.model import Settings
+from tui_forc.smoothing.threads import thread_count
 
 D = TypeVar("D", bound=Declared)
 PATH = click.Path(path_type=Path, readable=False)
@@ -26,6 +27,8 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 ascii_option = click.option(
     "--ascii", "force_ascii", is_flag=True, help="Draw with ASCII characters only."
 )
+overwrite_option = click.option("--overwrite", is_flag=True, help="Replace what -o names.")
+_help_all = click.help_option("--help-all", help="Explain every setting, and exit.")
 
 
 class SettingsCommand(click.Command):
@@ -33,7 +36,7 @@ class SettingsCommand(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         switches = {p.opts[0] for p in self.params if isinstance(p, _Flag) and p.is_switch}
-        spelt = []
+        spelt, ctx.meta["help in full"] = [], "--help-all" in args
         for word, following in zip(args, [*args[1:], ""], strict=False):
             if word in switches and not _is_value_of_a_switch(following):
                 word = f"{word}=on"
@@ -42,12 +45,9 @@ class SettingsCommand(click.Command):
             spelt.append(word)
         return super().parse_args(ctx, spelt)
 
-    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
-        return [*super().get_params(ctx), _HELP_ALL]
-
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         """The command's own options, the everyday settings, and only the names of the rest."""
-        in_full = ctx.meta.get("help in full", False)
+        in_full = ctx.meta.get("help in full")
         groups: dict[str, list[tuple[str, str]]] = {"Options": []}
         others: dict[str, list[str]] = {}
         for parameter in self.get_params(ctx):
@@ -69,23 +69,6 @@ class SettingsCommand(click.Command):
                     text = f"{group}: {' '.join(flags)}"
                     lines = textwrap.wrap(text, formatter.width - 4, break_on_hyphens=False)
                     formatter.write("  " + "\n    ".join(lines) + "\n")
-
-
-def _help_in_full(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
-    if asked:
-        ctx.meta["help in full"] = True
-        click.echo(ctx.get_help())
-        ctx.exit()
-
-
-_HELP_ALL = click.Option(
-    ["--help-all"],
-    is_flag=True,
-    is_eager=True,
-    expose_value=False,
-    callback=_help_in_full,
-    help="Explain every setting, and exit.",
-)
 
 
 class _Flag(click.Option):
@@ -126,6 +109,7 @@ def flags_of(
     defaults, explained = model(), everyday or model.EVERYDAY
 
     def decorate(function: Any) -> Any:
+        function = _help_all(function)
         for name, option in reversed(options_of(model).items()):
             if name == skip or (groups and not {option.group, name} & set(groups)):
                 continue
@@ -224,7 +208,20 @@ def files_among(paths: Sequence[Path]) -> list[Path]:
         raise ForcError(f"{paths[0]}: this folder holds no files to read")
     if len(files) < 2:
         return files
-    files, passed = apart_from_bulk_curves(files)
+    with progress_bars():
+        files, passed = apart_from_bulk_curves(files)
     if passed:
-        click.echo(passed, err=True)
+        say(passed, err=True)
     return files
+
+
+def prepare_to_save(settings: Settings, output: Path | None, overwrite: bool) -> None:
+    """Let a second process load matplotlib meanwhile, and refuse a folder before any long work."""
+    if settings.parsed("figures") and thread_count() > 1:
+        from tui_forc.plots.painter import second_process
+
+        click.get_current_context().with_resource(second_process())
+    if output:
+        from tui_forc.results.staging import check_free
+
+        check_free(output, overwrite)

@@ -14,7 +14,7 @@ from tui_forc.cli.flags import (
     json_option,
     with_flags,
 )
-from tui_forc.cli.printing import print_json, print_table, progress_bars
+from tui_forc.cli.printing import print_json, print_table, progress_bars, say
 from tui_forc.common.errors import SettingError
 from tui_forc.common.text import plain
 from tui_forc.lab.problem import FUNCTIONS, Problem
@@ -57,25 +57,26 @@ def synth(output: Path, form: str | None, overwrite: bool, **flags: Any) -> None
         if unused := set(given(flags)) - {"function", "seed"}:
             raise BadFlag(f"--{flag_name(unused.pop())}: {name} takes only --seed")
         seed = with_flags(Problem(), {"seed": flags["seed"]}).seed
-        if name in ("suite", "series"):
-            click.echo(plain((save_suite if name == "suite" else save_series)(output, seed)))
-        else:
-            click.echo(plain(save_specimen(name, output, seed, overwrite)))
+        with progress_bars("Simulating"):
+            if name in ("suite", "series"):
+                saved = (save_suite if name == "suite" else save_series)(output, seed)
+            else:
+                saved = save_specimen(name, output, seed, overwrite)
+        say(saved)
         return
     micromag = form == "micromag" or (not form and output.suffix.lower() in (".frc", ".forc"))
     try:
         sample = generate(with_flags(Problem(), flags), as_curves=micromag)
     except SettingError as error:
         raise BadFlag(plain(f"--{error}")) from None
-    for path in save_problem(sample, output, micromag, overwrite):
-        click.echo(plain(path))
+    say(*save_problem(sample, output, micromag, overwrite))
 
 
-@click.command("score")
+@click.command()
 @click.argument("truth", type=PATH)
 @click.argument("estimate", type=PATH)
 @json_option
-def judge(truth: Path, estimate: Path, as_json: bool) -> None:
+def score(truth: Path, estimate: Path, as_json: bool) -> None:
     """Judge any program's output against the truth that synth wrote.
 
     ESTIMATE has titled columns: x, y (or h, hr), and any of fit (or f), fx, fy, fxx, fxy, fyy, rho.
@@ -107,7 +108,7 @@ def reproduce(output: Path | None, draws: int) -> None:
     """Repeat the doFORC paper's experiments, and save their figures and tables."""
     from tui_forc.lab import experiments
 
-    with progress_bars() as (watcher, _):
+    with progress_bars("Simulating") as (watcher, _):
         folder, report = experiments.run_experiments(
             output or Path("experiments"), not output, draws, watcher
         )

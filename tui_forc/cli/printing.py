@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tui_forc.common.progress import Watcher
+from tui_forc.common.progress import Watcher, watching
 from tui_forc.common.text import json_text, plain
 
 if TYPE_CHECKING:
@@ -16,11 +16,17 @@ if TYPE_CHECKING:
 
 
 @contextmanager
-def progress_bars(total: int = 1) -> Iterator[tuple[Watcher, Callable[[str], None]]]:
-    """Show progress on standard error, if that is a terminal.
+def progress_bars(
+    first: str = "Reading", total: int = 1
+) -> Iterator[tuple[Watcher, Callable[[str], None]]]:
+    """Show the progress of a block on standard error, if that is a terminal.
+
+    Args:
+        first: What the block does until it names a stage.
+        total: How many items it works through.
 
     Yields:
-        A watcher for the stages of the work, and a call that announces each of `total` items.
+        The watcher of its stages, and a call that counts an item as done, by its name.
     """
     if not sys.stderr.isatty():
         yield (lambda *_: None), (lambda _: None)
@@ -36,17 +42,24 @@ def progress_bars(total: int = 1) -> Iterator[tuple[Watcher, Callable[[str], Non
     with Progress(
         *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
     ) as bars:
-        items = bars.add_task("", total=total, completed=-1, visible=total > 1)
-        stages = bars.add_task("", total=1)
-        yield (
-            lambda name, share: bars.update(stages, description=name, completed=share),
-            lambda name: bars.update(items, description=plain(name), advance=1),
-        )
+        items = bars.add_task("", total=total, visible=total > 1)
+        stages = bars.add_task(first, total=1)
+
+        def watcher(name: str, share: float) -> None:
+            bars.update(stages, description=name, completed=share)
+
+        with watching(watcher):
+            yield watcher, lambda name: bars.update(items, description=plain(name), advance=1)
+
+
+def say(*lines: object, err: bool = False) -> None:
+    """Print lines that may hold users' text. On standard error they go above any progress."""
+    for line in lines:
+        click.echo(plain(line), file=sys.stderr if err else None)
 
 
 def warn(name: str, warnings: Iterable[object]) -> None:
-    for warning in warnings:
-        click.echo(plain(f"Warning: {name}: {warning}"), file=sys.stderr)
+    say(*(f"Warning: {name}: {warning}" for warning in warnings), err=True)
 
 
 def print_json(value: object) -> None:

@@ -14,16 +14,14 @@ from tui_forc.cli.flags import (
     files_among,
     flags_of,
     json_option,
+    prepare_to_save,
     with_flags,
 )
-from tui_forc.cli.printing import print_json, print_records, print_table, progress_bars, warn
+from tui_forc.cli.printing import print_json, print_records, print_table, progress_bars, say, warn
 from tui_forc.common.errors import ForcError
-from tui_forc.common.progress import watching
-from tui_forc.common.text import plain
 from tui_forc.settings.config import Config, load_config
 from tui_forc.settings.declared import flag_name
 from tui_forc.settings.model import Settings
-from tui_forc.smoothing.threads import thread_count
 
 if TYPE_CHECKING:
     from tui_forc.studies.one_file import Outcome
@@ -71,27 +69,17 @@ def run(
     tasks = [configured(path, config, flags) for path in paths] or [configured(None, config, flags)]
     if any(task.input is None for task in tasks):
         raise click.UsageError("give a FILE, or a config that names its input")
-    if not many and tasks[0].settings.parsed("figures") and thread_count() > 1:
-        from tui_forc.plots.painter import second_process
-
-        click.get_current_context().with_resource(second_process())
-    from tui_forc.results.staging import check_free
-    from tui_forc.studies.one_file import run_file
-
     outcomes: list[Outcome] = []
     try:
         if many:
-            if overwrite:
-                warn(
-                    "--overwrite", ["a batch replaces nothing; each run gets a new numbered folder"]
-                )
-            _run_many(tasks, output, outcomes)
+            _run_many(tasks, output, overwrite, outcomes)
         else:
-            if output:
-                check_free(output, overwrite)
-            with progress_bars() as (watcher, _), watching(watcher):
+            prepare_to_save(tasks[0].settings, output, overwrite)
+            from tui_forc.studies.one_file import run_file
+
+            with progress_bars():
                 outcomes.append(run_file(tasks[0], folder=output, overwrite=overwrite))
-            _say(outcomes[0].messages)
+            say(*outcomes[0].messages, err=True)
     finally:  # Saved runs are reported even if the batch's contact sheet failed.
         records = [outcome.record for outcome in outcomes]
         if as_json and records:
@@ -108,25 +96,23 @@ def run(
         sys.exit(1)
 
 
-def _run_many(tasks: list[Config], output: Path | None, outcomes: list["Outcome"]) -> None:
+def _run_many(
+    tasks: list[Config], output: Path | None, overwrite: bool, outcomes: list["Outcome"]
+) -> None:
     from tui_forc.studies.batch import run_batch
 
+    if overwrite:
+        warn("--overwrite", ["a batch replaces nothing; each run gets a new numbered folder"])
     if len(tasks) > 1 and all(task.settings == tasks[0].settings for task in tasks):
         for name in tasks[0].settings.measured_on_one():
             warn(flag_name(name), [f"the same value applies to all {len(tasks)} files"])
-    with progress_bars(len(tasks)) as (watcher, announce), watching(watcher):
+    with progress_bars(total=len(tasks)) as (_, announce):
 
         def tell(outcome: "Outcome") -> None:
             outcomes.append(outcome)
             announce(outcome.lines[0][0])
-            _say(outcome.messages)
+            say(*outcome.messages, err=True)
 
-        announce("")
         table, notes = run_batch(tasks, output, tell)
     warn("batch", notes)
-    _say([f"The table of all runs is {table}"])
-
-
-def _say(messages: list[str]) -> None:
-    for message in messages:
-        click.echo(plain(message), file=sys.stderr)
+    say(f"The table of all runs is {table}", err=True)

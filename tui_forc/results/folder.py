@@ -72,30 +72,26 @@ def save(
         >>> (folder / "diagram.csv").exists()
         True
     """
-    if isinstance(result, Unmixing):
-        inputs = list(saved.inputs) if (saved := result.config.suite) else []
-        target = _target(folder, parent, "unmix", inputs, overwrite)
-        with staged(target, numbered=folder is None, overwrite=overwrite) as place:
-            write_unmixing(result, place.work)
-        return place.final
     if isinstance(result, Difference):
         pinned, result = result.second, result.as_result()
-    if not isinstance(result, Result):
+    if isinstance(result, Unmixing):
+        stem, inputs = "unmix", list(saved.inputs) if (saved := result.config.suite) else []
+    elif isinstance(result, Result):
+        source = result.run.sources[0].path if result.run.is_as_read else result.run.path
+        stem, inputs = folder_stem(source or Path("data")), [source] if source else []
+        inputs += [file.path for each in (result, pinned) if each for file in each.run.sources]
+        if result.points_file and folder:
+            inputs.append(result.points_file.path)
+    else:
         raise ForcError("save takes what analyse, difference or unmix gives")
-    run = result.run
-    source = run.sources[0].path if run.is_as_read else run.path
-    inputs = [source] if source else []
-    inputs += [file.path for each in (result, pinned) if each for file in each.run.sources]
-    stem = folder_stem(source or Path("data"))
-    if result.points_file and folder:
-        inputs.append(result.points_file.path)
-    target = _target(folder, parent, stem, inputs, overwrite)
-    with staged(target, numbered=folder is None, overwrite=overwrite) as place:
-        scene = ViewData(result.prepared, result, look or Look(), pinned)
-        if len(result.series) == 1:
-            _write_run(scene, place.work)
+    beside = inputs[0].parent if inputs else ""
+    target = Path(parent or beside, stem) if folder is None else Path(folder)
+    with staged(target, folder is None, overwrite, inputs) as place:
+        if isinstance(result, Unmixing):
+            write_unmixing(result, place.work)
         else:
-            _write_series(scene, place.work)
+            write = _write_run if len(result.series) == 1 else _write_series
+            write(ViewData(result.prepared, result, look or Look(), pinned), place.work)
         report(1.0)  # the last chance to cancel
     return place.final
 
@@ -103,22 +99,6 @@ def save(
 def folder_stem(source: Path) -> str:
     """The name of an input's run folders, without their number."""
     return f"{source.stem[:LONGEST_STEM]}-forc"
-
-
-def _target(
-    folder: str | PathLike[str] | None,
-    parent: str | PathLike[str] | None,
-    stem: str,
-    inputs: Sequence[Path],
-    overwrite: bool,
-) -> Path:
-    """The folder asked for; else the stem of a numbered one, by default beside the first input."""
-    if folder is None:
-        return Path(parent or (inputs[0].parent if inputs else ""), stem)
-    target = Path(folder)
-    if overwrite and any(path.resolve().is_relative_to(target.resolve()) for path in inputs):
-        raise ForcError(f"{target}: it holds the input, so it will not be overwritten")
-    return target
 
 
 def _write_run(scene: ViewData, folder: Path) -> None:

@@ -4,7 +4,7 @@ import os
 import re
 import shutil
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -79,14 +79,19 @@ def remove_leftovers(parent: Path) -> None:
 
 
 @contextmanager
-def staged(folder: Path, numbered: bool = False, overwrite: bool = False) -> Iterator[Staged]:
+def staged(
+    folder: Path, numbered: bool = False, overwrite: bool = False, inputs: Iterable[Path] = ()
+) -> Iterator[Staged]:
     """Give a hidden folder to write into, which is renamed if the block succeeds.
 
     Args:
         folder: The name that it gets.
         numbered: Add the next free number to that name, as `-001`.
         overwrite: Replace an earlier run's files in `folder`, and keep any others.
+        inputs: Files whose folder must never be replaced.
     """
+    if overwrite and any(path.resolve().is_relative_to(folder.resolve()) for path in inputs):
+        raise ForcError(f"{folder}: it holds the input, so it will not be overwritten")
     folder = Path(os.path.abspath(folder))
     if numbered:  # The name is ours to choose, so it gives way.
         room = longest_path() - len(str(folder.parent)) - LONGEST_INSIDE - len("/-001")

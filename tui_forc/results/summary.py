@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import asdict, astuple
 from typing import Any
 
-from tui_forc.analysis.quantities.central_ridge import RidgeBand
 from tui_forc.analysis.report.answers import Answers, sections_of
 from tui_forc.analysis.report.remarks import methods_paragraph, references_in
 from tui_forc.analysis.result import Result
@@ -30,6 +29,7 @@ OF_THE_RESIDUALS = "fit.csv", "histogram.csv", "statistics"
 OF_THE_COMPANION = "the diagram's fit and derivatives", "backfield", "reversal", "reversible"
 # A method that does not smooth leaves these to the fit that goes with it.
 OF_A_SMOOTH_DIAGRAM = "peak", "regions", "totals"
+OF_A_BAND = "band", "hc_max", "moment", "moment_se", "over_remanence", "over_remanence_se"
 
 
 def info_of(run: Measurement, health: Health | None = None) -> dict[str, Any]:
@@ -127,7 +127,8 @@ def summary_of(
         summary["significance"] = asdict(result.significance)
         summary["remarks"] = {s.title: s.remark for s in sections if s.remark}
         try:
-            summary["ridge_by_band"] = [_band_as_json(each) for each in result.ridge_by_band]
+            bands = result.ridge_by_band
+            summary["ridge_by_band"] = [{key: getattr(b, key) for key in OF_A_BAND} for b in bands]
         except Unavailable as reason:
             summary["ridge_by_band"], left_out["ridge_by_band"] = None, str(reason)
     if result.kind.has_bulk_values:
@@ -163,11 +164,6 @@ def _every_value(result: Result, sections: Sequence[Answers]) -> dict[str, Value
             found = result.distribution(name, log=False)
             values[f"{name}_moment"] = Value.of(found.total, found.total_se)
     return values
-
-
-def _band_as_json(band: RidgeBand) -> dict[str, float]:
-    names = "band", "hc_max", "moment", "moment_se", "over_remanence", "over_remanence_se"
-    return {name: getattr(band, name) for name in names}
 
 
 def info_of_bulk_curve(found: Hysteresis) -> dict[str, Any]:

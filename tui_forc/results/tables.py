@@ -121,11 +121,9 @@ def write_tables(result: Result, profiles: Sequence[Profile], folder: Path) -> d
     """Write a result's tables, and return the reason for each one that was left out."""
     units, diagram, points = units_of(result), result.diagram, result.points
     with stage("Writing the diagram"):
-        every_row = result.output_layout == "points"
-        keep = np.isfinite(diagram["fit"]) | every_row
-        write_csv(
-            folder / "diagram.csv", {name: values[keep] for name, values in diagram.items()}, units
-        )
+        keep = np.isfinite(diagram["fit"]) | (result.output_layout == "points")
+        rows = {name: values[keep] for name, values in diagram.items()}
+        write_csv(folder / "diagram.csv", rows, units)
         np.savez(folder / "diagram.npz", **diagram)  # type: ignore[arg-type]
     with stage("Writing the fit"):
         write_csv(folder / "fit.csv", points, units)
@@ -136,19 +134,15 @@ def write_tables(result: Result, profiles: Sequence[Profile], folder: Path) -> d
     if result.nn or result.options.variforc:
         write_selection(folder, result.selection or fixed_selection([result]))
 
-    main = units[result.kind.main]
+    units |= dict.fromkeys(("value", "se"), units[result.kind.main])
     for profile in profiles:
         columns = {profile.along: profile.field, "value": profile.value, "se": profile.se}
         finite = {name: values[np.isfinite(profile.value)] for name, values in columns.items()}
-        write_csv(
-            folder / f"profile-{profile.along}.csv", finite, {**units, "value": main, "se": main}
-        )
+        write_csv(folder / f"profile-{profile.along}.csv", finite, units)
     left_out = {}
     if result.kind.has_rho:
         try:
-            write_csv(
-                folder / "crest.csv", vars(result.crest()), {**units, "value": main, "se": main}
-            )
+            write_csv(folder / "crest.csv", vars(result.crest()), units)
         except Unavailable as reason:
             left_out["crest"] = str(reason)
     for name in result.kind.distributions:

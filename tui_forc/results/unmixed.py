@@ -18,7 +18,7 @@ LEAST_SCORES = 2  # With this many columns of scores, even a mixture of two can 
 
 
 def write_unmixing(unmixing: Unmixing, folder: Path) -> None:
-    settings = unmixing.suite.settings
+    settings, units = unmixing.suite.settings, unmixing.suite.plane.run.units
     scores = unmixing.scores[:, : max(unmixing.members - 1, LEAST_SCORES)]
     members = [f"em{number + 1}" for number in range(unmixing.members)]
     for name, prefix, rows, values in (
@@ -29,13 +29,10 @@ def write_unmixing(unmixing: Unmixing, folder: Path) -> None:
         titles = ["name", *(f"{prefix}{i + 1}" for i in range(values.shape[1]))]
         lines = ([row, *numbers] for row, numbers in zip(rows, values.tolist(), strict=True))
         write_rows(folder / f"{name}.csv", [titles, *lines])
-    write_rows(
-        folder / "variance.csv", [("pc", "share"), *enumerate(unmixing.variance.tolist(), 1)]
-    )
+    variance = enumerate(unmixing.variance.tolist(), 1)
+    write_rows(folder / "variance.csv", [("pc", "share"), *variance])
     for number, name in enumerate(members):
-        write_grids(
-            folder / f"{name}.csv", unmixing.diagram(number), unmixing.suite.plane.run.units
-        )
+        write_grids(folder / f"{name}.csv", unmixing.diagram(number), units)
     if types := settings.parsed("figures"):
         from tui_forc.plots.figure.render import save_figure
 

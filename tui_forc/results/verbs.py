@@ -34,12 +34,16 @@ PIXELS = 200  # along each side of a map of scattered data
 
 
 def plot(subject: Any, view: str | None, ax: Any) -> Any:
+    return drawn(_described(subject, view), ax)
+
+
+def drawn(view: View, ax: Any) -> Any:
+    """The axes with the view on them, or without any a new figure."""
     from tui_forc.plots.figure.render import draw_on, figure_of
 
-    described = _described(subject, view)
     if ax is None:
-        return figure_of(described)
-    draw_on(ax, described)
+        return figure_of(view)
+    draw_on(ax, view)
     return ax
 
 

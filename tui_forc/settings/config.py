@@ -12,9 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-import tomlkit
 from pydantic import PlainValidator, TypeAdapter, ValidationError
-from tomlkit.exceptions import TOMLKitError
 
 from tui_forc.common.errors import ForcError, SettingError
 from tui_forc.common.text import decode, read_bytes
@@ -24,13 +22,14 @@ from tui_forc.settings.migration import migrated, shares_beside
 from tui_forc.settings.model import Settings
 
 # The keys of a `Config` and of a `Suite`, each with its field.
-OWN_KEYS = {name: name for name in ("input", "saved_for", "points_sha256", "not_repeated")}
-OWN_KEYS["shares"] = "shares"
+OWN_KEYS = {key: key for key in ("input", "saved_for", "points_sha256", "not_repeated", "shares")}
 OWN_KEYS["input_sha256"] = "sha256"
 SUITE_KEYS = {"inputs": "inputs", "inputs_sha256": "sha256"}
 
 File = Annotated[Path, PlainValidator(lambda text, info: _located(str(text), info.context))]
 Shares = tuple[tuple[str, tuple[float, ...]], ...]  # each specimen's name and proportions
+
+_adapter = cache(TypeAdapter)
 
 
 class Suite(NamedTuple):
@@ -105,6 +104,8 @@ def load_config(path: Path, is_draft: bool = False) -> Config:
     Args:
         is_draft: Whether the app kept it unasked, and so left out the app's own defaults.
     """
+    import tomlkit
+
     path = path / "config.toml" if path.is_dir() else path
     text = decode(read_bytes(path), path)
     try:
@@ -114,7 +115,7 @@ def load_config(path: Path, is_draft: bool = False) -> Config:
         if values.pop("corners", None):
             values["shares"] = shares_beside(path)
         return _config_of(migrated(values, is_draft) if str(version) == "1" else values, path)
-    except TOMLKitError as error:
+    except tomlkit.exceptions.TOMLKitError as error:
         raise ForcError(f"{path}: not valid TOML: {error}") from None
     except ValidationError as error:
         first = error.errors()[0]
@@ -160,13 +161,8 @@ def _config_of(values: dict[str, Any], path: Path) -> Config:
         fields["suite"] = taken(SUITE_KEYS)
     settings = Settings(**values)
     fields["settings"] = settings.changed(**_files_of(settings, lambda name: _located(name, path)))
-    config = _model().validate_python(fields, context=path)
+    config: Config = _adapter(Config).validate_python(fields, context=path)
     return config._replace(compared_with=_config_of(second, path)) if second else config
-
-
-@cache
-def _model() -> TypeAdapter[Config]:
-    return TypeAdapter(Config)
 
 
 def _files_of(settings: Settings, moved: Callable[[str], object]) -> dict[str, Any]:
@@ -195,11 +191,18 @@ def config_text(config: Config, folder: Path, only_given: bool = False) -> str:
         folder: Where the file will lie. Paths are written relative to it.
         only_given: Whether to leave out the settings that were never given.
     """
+    import tomlkit
+
     own = {key: getattr(config, name) for key, name in OWN_KEYS.items()}
     own |= {key: getattr(config.suite, name, None) for key, name in SUITE_KEYS.items()}
     own |= {"sheet": config.study and config.study.sheet}
     document = tomlkit.document().add("format_version", tomlkit.item(FORMAT_VERSION))
-    document.update({flag_name(key): _item(value, folder) for key, value in own.items() if value})
+    for key, value in own.items():
+        if isinstance(value, tuple) and value:
+            items = [_as_toml(each, folder) for each in value]
+            document[flag_name(key)] = tomlkit.item(items).multiline(True)
+        elif value:
+            document[flag_name(key)] = _as_toml(value, folder)
     group, files = "", _files_of(config.settings, lambda name: _path_text(Path(name), folder))
     for name, option in options_of(Settings).items():
         if only_given and name not in config.settings.model_fields_set:
@@ -225,11 +228,7 @@ def config_text(config: Config, folder: Path, only_given: bool = False) -> str:
     return "\\\\".join(part.replace("\\e", "\\u001b") for part in parts)
 
 
-def _item(value: Any, folder: Path) -> Any:
-    """A path as text, and a tuple as a TOML array with a line for each item."""
-    if isinstance(value, tuple):
-        items = [_item(each, folder) if isinstance(each, Path) else each for each in value]
-        return tomlkit.item(items).multiline(True)
+def _as_toml(value: Any, folder: Path) -> Any:
     return _path_text(value, folder) if isinstance(value, Path) else value
 
 

@@ -106,12 +106,14 @@ class Declared(BaseModel):
         """Add the fields that some values imply. `base` is the model that they are to change."""
         return values
 
+    def given(self) -> dict[str, Any]:
+        """The values that were asked for, even if they equal the defaults."""
+        return {name: getattr(self, name) for name in self.model_fields_set}
+
     def changed(self: D, **values: Any) -> D:
         """A checked copy with some values replaced."""
-        given = self.expand({field_name(key): value for key, value in values.items()}, self)
-        # `model_fields_set` goes on telling what was asked for from what is a mere default.
-        kept = {name: getattr(self, name) for name in self.model_fields_set}
-        return type(self)(**{**kept, **given})
+        new = self.expand({field_name(key): value for key, value in values.items()}, self)
+        return type(self)(**{**self.given(), **new})
 
     def edited(self: D, name: str, text: str) -> D:
         """A copy with one value as it was typed in a form."""
@@ -123,8 +125,7 @@ class Declared(BaseModel):
 
     def without(self: D, *names: str) -> D:
         """A copy in which these were never given."""
-        kept = self.model_fields_set - set(names)
-        return type(self)(**{name: getattr(self, name) for name in kept})
+        return type(self)(**{name: v for name, v in self.given().items() if name not in names})
 
     def text(self, name: str) -> str:
         """A value as a user would type it."""

@@ -111,8 +111,7 @@ def _tidy_factors(text: str) -> str:
 def _tidy_ends(value: bool | str) -> bool | str:
     if isinstance(value, bool):
         return value
-    first, last = syntax.end_counts(value)
-    return f"{first},{last}"
+    return str(syntax.end_counts(value))
 
 
 def _parse_window(text: str) -> syntax.Box | None:

@@ -23,7 +23,7 @@ from tui_forc.plots.views.scatter import day_plot, day_point
 from tui_forc.plots.views.specimens import Specimen
 from tui_forc.plots.views.thumbnail import Thumbnail
 from tui_forc.results import memory
-from tui_forc.results.disk import patiently
+from tui_forc.results.disk import rename
 from tui_forc.results.folder import folder_stem
 from tui_forc.results.staging import remove_leftovers, staged, workspace
 from tui_forc.settings.config import Config
@@ -130,7 +130,7 @@ def _place_beside(work: Path, folder: Path) -> Path:
         if not any(map(os.path.lexists, targets)):
             break
     for path, target in zip(files, targets, strict=True):
-        patiently(partial(path.rename, target))
+        rename(path, target)
     return targets[-1]
 
 

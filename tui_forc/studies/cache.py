@@ -4,9 +4,9 @@ An entry's key has the code, the settings and the bytes that gave it, so none is
 """
 
 import hashlib
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+import pickle
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -22,7 +22,7 @@ R = TypeVar("R")
 Source = Contents | Measurement  # A run that was given in Python has no bytes, and is not kept.
 Work = Callable[[Source, Path, Settings], R]
 
-LARGEST = 300_000_000  # bytes, or some hundreds of specimens. The oldest entries then go.
+LARGEST = 300_000_000  # bytes, or some hundreds of specimens. Those longest unused then go.
 
 
 class TooLong(Exception):
@@ -45,22 +45,34 @@ def cached(
     """
     found = []
     for run in runs:
-        found.append(known := _look_up(work, *run))
-        if known is not None and not isinstance(known, Failure):
-            lighten(known)
+        found.append(_look_up(work, *run))
+        if found[-1] is not None and not isinstance(found[-1], Failure):
+            lighten(found[-1])
     new = [place for place, each in enumerate(found) if each is None]
     if most_new is not None and len(new) > most_new:
         raise TooLong
     done = workers.map(partial(_with_key, work), [runs[place] for place in new])
     for place, each in zip(new, done, strict=True):
-        found[place] = each if isinstance(each, Failure) else each[1]
-        if not isinstance(each, Failure):
-            with _if_there_is_room():
-                if each[0]:
-                    _memory().cache(_entry, ignore=["value"]).call(*each)
-            lighten(each[1])
-    with _if_there_is_room():
-        _memory().reduce_size(LARGEST)
+        if isinstance(each, Failure):
+            found[place] = each
+            continue
+        key, found[place] = each
+        if key:
+            _keep(key, found[place])
+        lighten(found[place])
+    if new:
+        _trim()
+    return found
+
+
+def remembered(look: Callable[[list[Path]], R], paths: list[Path]) -> R:
+    """What a look at some files gives. It is not taken again until one of them is touched."""
+    states = [(path, path.resolve(), path.stat()) for path in paths]
+    key = _key(look, [(*names, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for *names, s in states])
+    found: R | None = _load(key)
+    if found is None:
+        found = look(paths)
+        _keep(key, found)
     return found
 
 
@@ -72,14 +84,9 @@ def _look_up(work: Work[R], path: Path | Measurement, settings: Settings) -> Any
     if isinstance(path, Measurement):
         return None
     try:
-        key = _key(work, input_bytes(path, settings), settings)
+        return _load(_key_of_run(work, input_bytes(path, settings), settings))
     except ForcError as error:
         return Failure(str(error))
-    with _if_there_is_room(), suppress(Exception):  # A damaged entry can fail in any way.
-        entry = _memory().cache(_entry, ignore=["value"])
-        if entry.check_call_in_cache(key, None):
-            return entry.call_and_shelve(key, None).get()
-    return None
 
 
 def _with_key(work: Work[R], run: tuple[Path | Measurement, Settings]) -> tuple[str, R]:
@@ -87,12 +94,16 @@ def _with_key(work: Work[R], run: tuple[Path | Measurement, Settings]) -> tuple[
     if isinstance(path, Measurement):
         return "", work(path, Path(path.name), settings)
     files = input_bytes(path, settings)  # They may have changed since they were looked up.
-    return _key(work, files, settings), work(files, path, settings)
+    return _key_of_run(work, files, settings), work(files, path, settings)
 
 
-def _key(work: Work[R], files: Contents, settings: Settings) -> str:
+def _key_of_run(work: Work[R], files: Contents, settings: Settings) -> str:
     hashes = [(path.name, hashlib.sha256(data).hexdigest()) for path, data in files.items()]
-    return ascii([work.__name__, _code(), hashes, settings.model_dump()])
+    return _key(work, [hashes, settings.model_dump()])
+
+
+def _key(work: Callable[..., object], given: object) -> str:
+    return hashlib.sha256(ascii([work.__name__, _code(), given]).encode()).hexdigest()
 
 
 @cache
@@ -102,20 +113,27 @@ def _code() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
-def _entry(key: str, value: Any) -> Any:
-    """What joblib remembers. The work is done elsewhere, so that only this process writes."""
-    return value
+def _load(key: str) -> Any:
+    with suppress(Exception):  # An entry that is damaged, or half written, can fail in any way.
+        return pickle.loads(_path_of(key).read_bytes())
+    return None
 
 
-def _memory() -> Any:
-    from joblib import Memory
-
-    return Memory(home() / "studies", verbose=0)
-
-
-@contextmanager
-def _if_there_is_room() -> Iterator[None]:
+def _keep(key: str, value: object) -> None:
     """Where the disk is full or read-only, a study goes on and keeps nothing."""
-    with suppress(OSError), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        yield
+    with suppress(OSError):
+        _path_of(key).parent.mkdir(exist_ok=True)
+        _path_of(key).write_bytes(pickle.dumps(value))
+
+
+def _path_of(key: str) -> Path:
+    return home() / "studies" / f"{key}.pkl"
+
+
+def _trim() -> None:
+    with suppress(OSError):
+        states, size = {path: path.stat() for path in home().glob("studies/**/*.pkl")}, 0
+        for path in sorted(states, key=lambda path: -states[path].st_atime):
+            size += states[path].st_size
+            if size > LARGEST:
+                path.unlink()

@@ -22,6 +22,7 @@ from tui_forc.results.contents import measurements_in
 from tui_forc.settings.config import StudyPlan
 from tui_forc.settings.model import Settings
 from tui_forc.settings.sizes import SIZES
+from tui_forc.studies.cache import remembered
 
 BLANK_TITLES = "file", "label", "mass (mg)", "depth (m)", "age (ka)", "group"
 TABLES = "study.csv", "study-full.csv"  # which a study writes, and which are no sheets
@@ -65,7 +66,7 @@ def sheet_of(path: Path, settings: Settings) -> Sheet:
         sheet = read_sheet(sheets[0])
         sheet.remarks.append(f"The folder's own sheet is used, {sheets[0].name}")
         return sheet
-    files, passed = apart_from_bulk_curves(measurements_in(path))
+    files, passed = remembered(apart_from_bulk_curves, measurements_in(path))
     if not files:
         raise ForcError(f"{path}: this folder holds no files to read")
     return _made_up(path, path.absolute(), files, passed)

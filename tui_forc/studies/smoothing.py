@@ -31,6 +31,12 @@ LOOK = (
 )
 
 
+def smoothing_settings(settings: Settings) -> Settings:
+    """Only what bears on a specimen's numbers. Its maps serve any number of end members."""
+    own = settings.without(*LOOK)
+    return own if own.members == "none" else own.changed(members="auto")
+
+
 def smooth(files: Source, path: Path, settings: Settings) -> Specimen:
     """Its values also have what no column shows: `mass`, `method`, `sentences` and so on."""
     result = result_of(run_in(files, path, settings), settings)

@@ -1,9 +1,8 @@
 """A study: its table, its warnings and its figures."""
 
-import math
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
 from os import PathLike
@@ -12,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from tui_forc.analysis.quantities.shared_components import shared_components
 from tui_forc.analysis.report.answers import QUANTITIES
 from tui_forc.analysis.unmixing.unmixing import Unmixing
 from tui_forc.common.errors import ForcError, SettingError, suggest
@@ -46,13 +44,12 @@ from tui_forc.studies.listing import (
     participants_of,
     sheet_of,
 )
-from tui_forc.studies.members import for_any_number, unmixed
 from tui_forc.studies.methods import methods_of
 from tui_forc.studies.pilots import Pilot, look_at, make_comparable, pilot_settings
 from tui_forc.studies.shelf import Shelf
-from tui_forc.studies.smoothing import LOOK, smooth
+from tui_forc.studies.smoothing import smooth, smoothing_settings
 from tui_forc.studies.table import Cells, in_brief, rounded, table_of, write_table
-from tui_forc.studies.window import share_a_window
+from tui_forc.studies.together import share_a_window, share_components, unmixed
 from tui_forc.studies.workers import Failure, Workers
 
 DIGITS = 6  # in the full table, which is more than any error leaves meaning in
@@ -81,10 +78,8 @@ def study(sheet: str | PathLike[str], settings: Settings | None = None, **change
         >>> figure = found.plot("day-plot")
     """
     config = config_for(Path(sheet))
-    given = (
-        {name: getattr(settings, name) for name in settings.model_fields_set} if settings else {}
-    )
-    found = Study(config._replace(settings=config.settings.changed(**{**given, **changes})))
+    changes = (settings or Settings()).given() | changes
+    found = Study(config._replace(settings=config.settings.changed(**changes)))
     with found.workers() as workers:
         found.compute(workers)
     return found
@@ -161,16 +156,19 @@ class Study:
 
         with stage("Looking at the specimens"):
             pilots = for_all(look_at, pilot_settings)
-            if tables := self._runs_to_list(pilots):
+            tables = {  # by row, of each file that is a series, unless one run was asked for
+                each.listed.row: pilot.tables
+                for each, pilot in pilots.items()
+                if pilot.tables and (not each.settings.table or "table" in each.from_the_app)
+            }
+            if tables:
                 list_each_run(self.sheet, tables)
                 self.participants = participants_of(self.sheet, self._plan, self.settings)
                 pilots = for_all(look_at, pilot_settings)
         if pilots:
             self._compare(pilots)
         with stage("Smoothing the specimens"):
-            self.specimens = for_all(
-                smooth, lambda own: for_any_number(own.without(*LOOK)), Shelf().take
-            )
+            self.specimens = for_all(smooth, smoothing_settings, Shelf().take)
         for each in self.participants:
             if each.error:
                 self.left_out[each.file] = (
@@ -180,14 +178,6 @@ class Study:
             first = next(iter(self.left_out.values()))
             raise ForcError(f"no specimen can be used; the first is {first}")
         self._put_together()
-
-    def _runs_to_list(self, pilots: dict[Participant, Pilot]) -> dict[int, Sequence[str]]:
-        """By row, the runs of each file that is a series by itself, unless one was asked for."""
-        return {
-            each.listed.row: pilot.tables
-            for each, pilot in pilots.items()
-            if pilot.tables and (not each.settings.table or "table" in each.from_the_app)
-        }
 
     def _compare(self, pilots: dict[Participant, Pilot]) -> None:
         """Settle what the specimens share, and their order."""
@@ -207,8 +197,8 @@ class Study:
 
     def _put_together(self) -> None:
         everyone, level = self.specimens.values(), self.level
-        found = [*self._fit_components(), *doubts.set_apart_other_units(everyone)]
-        found += doubts.without_loops(self.specimens)
+        self._components = share_components(everyone, self.settings.components)
+        found = [*doubts.set_apart_other_units(everyone), *doubts.without_loops(self.specimens)]
         if not level or level.downwards:  # A condition may change Mr by any factor.
             found += doubts.implausible(everyone)
         groups: dict[str, str] = {}  # the first spelling of each
@@ -239,31 +229,6 @@ class Study:
         for name, point_of in (("day-plot", scatter.day_point), ("domains", scatter.domain_point)):
             if 0 < len(lacking := [s.label for s in everyone if not point_of(s)]) < len(everyone):
                 self.remarks.append(f"Not in {name}, for lack of a number: {', '.join(lacking)}")
-
-    def _fit_components(self) -> doubts.Doubts:
-        """Add one set of components to all rows, and name those that can have none."""
-        if (asked := self.settings.components) == "none":
-            return
-        found = {each: each.distribution for each in self.specimens.values() if each.distribution}
-        fact = "it has no components, as its distribution does not stand out from its noise"
-        yield from (
-            (s, Note("components", fact)) for s in self.specimens.values() if s not in found
-        )
-        if not found:
-            return
-        blurs = [each.values["blur"] or 0.0 for each in found]
-        with stage("Fitting components"):
-            count = int(asked) if asked.isdigit() else None
-            fits = shared_components(list(found.values()), blurs, count)
-        self._components = len(fits[0])
-        for each, components in zip(found, fits, strict=True):
-            each.values |= {
-                f"component_{number}_{key}": getattr(component, key)
-                for number, component in enumerate(components, 1)
-                for name in component.values
-                for key in (name, f"{name}_se")
-                if math.isfinite(getattr(component, key))
-            }
 
     @property
     def warnings(self) -> list[str]:
@@ -386,7 +351,7 @@ class Study:
         Returns:
             Those axes, or else a new figure.
         """
-        from tui_forc.plots.figure.render import draw_on, figure_of
+        from tui_forc.results.verbs import drawn
 
         settings = self.settings.changed(**look)
         if settings.against != self.settings.against:
@@ -394,11 +359,7 @@ class Study:
         views = self.views(settings)
         if view == "panels" and ax is not None:  # The caller's axes may hold more than a page.
             views[view] = partial(panels, self.in_order, range(len(self.specimens)), settings)
-        described = views[choice("view", view, tuple(views))]()
-        if ax is None:
-            return figure_of(described)
-        draw_on(ax, described)
-        return ax
+        return drawn(views[choice("view", view, tuple(views))](), ax)
 
     def save(self, folder: str | PathLike[str] | None = None, overwrite: bool = False) -> Path:
         """Write the table, figures, methods and config, by default into a new numbered folder."""
@@ -413,15 +374,12 @@ class Study:
         Without `folder`, a new study-001 goes into `parent`, or else beside the sheet.
         """
         target, views = folder or (parent or self.sheet.folder) / "study", self.views()
-        inputs = (each.path.resolve() for each in self.specimens)
-        if overwrite and any(path.is_relative_to(target.resolve()) for path in inputs):
-            raise ForcError(f"{target}: it holds the input, so it will not be overwritten")
         if self.level is None:
             del views["series"]
         theirs, ours = self._sheets_columns(), self._own_columns()
         asked, unit = self.settings.parsed("tracks") or (), self.in_order[0].units.field
         tables = in_brief(ours, asked, unit), [rounded(each, DIGITS) for each in ours]
-        with staged(target, folder is None, overwrite) as place:
+        with staged(target, folder is None, overwrite, [s.path for s in self.specimens]) as place:
             for name, table in zip(TABLES, tables, strict=True):
                 write_table([*theirs, *table], place.work / name)
             write_config(self.config, self.participants * self.sheet.is_made_up, place.work, folder)

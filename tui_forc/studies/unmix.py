@@ -60,7 +60,7 @@ def unmix(
         config = load_config(Path(runs)) if is_config(Path(runs)) else config_for(Path(runs))
     else:
         given = [each if isinstance(each, Measurement) else Path(each) for each in runs]
-    own = {name: getattr(settings, name) for name in settings.model_fields_set} if settings else {}
+    own = (settings or Settings()).given()
     own |= changes if members is None else {**changes, "members": members}
     found = unmixing_for(config._replace(settings=config.settings.changed(**own)), given)
     return found if corners is None else Unmixing(found.components, members, corners)

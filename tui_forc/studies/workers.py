@@ -3,14 +3,12 @@
 import gc
 import os
 import signal
-import sys
 import threading
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
 from multiprocessing import Pipe, connection
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
 from tui_forc.common.errors import Cancelled, explain
@@ -63,27 +61,26 @@ class Failure(NamedTuple):
 class Workers:
     """As many processes as those files allow, for a `with` block. One alone is this process.
 
-    A death breaks a whole pool, so each process is a pool of its own.
+    A pool would not do, as one death breaks the whole of it. Each process has a pipe instead, and
+    either side knows that the other is gone when that closes.
     """
 
     def __init__(self, files: Sequence[Path]) -> None:
         self._count = processes_for(files)
-        self._threads = ThreadPoolExecutor(self._count)  # Each waits for one process.
-        self._threads_each = thread_count() // self._count
-        self._pools: list[Any] = []
-        self._idle: SimpleQueue[Any] = SimpleQueue()
-        self._their_end, self._lifeline = Pipe(duplex=False)
+        self._processes: dict[Any, Any] = {}  # by their pipes
+        self._busy: dict[Any, int] = {}  # the place of each one's item, likewise
 
     def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._threads.shutdown(wait=False, cancel_futures=True)
-        self._lifeline.close()
-        self._threads.shutdown()
-        for pool in self._pools:
-            pool.shutdown(kill_workers=True)
-        self._their_end.close()
+        for pipe in self._processes:
+            pipe.close()
+        for pipe, process in self._processes.items():
+            if pipe in self._busy:
+                process.join(TIDYING_SECONDS)
+            process.terminate()
+            process.join()
 
     def map(
         self, work: Callable[[T], R], items: Sequence[T], groups: Sequence[Hashable] = ()
@@ -95,41 +92,84 @@ class Workers:
         if self._count == 1:
             yield from (_attempt(work, item) for item in items)
             return
-        while len(self._pools) < min(self._count, len(items)):
-            self._idle.put(self._start())
-        futures, latest = [], dict[Hashable, Future[Any]]()
-        for item, group in zip(items, groups or range(len(items)), strict=True):
-            latest[group] = self._threads.submit(self._send, work, item, latest.get(group))
-            futures.append(latest[group])
-        for future in futures:
-            while wait([future], POLL_SECONDS).not_done:
-                report(sum(each.done() for each in futures) / len(futures))
-            yield future.result()
+        groups, waiting = groups or range(len(items)), list(range(len(items)))
+        done: dict[int, R | Failure] = {}
+        for place in range(len(items)):
+            while place not in done:
+                self._collect(done)
+                while len(self._processes) < min(self._count, len(waiting) + len(self._busy)):
+                    self._start()
+                for pipe in self._processes.keys() - self._busy.keys():
+                    under_way = {groups[each] for each in self._busy.values()}
+                    if ready := [each for each in waiting if groups[each] not in under_way]:
+                        waiting.remove(ready[0])
+                        self._send(pipe, ready[0], (work, items[ready[0]]))
+                report((place + len(done)) / len(items))
+            yield done.pop(place)
 
-    def _start(self) -> Any:
-        from joblib.externals.loky import ProcessPoolExecutor
+    def _start(self) -> None:
+        # Unlike the standard library's processes, loky's do not run the user's script again.
+        from joblib.externals.loky.backend import get_context
 
-        pool = ProcessPoolExecutor(1, initializer=_serve, initargs=(self._their_end,))
-        self._pools.append(pool)
-        with ExitStack() as restore:
+        ours, theirs = Pipe()
+        threads = thread_count() // self._count
+        process = get_context("loky").Process(target=_serve, args=(theirs, threads))
+        with theirs, ExitStack() as restore:
             # The process inherits this, or else Ctrl-C would interrupt its imports.
             if threading.current_thread() is threading.main_thread():
                 usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
                 restore.callback(signal.signal, signal.SIGINT, usual)
-            pool.submit(int)
-        return pool
+            process.start()
+            self._processes[ours] = process
 
-    def _send(self, work: Callable[[T], R], item: T, after: Future[Any] | None) -> Any:
-        if after:
-            after.result()
-        pool = self._idle.get()
+    def _send(self, pipe: Any, place: int, task: object) -> None:
+        from joblib import wrap_non_picklable_objects  # such as the functions within a view
+
+        self._busy[pipe] = place
+        with suppress(OSError):  # It has died, as `_collect` will find.
+            pipe.send(wrap_non_picklable_objects(task, keep_wrapper=False))
+
+    def _collect(self, done: dict[int, Any]) -> None:
+        """Wait a moment, and add what the processes have finished, by its place."""
+        if self._busy:
+            connection.wait(list(self._busy), POLL_SECONDS)
+        for pipe, place in list(self._busy.items()):
+            try:
+                if not pipe.poll():
+                    if self._processes[pipe].is_alive():
+                        continue
+                    raise EOFError  # On Windows, a pipe that was never taken up stays open.
+                done[place] = pipe.recv()
+            except (EOFError, OSError):
+                done[place] = Failure(KILLED)
+                self._processes.pop(pipe).join()
+                pipe.close()
+            del self._busy[pipe]
+
+
+def side_by_side(first: Callable[[], T], second: Callable[[], R], files: list[Path]) -> tuple[T, R]:
+    """Do two pieces of work in this process: at once, if the memory allows that for their files.
+
+    Half of a fit takes only one core, which leaves the others free for a second fit.
+    """
+    if processes_for(files) == 1:
+        return first(), second()
+    is_over, shares = threading.Event(), [0.0]
+
+    def watch(_: str, share: float) -> None:
+        shares[0] = share
+        if is_over.is_set():
+            raise Cancelled
+
+    with ThreadPoolExecutor(1) as thread:
         try:
-            return pool.submit(_work_on, work, item, self._threads_each).result()
-        except BrokenExecutor:
-            pool = pool if self._lifeline.closed else self._start()
-            return Failure(KILLED)
+            other = thread.submit(watching(watch)(second))
+            own = first()
+            while wait([other], POLL_SECONDS).not_done:
+                report(shares[0])
+            return own, other.result()
         finally:
-            self._idle.put(pool)
+            is_over.set()
 
 
 def _attempt(work: Callable[[T], R], item: T) -> R | Failure:
@@ -143,31 +183,15 @@ def _attempt(work: Callable[[T], R], item: T) -> R | Failure:
         gc.collect(1)
 
 
-_working, _is_alone = threading.Lock(), threading.Event()  # within a worker
+def _serve(pipe: Any, threads: int) -> None:
+    """A worker's life. When the pipe closes, as the parent's death makes it, this tidies up."""
 
-
-def _serve(lifeline: Any) -> None:
-    """Make a new worker tidy up and end once the lifeline closes, as its parent's death does."""
-
-    def end() -> None:
-        connection.wait([lifeline])
-        _is_alone.set()
-        _working.acquire(timeout=TIDYING_SECONDS)
-        os._exit(0)
-
-    from joblib.externals.loky import process_executor
-
-    # loky would take our libraries for a leak, restart this process, and warn the user of that.
-    process_executor._MAX_MEMORY_LEAK_SIZE = sys.maxsize
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(GC_THRESHOLD)
-    threading.Thread(target=end, daemon=True).start()
-
-
-def _work_on(work: Callable[[T], R], item: T, threads: int) -> R | Failure:
-    def stop_if_alone(*_: object) -> None:
-        if _is_alone.is_set():
+    def stop_if_closed(*_: object) -> None:
+        if connection.wait([pipe], 0):  # Nothing else comes while there is work in hand.
             raise Cancelled
 
-    with _working, watching(stop_if_alone), using_threads(threads):
-        return _attempt(work, item)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Windows does not hand that down.
+    gc.set_threshold(GC_THRESHOLD)
+    with suppress(EOFError, OSError, Cancelled), watching(stop_if_closed), using_threads(threads):
+        while True:
+            pipe.send(_attempt(*pipe.recv()))

@@ -1,4 +1,4 @@
-"""`tui-forc info` and `tui-forc plot`: a look at a file, with nothing saved."""
+"""The commands for one run that save no run folder: `info`, `plot`, `plan` and `export`."""
 
 import sys
 from pathlib import Path
@@ -14,13 +14,12 @@ from tui_forc.cli.flags import (
     configured,
     flags_of,
     json_option,
+    overwrite_option,
 )
-from tui_forc.cli.printing import print_json, print_table, print_views, progress_bars, warn
+from tui_forc.cli.printing import print_json, print_table, print_views, progress_bars, say, warn
 from tui_forc.common.errors import Unavailable
 from tui_forc.common.notes import texts_of
-from tui_forc.common.progress import watching
-from tui_forc.common.text import plain
-from tui_forc.settings.model import Settings
+from tui_forc.settings.model import EXPORT_FORMATS, Settings
 
 if TYPE_CHECKING:
     from tui_forc.measurement.model import BulkCurve
@@ -47,7 +46,8 @@ def info(file: Path, config: Path | None, as_json: bool, **flags: Any) -> None:
 
     task = configured(file, config, flags)
     try:
-        run = read(task.input or file, task.settings)
+        with progress_bars():
+            run = read(task.input or file, task.settings)
     except HoldsBulkCurve as instead:
         _describe_bulk_curve(instead.curve, task.settings, as_json)
         return
@@ -118,7 +118,6 @@ def plot(
       tui-forc plot sample.frc
       tui-forc plot sample.frc --views results
     """
-
     from tui_forc.analysis.pipeline import result_of, second_result
     from tui_forc.plots.pictures import picture_of
     from tui_forc.plots.views import build
@@ -128,7 +127,7 @@ def plot(
     task = configured(file, config, flags)
     settings = task.settings
     figures = []
-    with progress_bars() as (watcher, _), watching(watcher):
+    with progress_bars():
         result = result_of(read(task.input or file, settings), settings)
         views, pinned = settings.parsed("views"), second_result(task)
         if len(result.series) > 1 and views == ("diagram",):
@@ -143,11 +142,105 @@ def plot(
         warnings = [*task.doubts(result.run.sha256), *result.warnings]
     if pixels:
         for view in figures:
-            picture = picture_of(view, pixels)
+            with progress_bars("Drawing"):
+                picture = picture_of(view, pixels)
             picture.show(sys.stdout.buffer)
             click.echo()
             if way_round := picture.way_round():
-                click.echo(plain(way_round), err=True)
+                say(way_round, err=True)
     else:
         print_views(figures, force_ascii, head, foot)
     warn(result.run.name, warnings)
+
+
+@click.command(cls=SettingsCommand)
+@click.argument("pilot", type=PATH)
+@click.option("--hours", type=float, metavar="H", help="The time that the run may take.")
+@click.option("--step", metavar="FIELD", help="The field step instead, as 0.5 mT.")
+@click.option("--window", metavar="LIMITS", help="As hc=0:100,hu=-20:20 mT.")
+@click.option("--averaging", type=float, metavar="SECONDS", help="The averaging time.")
+@click.option("-o", "--output", type=PATH, help="Write the reversal fields and sweeps as CSV.")
+@overwrite_option
+@config_option
+@json_option
+@ascii_option
+@flags_of(Settings, ["Input", "Corrections"], everyday=("field_unit",))
+def plan(
+    pilot: Path,
+    hours: float | None,
+    step: str | None,
+    window: str | None,
+    averaging: float | None,
+    output: Path | None,
+    overwrite: bool,
+    config: Path | None,
+    as_json: bool,
+    force_ascii: bool,
+    **flags: Any,
+) -> None:
+    """Plan the next run from a pilot. Whatever is not given is chosen.
+
+    \b
+    Examples:
+      tui-forc plan pilot.frc --hours 4
+      tui-forc plan pilot.frc --step "0.5 mT" --window "hc=0:110,hu=-15:15 mT"
+    """
+    from tui_forc import api
+    from tui_forc.analysis.pipeline import result_of
+    from tui_forc.plots.description import TextTable, View
+    from tui_forc.plots.views.planning import plan_map, plan_rows
+    from tui_forc.readers.reading import read
+    from tui_forc.results.plans import summary_of_plan, write_sweeps
+
+    if hours is not None and step is not None:
+        raise click.UsageError("give --hours or --step, as each decides the other")
+    task = configured(pilot, config, flags)
+    with progress_bars():
+        run = read(task.input or pilot, task.settings)
+        result = result_of(run, task.settings)
+        proposed = api.plan(result, hours, step=step, window=window, averaging=averaging)
+    if output:
+        write_sweeps(proposed, output, overwrite)
+    if as_json:
+        print_json(summary_of_plan(proposed))
+    else:
+        table = View("", [TextTable(plan_rows(result, proposed))])
+        print_views([plan_map(result, proposed), table], force_ascii)
+    warn(run.name, [*task.doubts(run.sha256), *run.warnings])
+
+
+@click.command(cls=SettingsCommand)
+@click.argument("file", type=PATH)
+@click.option(
+    "--to", type=click.Choice(list(EXPORT_FORMATS), case_sensitive=False), required=True,
+    help="The format to write.",
+)  # fmt: skip
+@click.option("-o", "--output", type=PATH, required=True, help="The file to write.")
+@click.option("--corrected", is_flag=True, help="Remove the drift, rather than write raw moments.")
+@overwrite_option
+@config_option
+@flags_of(Settings, ["Input"])
+def export(
+    file: Path,
+    to: str,
+    output: Path,
+    corrected: bool,
+    overwrite: bool,
+    config: Path | None,
+    **flags: Any,
+) -> None:
+    """Write a run's curves for another program, or for the MagIC archive.
+
+    \b
+    Examples:
+      tui-forc export sample.frc --to magic -o measurements.txt
+    """
+    from tui_forc.readers.reading import read
+    from tui_forc.results import exporting
+
+    task = configured(file, config, flags)
+    with progress_bars("Exporting"):
+        run = read(task.input or file, task.settings)
+        notes = exporting.export(run, output, to, corrected=corrected, overwrite=overwrite)
+    warn(run.name, [*task.doubts(run.sha256), *run.warnings, *notes])
+    say(output)
