@@ -1,13 +1,13 @@
 import json
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
-from tests.commands import QUICK, call
+from tests.commands import QUICK, call, python
+
+pytestmark = pytest.mark.usefixtures("one_process", "draft_figures", "shared_fits")
 
 
 def test_info(small_file):
@@ -115,23 +115,29 @@ def test_synth_run_and_score_work_together(tmp_path, name):
     assert "first file" in call("score", tmp_path / "out/diagram.csv", truth, status=1).stderr
 
 
-def test_reproduce_writes_its_report_and_figures(tmp_path):
+def test_reproduce_writes_its_report_and_figures(tmp_path, monkeypatch):
+    monkeypatch.setattr("tui_forc.lab.experiments.NOISES", (0.025, 0.1))
+    monkeypatch.setattr("tui_forc.lab.experiments.NNS", (20, 50, 140))
     assert "| 0.025 | cshep |" in call("reproduce", "--draws", 1, "-o", tmp_path / "out").stdout
     assert len(list((tmp_path / "out").glob("*.png"))) == 5
 
 
-def test_help_and_info_load_neither_numba_nor_matplotlib(small_file):
-    code = (
-        "import sys; from tui_forc.cli import main\n"
-        "for arguments in ['--help'], ['run', '--help'], ['info', sys.argv[1]]:\n"
-        "    main(arguments, standalone_mode=False)\n"
-        "import tui_forc.app.application\n"
-        "sys.exit(bool({'numba', 'matplotlib'} & set(sys.modules)))"
-    )
-    assert (
-        subprocess.run([sys.executable, "-c", code, small_file], capture_output=True).returncode
-        == 0
-    )
+def test_help_and_info_load_only_what_they_need(small_file):
+    code = """
+import sys
+from tui_forc.cli import main
+
+def check(arguments, *unwanted):
+    main(arguments, standalone_mode=False)
+    assert not set(unwanted) & set(sys.modules), arguments
+
+check(["--help"], "numpy", "pydantic")
+check(["run", "--help"], "tui_forc.lab", "tui_forc.analysis")
+check(["info", sys.argv[1]], "tomlkit", "chardet")
+import tui_forc.app.application
+check(["--version"], "numba", "matplotlib")
+"""
+    python("-c", code, small_file)
 
 
 @pytest.mark.parametrize("command", ["app", "run", "plot", "unmix", "compare", "info", "export"])

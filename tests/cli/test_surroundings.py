@@ -17,6 +17,8 @@ from tui_forc import SettingError, Settings, analyse, read, smooth
 from tui_forc.analysis.diagram import drawable
 from tui_forc.common import home as folders
 
+SMALL = "--nn", 30, "--dpi", 50, "--figures-only"
+
 # A compiled function that calls one in another file, as the smoother does, and compiles quickly.
 PROBE = """
 from tui_forc.smoothing.compiled import entry
@@ -95,7 +97,7 @@ def homeless(request, tmp_path_factory, monkeypatch):
 
 @posix
 def test_a_run_needs_no_home_folder_and_what_does_names_the_variable(small_file, homeless):
-    python("-m", "tui_forc", "run", small_file, "--nn", 30, "-o", "one", cwd=small_file.parent)
+    python("-m", "tui_forc", "run", small_file, *SMALL, "-o", "one", cwd=small_file.parent)
     assert (small_file.parent / "one/diagram.png").exists()
     assert {path.name for path in small_file.parent.iterdir()} == {"run.frc", "one"}
     done = subprocess.run(
@@ -111,11 +113,13 @@ def test_the_home_folder_is_private(tmp_path, monkeypatch):
     assert folders.home().stat().st_mode & 0o777 == 0o700
 
 
-def test_a_notebooks_back_end_and_a_users_rc_file_change_no_figure(small_file, tmp_path):
+def test_a_notebooks_back_end_and_a_users_rc_file_change_no_figure(
+    small_file, tmp_path, one_process
+):
     (tmp_path / "rc").write_text("text.color: white\naxes.labelcolor: white\nsavefig.bbox: tight")
     odd = {"MPLBACKEND": "a-notebooks-own", "MATPLOTLIBRC": str(tmp_path / "rc")}
-    python("-m", "tui_forc", "run", small_file, "--nn", 30, "-o", tmp_path / "odd", **odd)
-    call("run", small_file, "--nn", 30, "-o", tmp_path / "usual")
+    python("-m", "tui_forc", "run", small_file, *SMALL, "-o", tmp_path / "odd", **odd)
+    call("run", small_file, *SMALL, "-o", tmp_path / "usual")
     assert (tmp_path / "odd/diagram.png").read_bytes() == (
         tmp_path / "usual/diagram.png"
     ).read_bytes()

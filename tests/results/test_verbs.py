@@ -7,23 +7,30 @@ import pytest
 from matplotlib.figure import Figure
 
 import tui_forc
-from tests.conftest import SAMPLES
+from tests.runs import as_micromag
 from tui_forc import ForcError, Note
+from tui_forc.lab.faults import Faults
+from tui_forc.lab.specimens import Grains, Specimen
 from tui_forc.results.verbs import _described
 
-RIDGE, GRAINS = SAMPLES / "central-ridge.frc", SAMPLES / "interacting-grains.frc"
-QUICK = {"nn": 60, "figures": "none"}
+RIDGE = Specimen((Grains(0.6, 0.035, 0.25, 0.0, 0.0012),), Faults(3e-4), 0.07, 0.02, 61)
+GRAINS = Specimen((Grains(0.6, 0.025, 0.3, 0.0, 0.008),), Faults(3e-4), 0.07, 0.02, 41)
+QUICK = {"nn": 30, "figures": "none"}
 X, Y = np.random.default_rng(0).random((2, 200))
 
 
 @pytest.fixture(scope="module")
-def returned():
-    first, second = tui_forc.analyse(RIDGE, **QUICK), tui_forc.analyse(GRAINS, sf=2, figures="none")
+def returned(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("runs")
+    ridge, grains = folder / "ridge.frc", folder / "grains.frc"
+    ridge.write_text(as_micromag(RIDGE.measure()))
+    grains.write_text(as_micromag(GRAINS.measure()))
+    first, second = tui_forc.analyse(ridge, **QUICK), tui_forc.analyse(grains, sf=2, figures="none")
     return {
-        "run": tui_forc.read(RIDGE),
+        "run": tui_forc.read(ridge),
         "result": first,
         "difference": tui_forc.difference(first, second, normalise=True),
-        "unmixing": tui_forc.unmix([RIDGE, GRAINS], **QUICK),
+        "unmixing": tui_forc.unmix([ridge, grains], **QUICK),
         "smoothed": tui_forc.smooth(X, Y, X * Y, "15:25"),
         "plan": tui_forc.plan(first, hours=4),
     }

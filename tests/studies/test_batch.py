@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import redirect_stdout
 from dataclasses import replace
@@ -15,11 +16,12 @@ import pytest
 from tests.commands import QUICK, call
 from tests.runs import as_micromag, preisach_run
 from tests.user import using
-from tui_forc import Settings
+from tui_forc import ForcError, Settings
+from tui_forc.common.progress import report
 from tui_forc.jobs.run import run_job
 from tui_forc.measurement.conversion import convert
 from tui_forc.results.contents import is_run_folder, measurements_in
-from tui_forc.studies.workers import KILLED, Failure, Workers, processes_for
+from tui_forc.studies.workers import KILLED, Failure, Workers, processes_for, side_by_side
 
 
 @pytest.fixture
@@ -52,7 +54,7 @@ def rows_in(path):
 
 
 def test_the_table_has_a_row_for_each_file_in_one_unit(
-    folder, tmp_path, monkeypatch, two_processes
+    folder, tmp_path, monkeypatch, two_processes, draft_figures
 ):
     (folder / "c.frc").rename(folder / "b.frc2")
     monkeypatch.setenv("TUI_FORC_MEMORY", "0.1")
@@ -77,7 +79,7 @@ def test_the_table_has_a_row_for_each_file_in_one_unit(
 
     # Two processes give what one does, and the earlier table stays.
     monkeypatch.setenv("TUI_FORC_MEMORY", "8")
-    call("run", folder, "--nn", 30, "-o", out, *QUICK, status=1)
+    call("run", folder, "--nn", 30, "-o", out, "--dpi", 50, *QUICK, status=1)
     assert rows_in(out / "summary.csv") == [a, b, c, bad]
     again = rows_in(out / "summary-002.csv")
     assert [row["folder"] for row in again][1:3] == ["b-forc-003", "b-forc-004"]
@@ -105,6 +107,21 @@ def test_a_death_or_an_error_costs_one_item(small_file, two_processes):
     assert others == [1, 0.25, 0.2]
 
 
+def test_two_fits_go_on_at_once_and_a_failure_stops_the_other(small_file, two_processes):
+    meeting, files = threading.Barrier(2, timeout=60), [small_file] * 2
+    assert set(side_by_side(meeting.wait, meeting.wait, files)) == {0, 1}
+
+    def fail():
+        raise ForcError("no curves")
+
+    def endless():
+        while True:
+            report(0.5)
+
+    with pytest.raises(ForcError, match="no curves"):
+        side_by_side(fail, endless, files)
+
+
 def test_a_killed_batch_leaves_whole_folders_and_no_process(small_file, tmp_path):
     import psutil
 
@@ -112,7 +129,7 @@ def test_a_killed_batch_leaves_whole_folders_and_no_process(small_file, tmp_path
     for path in files:
         path.write_bytes(small_file.read_bytes())
     out, environment = tmp_path / "out", {"TUI_FORC_THREADS": "2", "TUI_FORC_MEMORY": "8"}
-    command = [sys.executable, "-m", "tui_forc", "run", *files, "-o", out]
+    command = [sys.executable, "-m", "tui_forc", "run", *files, "-o", out, "--dpi", "50"]
     with subprocess.Popen(
         command, env={**os.environ, **environment}, stderr=subprocess.PIPE
     ) as batch:
@@ -144,9 +161,8 @@ def test_ctrl_c_while_the_workers_start_prints_no_traceback(folder, two_processe
 
 
 async def test_the_app_shows_the_plan_then_a_table_that_sorts_and_opens(
-    folder, submitted, monkeypatch
+    folder, submitted, one_process, draft_figures
 ):
-    monkeypatch.setenv("TUI_FORC_MEMORY", "0.1")  # so that it all runs in this process
     async with using(folder / "c.frc", nn=30, figures="none") as user:
         plan = await user.press("b")
         assert (

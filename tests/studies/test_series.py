@@ -31,7 +31,9 @@ def rows_in(path):
         return list(csv.DictReader(file))
 
 
-def test_the_simulated_series_needs_no_sheet(tmp_path):
+def test_the_simulated_series_needs_no_sheet(tmp_path, monkeypatch):
+    measure = Specimen.measure
+    monkeypatch.setattr(Specimen, "measure", lambda s, *seed: measure(replace(s, curves=51), *seed))
     call("synth", "series", "-o", tmp_path / "cooling")
     said = call("study", tmp_path / "cooling", "-o", tmp_path / "out", "--nn", 30)
     assert "against the temperatures in the files" in said.stdout and not said.stderr

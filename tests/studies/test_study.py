@@ -47,6 +47,12 @@ b.frc,=B,20,1.5,clay,x
 c.csv,C,10,2.5,clay,
 """
 
+# In one process of the tests, so that the specimens are smoothed once.
+pytestmark = [
+    pytest.mark.xdist_group("study"),
+    pytest.mark.usefixtures("one_process", "draft_figures", "shared_fits"),
+]
+
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
@@ -72,7 +78,6 @@ def shared_home(tmp_path_factory):
 def core(original, shared_home, tmp_path, monkeypatch):
     """A copy to spoil. Each test has its own home, but all share the smoothed specimens."""
     monkeypatch.setattr("tui_forc.studies.cache.home", lambda: shared_home)
-    monkeypatch.setenv("TUI_FORC_MEMORY", "0.1")  # so that it all runs in this process
     return shutil.copytree(original, tmp_path / "core")
 
 
@@ -278,6 +283,25 @@ def test_a_damaged_entry_is_made_again(single, home, smoothed, caplog):
     assert single() == single() == first and len(smoothed) == 2 and not caplog.text
 
 
+def test_a_cached_folder_is_not_parsed_until_a_file_changes(small_file, monkeypatch):
+    loop = small_file.with_name("other.txt")
+    loop.write_text(text_of(loop_rows()))
+    first = study(small_file.parent, nn=30)
+    with monkeypatch.context() as patch:
+        patch.setattr("tui_forc.readers.reading.kind_instead_of_forcs", None)
+        patch.setattr(cache, "parse", None)
+        again = study(small_file.parent, nn=30)
+    assert (again.table, again.remarks) == (first.table, first.remarks)
+    shutil.copy(small_file, loop)
+    assert study(small_file.parent, nn=30).table["file"] == ["other.txt", "run.frc"]
+
+
+def test_the_cache_keeps_within_its_size(single, home, monkeypatch):
+    monkeypatch.setattr(cache, "LARGEST", 1000)
+    single()
+    assert sum(entry.stat().st_size for entry in home.glob("studies/*")) <= 1000
+
+
 def test_a_script_needs_no_guard_to_use_several_processes(small_file):
     shutil.copy(small_file, small_file.with_name("other.frc"))
     script = small_file.with_name("script.py")
@@ -446,8 +470,7 @@ async def test_in_the_app_changes_stay_with_the_study(core, smoothed, submitted)
         await user.wait_for("Mid")
 
 
-async def test_a_long_study_is_a_job(small_file, submitted, monkeypatch):
-    monkeypatch.setenv("TUI_FORC_MEMORY", "0.1")
+async def test_a_long_study_is_a_job(small_file, submitted):
     for name in "ab":
         shutil.copy(small_file, small_file.with_stem(name))
     sheet = small_file.with_name("sheet.csv")

@@ -68,7 +68,9 @@ def set_in_the_app(path: Path, given: Settings) -> dict[str, str]:
 
     The smoothing and the look are not among them, since many specimens must share those.
     """
-    draft, options = load_draft(draft_path(path)) or Settings(), options_of(Settings)
+    draft, options = Settings(), options_of(Settings)
+    with suppress(OSError):  # A user who has no folder of tui-forc's has no drafts.
+        draft = load_draft(draft_path(path)) or draft
     return {
         name: text
         for name, text in {**draft.of_reading(), **draft.of_specimen()}.items()
