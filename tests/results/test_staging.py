@@ -95,11 +95,7 @@ def test_a_folder_with_no_list_is_kept_whole_beside_the_new_one(result, tmp_path
 
 
 @pytest.mark.parametrize("settings", [{"views": "all"}, {"nn": [30, 60], "criterion": "none"}])
-def test_all_that_a_run_writes_may_be_overwritten(
-    result, small_file, tmp_path, settings, monkeypatch
-):
-    # What is in the figures does not matter here.
-    monkeypatch.setattr("tui_forc.results.folder.painting", lambda *_: lambda: ([b"<svg/>"], []))
+def test_all_that_a_run_writes_may_be_overwritten(result, small_file, tmp_path, settings):
     folder = save(analyse(read(small_file), figures="svg", **settings), tmp_path / "out")
     assert len(list(folder.rglob("*.svg"))) >= 3
     assert nn_of(save(result, folder, overwrite=True)) == 30 and not list(folder.rglob("*.svg"))

@@ -54,7 +54,7 @@ def rows_in(path):
 
 
 def test_the_table_has_a_row_for_each_file_in_one_unit(
-    folder, tmp_path, monkeypatch, two_processes, draft_figures
+    folder, tmp_path, monkeypatch, two_processes, blank_figures
 ):
     (folder / "c.frc").rename(folder / "b.frc2")
     monkeypatch.setenv("TUI_FORC_MEMORY", "0.1")
@@ -161,7 +161,7 @@ def test_ctrl_c_while_the_workers_start_prints_no_traceback(folder, two_processe
 
 
 async def test_the_app_shows_the_plan_then_a_table_that_sorts_and_opens(
-    folder, submitted, one_process, draft_figures
+    folder, submitted, one_process, blank_figures
 ):
     async with using(folder / "c.frc", nn=30, figures="none") as user:
         plan = await user.press("b")
