@@ -27,7 +27,7 @@ from tui_forc.plots.description import View
 from tui_forc.plots.figure.render import save_figure
 from tui_forc.plots.views import styled
 from tui_forc.plots.views.maps import value_map
-from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.view_data import Look
 
 RIDGE, MASS = "sample_data/central-ridge.frc", ["e", *["down"] * 3, *"6.7 mg", "enter", "escape"]
 SCREENS = {

@@ -16,6 +16,7 @@ from tui_forc.settings.config import Config
 
 PATIENCE = 120  # seconds, within which a first fit has compiled
 previews.HEAD_START = 0  # It gives a real terminal the time to paint.
+previews.QUICK = 0  # Nothing is fitted ahead, unless a test is about that.
 Compositor.render_update = lambda *_, **__: None  # No terminal waits for these frames.
 
 

@@ -20,7 +20,7 @@ from tui_forc.lab.faults import Faults
 from tui_forc.lab.specimens import SPECIMENS, Grains, Specimen, mixture
 from tui_forc.plots.labels import with_error
 from tui_forc.plots.views import build
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 
 pytestmark = pytest.mark.usefixtures("one_process", "shared_fits")
 

@@ -18,7 +18,7 @@ from tui_forc.lab.stoner_wohlfarth import StonerWohlfarth
 from tui_forc.measurement.units import Units
 from tui_forc.plots.description import Line
 from tui_forc.plots.views import build
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 
 pytestmark = pytest.mark.xdist_group("reading")
 QUIET = Faults(2e-4, 0.3, 1e-4)

@@ -18,7 +18,7 @@ from tui_forc.lab.faults import Faults
 from tui_forc.lab.scoring import score
 from tui_forc.lab.specimens import Grains, Specimen
 from tui_forc.measurement.prepared import Prepared
-from tui_forc.plots.views.scene import describe_diagram
+from tui_forc.plots.views.view_data import describe_diagram
 
 pytestmark = pytest.mark.usefixtures("one_process", "shared_fits")
 

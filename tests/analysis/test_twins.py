@@ -10,7 +10,7 @@ import pytest
 from tui_forc import ForcError, Settings, analyse, read
 from tui_forc.analysis.quantities.central_ridge import ladder
 from tui_forc.measurement.prepared import Prepared
-from tui_forc.plots.views.scene import describe_diagram
+from tui_forc.plots.views.view_data import describe_diagram
 
 pytestmark = pytest.mark.xdist_group("twins")  # One process then makes each fit once.
 

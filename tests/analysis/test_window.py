@@ -14,7 +14,7 @@ from tui_forc.analysis.diagram import clear_moment
 from tui_forc.lab.faults import Faults
 from tui_forc.lab.specimens import Grains, Specimen
 from tui_forc.plots.views import build
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.smoothing.spline import lobes
 from tui_forc.smoothing.spline.lobes import without_lobes
 

@@ -16,7 +16,7 @@ from tui_forc.app import worker
 from tui_forc.app.following import FileWatch
 from tui_forc.app.verdict import verdict_of
 from tui_forc.plots.views import build
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.settings.config import load_config
 
 
@@ -67,10 +67,10 @@ async def test_a_ferroelectric_has_no_rows_for_a_magnets_mass_and_moment(tmp_pat
 
 def test_small_pictures_hide_no_suspect(spiky):
     result = analyse(read(spiky), nn=30)
-    scene = ViewData(result.prepared, result)
-    _, *suspects = build("curves", scene).panels[0].layers
+    data = ViewData(result.prepared, result)
+    _, *suspects = build("curves", data).panels[0].layers
     assert [len(line.x) for line in suspects] == [22, 31]
-    plot = build("residuals", scene).panels[0]
+    plot = build("residuals", data).panels[0]
     values, _ = plot.heat.sample(*(np.linspace(*axis.limits, 7) for axis in (plot.x, plot.y)))
     assert np.nanmax(values) == result.local.residual.max()
 

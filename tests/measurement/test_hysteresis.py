@@ -19,7 +19,7 @@ from tui_forc.jobs import queue
 from tui_forc.jobs.seen import as_seen, read_seen
 from tui_forc.measurement.hysteresis import hysteresis_of
 from tui_forc.plots.views import build
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.readers.beside import bulk_curve_in, specimen_of
 from tui_forc.settings.config import load_config
 
@@ -277,9 +277,9 @@ def test_a_wrong_file_is_refused_by_name(specimen):
 
 def test_the_views_draw_them_beside_the_forcs(specimen):
     result = analyse(read(specimen, loop="auto", backfield="auto"), nn=30)
-    scene = ViewData(result.prepared, result)
-    assert build("curves", scene).panels[0].layers[0].label == "loop"
-    measured, ours = build("backfield", scene).panels[0].layers
+    data = ViewData(result.prepared, result)
+    assert build("curves", data).panels[0].layers[0].label == "loop"
+    measured, ours = build("backfield", data).panels[0].layers
     assert measured.y.max() == pytest.approx(ours.y.max(), rel=0.3)
     assert measured.x[measured.y.argmax()] == pytest.approx(1e3 * HCR, abs=4)
 

@@ -18,7 +18,7 @@ from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.units import Units, rho_factor
 from tui_forc.plots.description import Plot, TextTable
 from tui_forc.plots.views import build
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.readers.sheet import read_sheet
 from tui_forc.settings.views import VIEWS
 

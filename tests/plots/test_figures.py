@@ -22,7 +22,7 @@ from tui_forc.plots.figure.plot import is_stretched
 from tui_forc.plots.figure.render import figure_of
 from tui_forc.plots.figure.style import with_negative_powers
 from tui_forc.plots.views import build
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.settings.config import load_config
 
 WINDOWS = ["hc=0:100,hu=-4:4 mT", "hc=0:100,hu=-25:25 mT", "hc=30:40,hu=-25:25 mT"]

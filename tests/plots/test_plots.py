@@ -22,7 +22,7 @@ from tui_forc.plots.terminal.style import Terminal
 from tui_forc.plots.views import build
 from tui_forc.plots.views.maps import colour_scale, shared_scale
 from tui_forc.plots.views.profiles import profile_note
-from tui_forc.plots.views.scene import Look, ViewData
+from tui_forc.plots.views.view_data import Look, ViewData
 from tui_forc.settings.views import VIEWS
 
 TERMINALS = [Terminal(depth) for depth in ("truecolor", "256", "16", "none")] + [

@@ -15,7 +15,7 @@ from tests.user import using
 from tui_forc import Measurement, Settings, analyse, read, save, smooth
 from tui_forc.app import application
 from tui_forc.jobs.run import run_job
-from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.view_data import Look
 from tui_forc.settings.config import load_config
 
 

@@ -8,7 +8,7 @@ import pytest
 from tests.runs import preisach_run
 from tui_forc import Cancelled, ForcError, Measurement, Settings, Units, analyse, read, save
 from tui_forc.common.progress import watching
-from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.view_data import Look
 from tui_forc.results import folder as folder_module
 from tui_forc.results.tables import format_rows
 from tui_forc.settings.config import load_config

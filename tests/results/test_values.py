@@ -17,7 +17,7 @@ from tui_forc.lab.specimens import Grains, Specimen
 from tui_forc.plots.labels import Naming
 from tui_forc.plots.views import build
 from tui_forc.plots.views.answers import brief_text
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.studies.table import read_table
 
 ASKED = {"nn": 30, "regions": "10,40,5,15 mT; 200,300,0,10 mT", "components": 1}

@@ -11,7 +11,7 @@ from tui_forc.lab.faults import Faults
 from tui_forc.lab.scoring import score
 from tui_forc.lab.specimens import Specimen
 from tui_forc.plots.views import build
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.smoothing.methods import adaptive
 from tui_forc.smoothing.methods.loess import Loess
 from tui_forc.smoothing.threads import in_parallel, using_threads

@@ -267,7 +267,7 @@ def test_a_changed_partner_is_smoothed_again(pair, name, smoothed):  # noqa: F81
     assert len(read(pair).sources) == 2 and smoothed == [pair.name] * 2
 
 
-@pytest.mark.parametrize("refused", ["pathlib.Path.mkdir", "pathlib.Path.write_bytes"])
+@pytest.mark.parametrize("refused", ["os.makedirs", "joblib.numpy_pickle.dump"])
 def test_a_full_home_does_not_stop_a_study(single, monkeypatch, refused, recwarn):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -299,7 +299,7 @@ def test_a_cached_folder_is_not_parsed_until_a_file_changes(small_file, monkeypa
 def test_the_cache_keeps_within_its_size(single, home, monkeypatch):
     monkeypatch.setattr(cache, "LARGEST", 1000)
     single()
-    assert sum(entry.stat().st_size for entry in home.glob("studies/*")) <= 1000
+    assert sum(entry.stat().st_size for entry in home.glob("studies/**/*.pkl")) <= 1000
 
 
 def test_a_script_needs_no_guard_to_use_several_processes(small_file):

@@ -6,7 +6,7 @@ from tui_forc.analysis.diagram.fitted import method_for
 from tui_forc.analysis.pipeline import prepared_for, result_for
 from tui_forc.analysis.result import Result
 from tui_forc.measurement.prepared import Prepared
-from tui_forc.plots.views.scene import describe_diagram
+from tui_forc.plots.views.view_data import describe_diagram
 from tui_forc.settings.declared import Stage
 from tui_forc.settings.model import Settings
 

@@ -13,7 +13,7 @@ from tui_forc.common.errors import ForcError
 from tui_forc.common.home import home
 from tui_forc.measurement.model import ATTACHED, BulkCurve
 from tui_forc.measurement.prepared import Prepared
-from tui_forc.plots.views.scene import Look, ViewData
+from tui_forc.plots.views.view_data import Look, ViewData
 from tui_forc.results import memory
 from tui_forc.settings.config import Config
 from tui_forc.settings.model import Settings
@@ -144,7 +144,7 @@ class Session:
             return Path.cwd()
         return self.path.absolute().parent
 
-    def scene(self, needs_fit: bool) -> ViewData | None:
+    def view_data(self, needs_fit: bool) -> ViewData | None:
         """The last good fit if one is needed and there is one; else the newest curves."""
         if needs_fit and self.result:
             look = self.look

@@ -49,8 +49,7 @@ def synth(output: Path, form: str | None, overwrite: bool, **flags: Any) -> None
       tui-forc synth series -o cooling
     """
     from tui_forc.lab.generate import generate
-    from tui_forc.lab.saving import save_problem, save_specimen, save_suite
-    from tui_forc.lab.series import save_series
+    from tui_forc.lab.saving import save_problem, save_series, save_specimen, save_suite
 
     name = flags["function"]
     if name not in FUNCTIONS:

@@ -58,7 +58,7 @@ def compare(
     from tui_forc.analysis.difference import difference
     from tui_forc.analysis.pipeline import result_of, smoothed_alike
     from tui_forc.plots.views import build
-    from tui_forc.plots.views.scene import Look, ViewData
+    from tui_forc.plots.views.view_data import Look, ViewData
     from tui_forc.readers.reading import read
     from tui_forc.results.folder import save
     from tui_forc.studies.workers import side_by_side

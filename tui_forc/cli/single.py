@@ -121,7 +121,7 @@ def plot(
     from tui_forc.analysis.pipeline import result_of, second_result
     from tui_forc.plots.pictures import picture_of
     from tui_forc.plots.views import build
-    from tui_forc.plots.views.scene import ViewData, describe_diagram, describe_run
+    from tui_forc.plots.views.view_data import ViewData, describe_diagram, describe_run
     from tui_forc.readers.reading import read
 
     task = configured(file, config, flags)

@@ -72,11 +72,17 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, path: Path) -> str:
     """Text with `\\n` for every line end, from any of the usual encodings."""
+    import chardet
+
     for start, kind in _BINARIES.items():
         if data.startswith(start):
             raise ForcError(f"{path}: this is not a text file; it seems to be {kind}")
+    written = data.rstrip(b"\0")  # A crash leaves zeros at the end.
+    found = chardet.detect(
+        written, include_encodings=ENCODINGS, no_match_encoding="cp1252", max_bytes=len(data) + 1
+    )
     # A file that is still being written may stop inside a character.
-    text = data.decode(_encoding_of(data), "replace").rstrip("\x00\x1a\ufffd")
+    text = data.decode(found["encoding"] or "cp1252", "replace").rstrip("\x00\x1a\ufffd")
     # The μ of a unit may be a file's only Shift-JIS character, and is then taken for cp1252's ƒÊ.
     text = text.replace("\ufeff", "").replace("ƒÊ", "μ")
     head = text[:4096]
@@ -87,15 +93,3 @@ def decode(data: bytes, path: Path) -> str:
     if "\r\r\n" in head:  # one line end that has been converted twice
         text = text.replace("\r\r\n", "\n")
     return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
-
-
-def _encoding_of(data: bytes) -> str:
-    written = data.rstrip(b"\0")  # A crash leaves zeros at the end.
-    if written.isascii() and b"\0" not in written:  # Most files are, and chardet is slow to load.
-        return "cp1252"
-    import chardet
-
-    found = chardet.detect(
-        written, include_encodings=ENCODINGS, no_match_encoding="cp1252", max_bytes=len(data) + 1
-    )
-    return found["encoding"] or "cp1252"

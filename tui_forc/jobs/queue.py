@@ -14,7 +14,7 @@ from typing import Any
 from tui_forc.common.errors import ForcError
 from tui_forc.common.home import home
 from tui_forc.jobs.records import ACTIVE, Job, all_jobs, editing, load_job, new_id, prune
-from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.view_data import Look
 from tui_forc.results.disk import write_whole
 from tui_forc.results.locks import is_abandoned, is_held, machine
 from tui_forc.results.staging import remove_leftovers

@@ -14,7 +14,7 @@ from tui_forc.common.text import plain
 from tui_forc.jobs.records import Job, editing, load_job
 from tui_forc.jobs.seen import read_seen
 from tui_forc.measurement.model import Measurement
-from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.view_data import Look
 from tui_forc.results.locks import machine, owning
 from tui_forc.settings.config import Config
 from tui_forc.studies.batch import run_batch

@@ -1,16 +1,22 @@
-"""Writing test problems with their truth."""
+"""Writing test problems with their truth, and simulated runs as an instrument would."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
-from tui_forc.lab.export import micromag_text
+from tui_forc.lab.export import MARK, micromag_text
+from tui_forc.lab.faults import Faults
 from tui_forc.lab.generate import Sample
-from tui_forc.lab.specimens import GALLERY, MIXTURES, mixture
+from tui_forc.lab.specimens import GALLERY, MIXTURES, Grains, Specimen, mixture
 from tui_forc.plots.description import View
 from tui_forc.results.contents import BLANK_SHEET
 from tui_forc.results.staging import staged, write_files
 from tui_forc.results.tables import write_csv, write_rows
 from tui_forc.settings.model import FIGURE_TYPES
+from tui_forc.writers.micromag import as_text
+
+KELVINS = 300, 250, 200, 150, 100, 50  # as they are measured, while the specimen cools
+BLOCKING = 900  # K. The median Hc is 70 mT × (1 − √(T/BLOCKING)), as for thermal activation.
 
 
 def write_truth(sample: Sample, path: Path) -> None:
@@ -68,4 +74,16 @@ def save_suite(folder: Path, seed: int) -> Path:
             sheet.append((name, f"{depth} cm", 100, depth, group))
         write_rows(place.work / BLANK_SHEET, sheet)
         write_rows(place.work / "suite-truth.csv", rows)
+    return place.final
+
+
+def save_series(folder: Path, seed: int) -> Path:
+    """A simulated series: a MicroMag file for each temperature, which only its header states."""
+    with staged(folder) as place:
+        for number, kelvin in enumerate(KELVINS, 1):
+            cooled = 1 - (kelvin / BLOCKING) ** 0.5
+            grains = Grains(0.3 + 0.5 * cooled, 0.07 * cooled, 0.25, 0.0, 0.007)
+            run = Specimen((grains,), Faults(5e-4, 0.3), 0.13, 0.05, 81).measure(seed + number)
+            text = as_text(replace(run, temperature=kelvin), f"{MARK}: a series", True)
+            (place.work / f"run-{number}.frc").write_text(text, "ascii")
     return place.final

@@ -150,9 +150,10 @@ def kind_instead_of_forcs(path: Path) -> str:
     """loop or backfield, if a file holds that and no FORCs; otherwise the empty string."""
     with suppress(ForcError):
         data = read_bytes(path)
-        if len(data) < LARGEST and (curve := bulk_curve_in(data, path, Settings())):
-            try:
+        try:
+            if len(data) < LARGEST:
                 parse_one(data, path, Settings())
-            except NotForcs:
+        except NotForcs:
+            if curve := bulk_curve_in(data, path, Settings()):
                 return curve.kind
     return ""

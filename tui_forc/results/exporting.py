@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from tui_forc.common.errors import ForcError
-from tui_forc.measurement.corrections.steps import Corrected, remove_drift, without_missing_numbers
+from tui_forc.measurement.corrections.corrected import Corrected
+from tui_forc.measurement.corrections.steps import without_missing_numbers
+from tui_forc.measurement.corrections.values import remove_drift
 from tui_forc.measurement.model import Measurement
 from tui_forc.readers.reading import parse
 from tui_forc.results.staging import write_files

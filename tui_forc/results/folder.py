@@ -1,8 +1,9 @@
 """Saving a result as a run folder."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,13 +13,12 @@ from tui_forc.analysis.report.remarks import methods_text
 from tui_forc.analysis.result import Result
 from tui_forc.analysis.unmixing.unmixing import Unmixing
 from tui_forc.common.errors import ForcError, Unavailable
-from tui_forc.common.notes import Note
-from tui_forc.common.progress import report, stage
+from tui_forc.common.progress import report
 from tui_forc.common.text import json_text
-from tui_forc.plots.painter import Painted, painting
 from tui_forc.plots.views import for_print
-from tui_forc.plots.views.scene import Look, ViewData
+from tui_forc.plots.views.view_data import Look, ViewData
 from tui_forc.readers.reading import with_files_of
+from tui_forc.results.figures import Figures
 from tui_forc.results.staging import staged
 from tui_forc.results.summary import notes_as_json, summary_of
 from tui_forc.results.tables import fixed_selection, write_grids, write_selection, write_tables
@@ -101,25 +101,25 @@ def folder_stem(source: Path) -> str:
     return f"{source.stem[:LONGEST_STEM]}-forc"
 
 
-def _write_run(scene: ViewData, folder: Path) -> None:
-    result = scene.require_result()
-    profiles, views = scene.profiles(), result.settings.parsed("views")
+def _write_run(data: ViewData, folder: Path) -> None:
+    result = data.require_result()
+    profiles, views = data.profiles(), result.settings.parsed("views")
     left_out: dict[str, str] = {}
-    figures = _Figures(scene, views)  # Another process may draw while the tables are written.
+    figures = _figures(data, views)  # Another process may draw while the tables are written.
     _ = result.values  # They take one core, so they go now. The tables' local fit takes all.
     if not result.settings.figures_only:
         left_out = write_tables(result, profiles, folder)
-    if scene.pinned and "difference" in views and not result.settings.figures_only:
+    if data.pinned and "difference" in views and not result.settings.figures_only:
         with suppress(Unavailable):  # The figure gives the reason.
-            found = difference(result, scene.pinned, result.settings.normalise)
+            found = difference(result, data.pinned, result.settings.normalise)
             write_grids(folder / "difference.csv", found.diagram, found.run.units)
-    summary = summary_of(result, scene.cursor, left_out)
+    summary = summary_of(result, data.cursor, left_out)
     notes = figures.write(folder)
-    summary["left_out"] |= figures.left_out
+    summary["left_out"] |= {f"{name} figure": why for name, why in figures.left_out.items()}
     summary |= notes_as_json([*result.notes, *notes])
     (folder / "methods.txt").write_text(methods_text(result) + "\n", "utf-8")
     (folder / "summary.json").write_text(json_text(summary), "utf-8")
-    _write_config(scene, result.settings, folder)
+    _write_config(data, result.settings, folder)
     if not result.settings.figures_only:
         (folder / "README.txt").write_text(_guide_to(folder, views), "utf-8")
 
@@ -131,79 +131,53 @@ def _guide_to(folder: Path, views: Sequence[str]) -> str:
     return GUIDE.format(first=f"{first or 'diagram.csv':<12}  {what}")
 
 
-def _write_series(scene: ViewData, folder: Path) -> None:
-    first = scene.require_result()
+def _write_series(data: ViewData, folder: Path) -> None:
+    first = data.require_result()
     for each in first.series:
         (folder / f"nn-{each.nn}").mkdir()
-        _write_run(replace(scene, result=each), folder / f"nn-{each.nn}")
+        _write_run(replace(data, result=each), folder / f"nn-{each.nn}")
     write_selection(folder, fixed_selection(first.series))
-    _Figures(scene, ("comparison",)).write(folder)
+    _figures(data, ("comparison",)).write(folder)
     summary: dict[str, Any] = {
         "input": {"name": first.run.name, "sha256": first.run.sha256},
         "nn": [each.nn for each in first.series],
         **notes_as_json(list(dict.fromkeys(note for each in first.series for note in each.notes))),
     }
     (folder / "summary.json").write_text(json_text(summary), "utf-8")
-    _write_config(scene, first.settings.changed(nn=summary["nn"]), folder)
+    _write_config(data, first.settings.changed(nn=summary["nn"]), folder)
 
 
-def _write_config(scene: ViewData, settings: Settings, folder: Path) -> None:
-    run, points = scene.prepared.run, scene.require_result().points_file
-    settings = scene.look.kept_in(with_files_of(run, settings), run.units.field)
+def _write_config(data: ViewData, settings: Settings, folder: Path) -> None:
+    run, points = data.prepared.run, data.require_result().points_file
+    settings = data.look.kept_in(with_files_of(run, settings), run.units.field)
     config = Config(settings)
     if points:
         config = Config(settings.changed(points=points.path), points_sha256=points.sha256)
-    if scene.pinned and (other := scene.pinned.run).is_as_read:
-        second = with_files_of(other, scene.pinned.settings)
+    if data.pinned and (other := data.pinned.run).is_as_read:
+        second = with_files_of(other, data.pinned.settings)
         config = config._replace(compared_with=Config(second, other.sources[0].path, other.sha256))
     if run.is_as_read:
         config = config._replace(
-            input=run.sources[0].path, sha256=run.sha256, not_repeated=_unsaved_choices(scene)
+            input=run.sources[0].path, sha256=run.sha256, not_repeated=_unsaved_choices(data)
         )
     else:
         config = config._replace(not_repeated="the data, which were made or changed in Python")
     (folder / "config.toml").write_text(config_text(config, folder), "utf-8")
 
 
-def _unsaved_choices(scene: ViewData) -> str | None:
+def _unsaved_choices(data: ViewData) -> str | None:
     """What shaped the figures or the profiles, but is no setting."""
-    look, usual = scene.look, Look()
+    look, usual = data.look, Look()
     choices = {
         "the zoom of the curves": look.curve_span,
         "the cursor, through which the profiles go": look.cursor,
         "the curve picked out": look.curve,
         "the angle of view": (look.azimuth, look.elevation) != (usual.azimuth, usual.elevation),
-        "the pinned result": scene.pinned and not scene.pinned.run.is_as_read,
+        "the pinned result": data.pinned and not data.pinned.run.is_as_read,
     }
     return ", ".join(name for name, chosen in choices.items() if chosen) or None
 
 
-class _Figures:
-    """Views that are being drawn. `left_out` has the reason for each one that cannot be."""
-
-    def __init__(self, scene: ViewData, views: Sequence[str]) -> None:
-        self._types = scene.require_result().settings.parsed("figures")
-        self._finishing: dict[str, Callable[[], Painted]] = {}
-        self.left_out: dict[str, str] = {}
-        for name in views if self._types else ():
-            with self._drawing(name):
-                self._finishing[name] = painting(for_print(name, scene), self._types)
-
-    def write(self, folder: Path) -> list[Note]:
-        """Wait for them, and return any warnings."""
-        warnings = []
-        for name, finish in reversed(self._finishing.items()):  # The other process goes forwards.
-            with self._drawing(name):
-                files, notes = finish()
-                for kind, data in zip(self._types, files, strict=True):
-                    (folder / f"{name}.{kind}").write_bytes(data)
-                warnings += notes
-        return list(dict.fromkeys(warnings))
-
-    @contextmanager
-    def _drawing(self, name: str) -> Iterator[None]:
-        try:
-            with stage(f"Drawing: {name}"):
-                yield
-        except Unavailable as reason:
-            self.left_out[f"{name} figure"] = str(reason)
+def _figures(data: ViewData, views: Sequence[str]) -> Figures:
+    types = data.require_result().settings.parsed("figures")
+    return Figures({name: partial(for_print, name, data) for name in views}, types)

@@ -19,8 +19,8 @@ from tui_forc.measurement.prepared import Prepared
 from tui_forc.plots.description import Axis, Heat, Plot, View
 from tui_forc.plots.views import for_print
 from tui_forc.plots.views.planning import plan_map
-from tui_forc.plots.views.scene import ViewData
 from tui_forc.plots.views.unmixing import FIGURES
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.results import folder
 from tui_forc.results.exporting import export
 from tui_forc.results.plans import write_sweeps

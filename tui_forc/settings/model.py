@@ -598,6 +598,11 @@ class Settings(Declared):
         return 1.0 if isinstance(self.colour_range, str) else self.colour_range
 
     @property
+    def has_absolute_colours(self) -> bool:
+        """Whether `colour_range` is a value of rho with its unit."""
+        return self.colour_range not in (self.colour_factor, "shared")
+
+    @property
     def further_files(self) -> list[str]:
         """The other files whose points join the input's."""
         if self.partner in ("auto", "none"):

@@ -1,7 +1,6 @@
 """A batch: specimens that share no window, and whose runs are each saved in full."""
 
 import json
-import math
 import os
 import re
 import zipfile
@@ -10,6 +9,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +35,7 @@ from tui_forc.studies.table import in_common_units, read_table, table_of, write_
 from tui_forc.studies.workers import Failure, Workers
 
 CLAIM = ".unfinished"  # A folder that was empty could be renamed over by another batch.
+OF_AN_AXIS = "name", "unit", "limits", "knee", "is_padded"  # as saved with each small map
 
 
 def run_batch(
@@ -139,9 +140,7 @@ def _write_thumbnails(rows: Sequence[Specimen], path: Path) -> None:
     maps = {_key(row): row.thumbnail for row in rows if row.thumbnail}
     index = {}
     for place, (key, each) in enumerate(maps.items()):
-        axes = [
-            (axis.name, axis.unit, axis.limits, axis.knee) for axis in (each.x, each.y, each.scale)
-        ]
+        axes = [[getattr(axis, key) for key in OF_AN_AXIS] for axis in (each.x, each.y, each.scale)]
         index[key] = axes, each.signed, each.colour_map, place
     np.savez(path, *(np.asarray(each.values) for each in maps.values()), index=json.dumps(index))
 
@@ -159,12 +158,14 @@ def load_batch(table: Path) -> list[Specimen]:
         for row in rows:
             if "folder" in row.values and _key(row) in index:
                 axes, signed, colours, place = index[_key(row)]
-                x, y, scale = (
-                    Axis(name, unit, tuple(ends), knee=min(knee, default=math.inf))
-                    for name, unit, ends, *knee in axes  # Format 1 has no knee.
-                )
+                x, y, scale = map(_axis_of, axes)
                 row.thumbnail = Thumbnail(x, y, scale, signed, file[f"arr_{place}"], colours)
     return rows
+
+
+def _axis_of(saved: list[Any]) -> Axis:
+    fields = dict(zip(OF_AN_AXIS, saved, strict=False))  # Earlier files lack the last ones.
+    return Axis(**{**fields, "limits": tuple(fields["limits"])})
 
 
 def _key(row: Specimen) -> str:

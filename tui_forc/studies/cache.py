@@ -4,9 +4,9 @@ An entry's key has the code, the settings and the bytes that gave it, so none is
 """
 
 import hashlib
-import pickle
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -61,7 +61,8 @@ def cached(
             _keep(key, found[place])
         lighten(found[place])
     if new:
-        _trim()
+        with _if_there_is_room():
+            _memory().reduce_size(LARGEST)
     return found
 
 
@@ -103,7 +104,7 @@ def _key_of_run(work: Work[R], files: Contents, settings: Settings) -> str:
 
 
 def _key(work: Callable[..., object], given: object) -> str:
-    return hashlib.sha256(ascii([work.__name__, _code(), given]).encode()).hexdigest()
+    return ascii([work.__name__, _code(), given])
 
 
 @cache
@@ -114,26 +115,32 @@ def _code() -> str:
 
 
 def _load(key: str) -> Any:
-    with suppress(Exception):  # An entry that is damaged, or half written, can fail in any way.
-        return pickle.loads(_path_of(key).read_bytes())
+    with _if_there_is_room(), suppress(Exception):  # A damaged entry can fail in any way.
+        entry = _memory().cache(_entry, ignore=["value"])
+        if entry.check_call_in_cache(key, None):
+            return entry.call_and_shelve(key, None).get()
     return None
 
 
 def _keep(key: str, value: object) -> None:
+    with _if_there_is_room():
+        _memory().cache(_entry, ignore=["value"]).call(key, value)
+
+
+def _entry(key: str, value: Any) -> Any:
+    """What joblib remembers. The work is done elsewhere, so that only this process writes."""
+    return value
+
+
+def _memory() -> Any:
+    from joblib import Memory
+
+    return Memory(home() / "studies", verbose=0)
+
+
+@contextmanager
+def _if_there_is_room() -> Iterator[None]:
     """Where the disk is full or read-only, a study goes on and keeps nothing."""
-    with suppress(OSError):
-        _path_of(key).parent.mkdir(exist_ok=True)
-        _path_of(key).write_bytes(pickle.dumps(value))
-
-
-def _path_of(key: str) -> Path:
-    return home() / "studies" / f"{key}.pkl"
-
-
-def _trim() -> None:
-    with suppress(OSError):
-        states, size = {path: path.stat() for path in home().glob("studies/**/*.pkl")}, 0
-        for path in sorted(states, key=lambda path: -states[path].st_atime):
-            size += states[path].st_size
-            if size > LARGEST:
-                path.unlink()
+    with suppress(OSError), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        yield

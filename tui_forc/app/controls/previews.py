@@ -19,7 +19,7 @@ from tui_forc.common.notes import Note
 from tui_forc.measurement.prepared import Prepared
 from tui_forc.plots.terminal import adapter
 from tui_forc.plots.views.answers import ridge_in_brief
-from tui_forc.plots.views.scene import describe_diagram
+from tui_forc.plots.views.view_data import describe_diagram
 from tui_forc.readers.reading import HoldsBulkCurve
 from tui_forc.results import memory
 from tui_forc.settings.declared import options_of

@@ -17,7 +17,7 @@ from tui_forc.common.errors import ForcError, explain
 from tui_forc.common.text import plain
 from tui_forc.jobs import queue
 from tui_forc.jobs.seen import as_seen
-from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.view_data import Look
 from tui_forc.results.disk import can_write, write_whole
 from tui_forc.results.staging import next_numbered
 from tui_forc.settings.config import Config, config_text
@@ -207,7 +207,7 @@ class Saving:
     def _submit(self, settings: Settings, usual: Path, look: Look | None = None) -> None:
         """Save the file as it is shown, even if it has grown or changed since."""
         view, pinned = self._tabs.view, self._session.pinned
-        if shown := self._session.scene(view is None or view.needs_fit):
+        if shown := self._session.view_data(view is None or view.needs_fit):
             config, copies = as_seen(shown.prepared.run, settings)
         else:
             config, copies = Config(settings, self._session.require_path()), {}

@@ -61,10 +61,10 @@ def show_command(screen: Widget, session: Session) -> None:
 
 def show_pixels(screen: Widget, session: Session) -> None:
     spec = session.tabs.view
-    scene = session.scene(spec.needs_fit) if spec else None
-    if spec is None or scene is None:
+    data = session.view_data(spec.needs_fit) if spec else None
+    if spec is None or data is None:
         raise ForcError("there is no figure on screen")
-    view, problem = for_print(spec.name, scene), None
+    view, problem = for_print(spec.name, data), None
     try:
         with screen.app.suspend():
             try:

@@ -12,7 +12,7 @@ from tui_forc.common.errors import ForcError
 from tui_forc.plots.description import SHAPES
 from tui_forc.plots.labels import Naming
 from tui_forc.plots.views.maps import plane_in_view
-from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.view_data import Look
 from tui_forc.settings.syntax import FIELD_UNITS
 
 CURSOR_STEPS, PAN_STEPS = 40, 8  # key presses to cross the window

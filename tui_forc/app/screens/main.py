@@ -46,7 +46,7 @@ from tui_forc.plots.views import build, styled
 from tui_forc.plots.views.maps import sketch
 from tui_forc.plots.views.profiles import with_side_panels
 from tui_forc.plots.views.reports import bulk_curve_rows
-from tui_forc.plots.views.scene import ViewData, describe_run
+from tui_forc.plots.views.view_data import ViewData, describe_run
 from tui_forc.readers.sheet import is_sheet
 from tui_forc.results import memory
 from tui_forc.results.contents import is_batch_table
@@ -383,24 +383,24 @@ class MainScreen(Workbench):
         notes = filter(None, [self.jobs.note, "pinned" if session.pinned else ""])
         self.title_bar.set(parts, " · ".join(notes))
 
-    def _built(self, spec: ViewSpec, scene: ViewData) -> View:
+    def _built(self, spec: ViewSpec, data: ViewData) -> View:
         """Build a view for the plot's present size. A large diagram gets its profiles beside it."""
-        view, (width, height) = build(spec.name, scene), self.plot.size
+        view, (width, height) = build(spec.name, data), self.plot.size
         is_roomy = width >= ROOMY[0] and height >= ROOMY[1] and not self.has_class("full")
         if spec.name == "diagram" and is_roomy:
-            return with_side_panels(view, build("page", scene))
+            return with_side_panels(view, build("page", data))
         return view
 
     def _draw(self, view: ViewSpec) -> None:
-        scene = self.session.scene(view.needs_fit)
+        data = self.session.view_data(view.needs_fit)
         prepared, settings = self.session.prepared, self.session.settings
         if view.name == "diagram" and self.previews.is_behind and prepared and can_sketch(prepared):
             self.plot.show(lambda: styled(sketch(prepared, settings), settings, has_names=False))
-        elif scene and view.needs_fit and not scene.result:
+        elif data and view.needs_fit and not data.result:
             # The curves stand in until there is a fit.
-            self.plot.show(lambda: build("curves", scene))
-        elif scene:
-            self.plot.show(lambda: self._built(view, scene))
+            self.plot.show(lambda: build("curves", data))
+        elif data:
+            self.plot.show(lambda: self._built(view, data))
         elif self.session.problem and (curve := self.session.lone_curve):
             self.plot.show(partial(_of_a_lone_curve, curve, settings, self.session.problem))
         elif self.session.problem:

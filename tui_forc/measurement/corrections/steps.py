@@ -43,8 +43,7 @@ from tui_forc.common.notes import Note
 from tui_forc.common.text import counted
 from tui_forc.measurement.conversion import convert
 from tui_forc.measurement.corrections import points, values
-from tui_forc.measurement.corrections.corrected import Corrected as Corrected
-from tui_forc.measurement.corrections.values import remove_drift as remove_drift
+from tui_forc.measurement.corrections.corrected import Corrected
 from tui_forc.measurement.model import Measurement
 from tui_forc.settings.model import Settings
 
@@ -55,7 +54,7 @@ CORRECTIONS: tuple[Callable[[Corrected], None], ...] = (
     values.divide_by_thickness,
     values.report_reading,
     values.match_partner,
-    remove_drift,
+    values.remove_drift,
     points.find_bad_curves,
     values.mend_spikes,
     values.invert,

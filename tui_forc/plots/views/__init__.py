@@ -11,7 +11,7 @@ from tui_forc.measurement.units import rho_factor
 from tui_forc.plots.description import Aside, Axis, Heat, Panel, Plot, Subhead, TextTable, View
 from tui_forc.plots.palette import CANCELLING
 from tui_forc.plots.views.maps import colour_scale
-from tui_forc.plots.views.scene import ViewData, caption_of, companion_note
+from tui_forc.plots.views.view_data import ViewData, caption_of, companion_note
 from tui_forc.settings.model import Settings
 from tui_forc.settings.syntax import with_any_unit
 from tui_forc.settings.views import DOUBLE_COLUMN, SINGLE_COLUMN, VIEWS
@@ -94,8 +94,8 @@ def styled(view: View, settings: Settings, has_names: bool) -> View:
         if (fractions := settings.parsed("contours")) is not None:
             peak = max(map(abs, scale.limits)) / settings.colour_factor
             levels = tuple(peak * fraction for fraction in fractions)
-        is_absolute = settings.colour_range not in (settings.colour_factor, "shared")
-        if scale.name == "rho" and is_absolute:  # It has no knee, so that separate figures match.
+        if scale.name == "rho" and settings.has_absolute_colours:
+            # It has no knee, so that separate figures match.
             value, unit = with_any_unit("colour_range", str(settings.colour_range))
             end = value * rho_factor(unit or "", scale.unit, "colour_range")
             scale = colour_scale(scale.name, scale.unit, 0, end, signed=True)

@@ -35,7 +35,7 @@ from tui_forc.plots.description import (
 )
 from tui_forc.plots.labels import Naming, amount, number
 from tui_forc.plots.views.maps import colour_scale, value_map
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.settings.views import ViewSpec
 
 BANDS_SHOWN = 2.5  # on each side of the ridge, which takes in its flanks

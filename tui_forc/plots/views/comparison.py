@@ -9,7 +9,7 @@ from tui_forc.common.errors import Unavailable
 from tui_forc.plots.description import Axis, Plot, View
 from tui_forc.plots.labels import number, percent
 from tui_forc.plots.views.maps import plane_in_view, readout, shared_scale, value_map
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.settings.views import ViewSpec
 
 LARGEST_PEAK_RATIO = 3  # Maps whose peaks differ by more do not share a colour scale.

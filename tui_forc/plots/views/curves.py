@@ -26,7 +26,7 @@ from tui_forc.plots.description import (
     chained,
 )
 from tui_forc.plots.labels import Naming, percent
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.settings.views import ViewSpec
 
 CURVES_WITH_FIT = 6  # More would hide each other's points.

@@ -27,8 +27,8 @@ from tui_forc.plots.description import (
 )
 from tui_forc.plots.labels import Naming, amount, number, percent
 from tui_forc.plots.palette import CANCELLING
-from tui_forc.plots.views.scene import Look, ViewData
 from tui_forc.plots.views.shape import KEY, outlines
+from tui_forc.plots.views.view_data import Look, ViewData
 from tui_forc.settings.model import Settings
 from tui_forc.settings.views import ViewSpec
 

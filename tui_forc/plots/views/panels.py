@@ -46,7 +46,7 @@ def panels(specimens: Sequence[Specimen], page: range, settings: Settings) -> Vi
     """The lettered diagrams of one page. All the specimens count for a shared colour scale."""
     maps = _normalised(specimens) if settings.normalise else [each.thumbnail for each in specimens]
     scales, shared = [each.scale for each in maps if each], None
-    if settings.normalise and settings.colour_range not in (settings.colour_factor, "shared"):
+    if settings.normalise and settings.has_absolute_colours:
         raise SettingError("colour_range", "with normalise it can have no unit; give a multiple")
     if scales and (settings.normalise or settings.colour_range == "shared"):
         ((unit, _),) = Counter(scale.unit for scale in scales).most_common(1)

@@ -11,7 +11,7 @@ from tui_forc.measurement.model import Script
 from tui_forc.plots.description import GREEN, Aside, Line, Subhead, View
 from tui_forc.plots.labels import Naming, amount, number
 from tui_forc.plots.views.maps import value_map
-from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.view_data import Look
 
 # The names of a plan's values: in plain words, and as each kind of header has them.
 PLAIN = (

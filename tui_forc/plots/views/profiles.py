@@ -16,7 +16,7 @@ from tui_forc.plots.labels import Naming
 from tui_forc.plots.views.answers import ridge_note, with_band
 from tui_forc.plots.views.curves import corrected_plot
 from tui_forc.plots.views.maps import plane_in_view, region_outlines, value_map
-from tui_forc.plots.views.scene import ViewData, describe_peak
+from tui_forc.plots.views.view_data import ViewData, describe_peak
 from tui_forc.settings.views import ViewSpec
 
 OTHER_AXIS = {"hc": "hu", "hu": "hc", "x": "hr", "y": "h"}

@@ -25,7 +25,7 @@ from tui_forc.plots.description import (
 )
 from tui_forc.plots.labels import Naming, amount, number, percent
 from tui_forc.plots.views.answers import answer_text, answer_title
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.settings.views import ViewSpec
 from tui_forc.smoothing.local.selection import DF_CRITERIA
 from tui_forc.smoothing.local.statistics import MEANINGS

@@ -7,7 +7,7 @@ from tui_forc.common.arrays import Floats, robust_deviation
 from tui_forc.plots.description import GREY, ORANGE, Axis, Bars, Dots, Heat, Layer, Line, Plot, View
 from tui_forc.plots.labels import amount
 from tui_forc.plots.views.maps import plane_in_view, plot_on
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.settings.views import ViewSpec
 from tui_forc.smoothing.line import trend
 

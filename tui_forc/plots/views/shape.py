@@ -8,7 +8,7 @@ from tui_forc.analysis.result import Result
 from tui_forc.common.errors import Unavailable
 from tui_forc.plots.description import BLUE, GREY, Axis, Label, Layer, Line, Mark, Plot, View
 from tui_forc.plots.labels import Naming
-from tui_forc.plots.views.scene import ViewData
+from tui_forc.plots.views.view_data import ViewData
 from tui_forc.settings.views import ViewSpec
 
 KEY = (

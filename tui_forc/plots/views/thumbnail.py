@@ -13,7 +13,7 @@ from tui_forc.measurement.model import Limits
 from tui_forc.plots.description import Axis, Heat, Plot
 from tui_forc.plots.labels import Naming
 from tui_forc.plots.views.maps import value_map
-from tui_forc.plots.views.scene import Look
+from tui_forc.plots.views.view_data import Look
 
 POINTS = 121  # a side, which is enough for a map a few centimetres wide
 PRINTED_POINTS = 201, 401  # a side: the least that is not blocky, and the most that print shows

@@ -28,9 +28,9 @@ from tui_forc.plots.description import (
 from tui_forc.plots.labels import percent
 from tui_forc.plots.views import styled
 from tui_forc.plots.views.maps import value_map
-from tui_forc.plots.views.scene import Look
 from tui_forc.plots.views.specimens import Specimen, by_group, for_a_paper, key_of, letter_of
 from tui_forc.plots.views.thumbnail import Thumbnail
+from tui_forc.plots.views.view_data import Look
 from tui_forc.settings.model import Settings
 
 SCORE_MARGIN = 0.6  # of the scores' range, on each side of them

@@ -1,0 +1,44 @@
+"""Several figures, drawn by this process and any second one, and written into a folder."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from tui_forc.common.errors import Unavailable
+from tui_forc.common.notes import Note
+from tui_forc.common.progress import stage
+from tui_forc.plots.description import View
+from tui_forc.plots.painter import Painted, painting
+
+Views = Mapping[str, Callable[[], View]]  # by the names of their files. Each may be `Unavailable`.
+
+
+class Figures:
+    """Views that are being drawn. `left_out` has the reason for each one that cannot be."""
+
+    def __init__(self, views: Views, types: Sequence[str]) -> None:
+        self._types = types
+        self._finishing: dict[str, Callable[[], Painted]] = {}
+        self.left_out: dict[str, str] = {}
+        for name, view in views.items() if types else ():
+            with self._drawing(name, 0.0):
+                self._finishing[name] = painting(view(), types)
+
+    def write(self, folder: Path) -> list[Note]:
+        """Wait for them, and return any warnings."""
+        warnings = []
+        for done, name in enumerate(reversed(self._finishing)):  # The other process goes forwards.
+            with self._drawing(name, done / len(self._finishing)):
+                files, notes = self._finishing[name]()
+                for kind, data in zip(self._types, files, strict=True):
+                    (folder / f"{name}.{kind}").write_bytes(data)
+                warnings += notes
+        return list(dict.fromkeys(warnings))
+
+    @contextmanager
+    def _drawing(self, name: str, share: float) -> Iterator[None]:
+        try:
+            with stage(f"Drawing: {name}", share):
+                yield
+        except Unavailable as reason:
+            self.left_out[name] = str(reason)
