@@ -45,12 +45,15 @@ def pictured(name):
     return result, heat, true, rho, heat.shade(heat.faded(rho, opacity))
 
 
-def test_a_far_speck_is_no_signal_but_a_second_peak_is(monkeypatch):
-    monkeypatch.setattr(clear_moment, "stripe_end", lambda _: 2)
+def test_a_far_speck_is_no_signal_but_a_second_peak_is():
     rho = np.zeros((60, 60))
     rho[10:25, 10:25], rho[45:49, 10:14], rho[50, 50] = 1, 1, 1
     whole = SimpleNamespace(
-        values=rho, errors=0.1, trusted=True, across=np.arange(60), sampler=None
+        values=rho,
+        errors=0.1,
+        trusted=True,
+        across=np.arange(60),
+        sampler=SimpleNamespace(stripe_end=2),
     )
     significance = SimpleNamespace(marks=lambda size, errors: size > 3 * errors)
     signal = clear_moment.signal_in(whole, significance, 0.05)

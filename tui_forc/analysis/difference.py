@@ -57,8 +57,7 @@ class Difference(Drawable, Verbs):
     @property
     def diagram(self) -> dict[str, Floats]:
         """Grids of hc, hu, rho, rho_se and significant, with NaN where either run has no data."""
-        plane = self.plane()
-        h, hr = plane.fields(*plane.axes())
+        h, hr = self.plane().points()
         samples = self.sampler.sample(h, hr, "rho", with_error=True)
         rho, error = samples.values["rho"], self.sampler.errors(samples)
         marks = np.where(np.isfinite(rho), self.significance.marks(rho, error), np.nan)
@@ -103,7 +102,7 @@ def difference(first: Result, second: Result, normalise: bool = False) -> Differ
         raise Unavailable(f"the moments are in {named}; set normalise (N in the app)")
     found = Difference(first, second, normalise)
     plane = plane_of(found.sampler, first.settings, rotated=True)
-    if not found.sampler.region(*plane.fields(*plane.axes())).any():
+    if not found.sampler.region(*plane.points()).any():
         raise Unavailable(f"the fields of {first.run.name} and {second.run.name} do not overlap")
     return found
 
@@ -114,16 +113,12 @@ class _Subtracting(Sampler):
         self._first, self._second = first.sampler, second.sampler
         self._to_second = factor(run.units.field, other.units.field, "field_unit")
         if normalise:
-            limit = min(abs(run.h).max(), abs(other.h).max() / self._to_second)
-            sizes = (
-                first.prepared.loop.largest_moment(limit),
-                second.prepared.loop.largest_moment(limit * self._to_second),
-            )
             if all("saturation_moment" in each.bulk.taken_from for each in (first, second)):
-                sizes = (
-                    first.bulk.values["saturation_moment"],
-                    second.bulk.values["saturation_moment"],
-                )
+                sizes = [each.bulk.values["saturation_moment"] for each in (first, second)]
+            else:
+                limit = min(abs(run.h).max(), abs(other.h).max() / self._to_second)
+                reaches = (first, limit), (second, limit * self._to_second)
+                sizes = [each.prepared.loop.largest_moment(field) for each, field in reaches]
             if not min(sizes) > 0:
                 raise Unavailable("a run has no moment at the fields that both reach")
             gains = 1 / sizes[0], 1 / sizes[1]

@@ -18,7 +18,7 @@ from pathlib import Path
 from tui_forc.analysis.diagram.fitted import Fitted, method_for
 from tui_forc.analysis.diagram.grids import output_layout
 from tui_forc.analysis.result import Result
-from tui_forc.measurement.model import Measurement, PointsFile
+from tui_forc.measurement.model import Measurement
 from tui_forc.measurement.prepared import Prepared
 from tui_forc.measurement.units import are_alike, factor
 from tui_forc.readers.points import read_points
@@ -80,18 +80,17 @@ def result_for(prepared: Prepared, settings: Settings, previous: Result | None =
     settings = settings.changed(method=method_for(prepared, settings).name)
     request = settings.as_request()
     if request.criterion == "none" and isinstance(request.among, list):
-        series = [result_for(prepared, settings.changed(nn=nn)) for nn in request.among]
-        series[0].lead(series)
-        return series[0]
+        first, *others = (result_for(prepared, settings.changed(nn=nn)) for nn in request.among)
+        for each in others:
+            each.take_window_of(first)
+        first.series = [first, *others]
+        return first
     same_run = previous is not None and previous.prepared is prepared
     if previous and same_run and previous.settings.agrees_with(settings, Stage.SMOOTHING):
         fitted = previous.fitted
     else:
         fitted = Fitted(prepared, settings)
-    return Result(fitted, settings, _points_file(prepared, settings))
-
-
-def _points_file(prepared: Prepared, settings: Settings) -> PointsFile | None:
+    points_file = None
     if output_layout(prepared.kind, settings) == "points" and settings.points:
-        return read_points(Path(settings.points), settings, prepared.run.units)
-    return None
+        points_file = read_points(Path(settings.points), settings, prepared.run.units)
+    return Result(fitted, settings, points_file)

@@ -10,7 +10,7 @@ import numpy as np
 
 from tui_forc.analysis.diagram.drawable import UNSMOOTHED, Drawable
 from tui_forc.analysis.diagram.fitted import Fitted
-from tui_forc.analysis.diagram.grids import output_layout, output_points
+from tui_forc.analysis.diagram.grids import UNLIMITED, output_layout
 from tui_forc.analysis.diagram.sampler import Samples
 from tui_forc.analysis.diagram.survey import NO_MOMENT, Region, Survey
 from tui_forc.analysis.doubts import ONLY_NOISE, against_a_peak, of_regions, of_the_diagram
@@ -25,7 +25,7 @@ from tui_forc.analysis.quantities.central_ridge import (
     split_of,
 )
 from tui_forc.analysis.quantities.components import Component, ComponentFit, fit_components
-from tui_forc.analysis.quantities.distributions import DISTRIBUTIONS, Distribution, of_columns
+from tui_forc.analysis.quantities.distributions import Distribution, distribution_of
 from tui_forc.analysis.quantities.reading import Reading, no_reading, reading_of
 from tui_forc.analysis.quantities.shape import Shape
 from tui_forc.analysis.quantities.vertical_ridge import VerticalRidge, vertical_ridge_of
@@ -73,7 +73,7 @@ class Result(Drawable, Verbs):
         self.fitted, self.points_file = fitted, points_file
         self.prepared, self.corrected = fitted.prepared, fitted.prepared.corrected
         self.description = fitted.fit.description
-        self._series: Sequence[Result] = [self]
+        self.output_layout = output_layout(self.kind, settings)  # the setting `at`, decided
         self.derivatives: tuple[str, ...] = settings.parsed("derivatives")
         if settings.derivatives == "all":
             self.derivatives = fitted.quantities[2:]
@@ -81,16 +81,10 @@ class Result(Drawable, Verbs):
             self.local.require(name)
         self._distributions: dict[str, Distribution] = {}
 
-    @property
+    @cached_property
     def series(self) -> Sequence["Result"]:
         """A result for each nn of a list with `criterion="none"`; otherwise only this one."""
-        return self._series
-
-    def lead(self, series: Sequence["Result"]) -> None:
-        """Make this the first of a series, all of which get its window."""
-        self._series = series
-        for each in series[1:]:
-            each.take_window_of(self)
+        return [self]
 
     @property
     def local(self) -> Surface:
@@ -168,17 +162,19 @@ class Result(Drawable, Verbs):
         if self._no_peak and self._no_peak.code == ONLY_NOISE:
             raise Unavailable(self._no_peak.fact)
 
-    @property
-    def output_layout(self) -> str:
-        """The setting `at`, with `auto` decided."""
-        return output_layout(self.kind, self.settings)
-
     @cached_property
     def _output(self) -> tuple[Floats, Floats, Samples]:
-        h, hr = output_points(self.fitted, self.settings, self.points_file, self.plane)
-        inside = np.ones(h.shape, bool)
-        if self.output_layout != "input":
-            inside = self.fitted.region(h, hr)
+        """H and Hr of the points that `at` asks for, and the samples there."""
+        layout = self.output_layout
+        if layout == "input":
+            h, hr = self.run.h, self.run.hr
+        elif layout != "points":
+            h, hr = self.plane(layout == "hc-hu").points(self.settings.parsed("grid"))
+        elif self.points_file:
+            h, hr = self.points_file.x, self.points_file.y
+        else:
+            raise SettingError("points", "at = points needs a file of them")
+        inside = np.ones(h.shape, bool) if layout == "input" else self.fitted.region(h, hr)
         with stage("Evaluating the diagram"):
             return h, hr, self.fitted.sample_all(h, hr, inside, ["fit", *self.derivatives])
 
@@ -236,18 +232,13 @@ class Result(Drawable, Verbs):
         name = choice("distribution", name, self.kind.distributions)
         if name not in self._distributions:
             with stage(f"Integrating: {name}"):
-                self._distributions[name] = self._integrated(name)
+                if name == "central-ridge":
+                    self._distributions[name] = self.split[0].distribution()
+                else:
+                    self._distributions[name] = distribution_of(self.fitted, name)
         if log is None:
             log = self.settings.field_axis == "log"
-        if log:
-            return self._distributions[name].per_decade()
-        return self._distributions[name]
-
-    def _integrated(self, name: str) -> Distribution:
-        if name == "central-ridge":
-            split, _ = self.split
-            return of_columns(self.survey, split.moments, split.draws, split.covered)
-        return DISTRIBUTIONS[name](self.fitted)
+        return self._distributions[name].per_decade() if log else self._distributions[name]
 
     @property
     def survey(self) -> Survey:
@@ -272,10 +263,10 @@ class Result(Drawable, Verbs):
     @cached_property
     def regions(self) -> list[Region]:
         """One for each rectangle of the setting `regions`."""
-        found, unlimited = [], (-math.inf, math.inf)
+        found = []
         for box in self.settings.parsed("regions") or ():
             limits = limits_of(self.run, box, "regions", ("hc", "hu"))
-            found.append(self.region(limits.get("hc", unlimited), limits.get("hu", unlimited)))
+            found.append(self.region(limits.get("hc", UNLIMITED), limits.get("hu", UNLIMITED)))
         return found
 
     @cached_property
@@ -331,7 +322,7 @@ class Result(Drawable, Verbs):
         self.refuse_noise()
         data = self.distribution(name, log=False)
         top = float(data.field[(data.field * data.value).argmax()])
-        return data, self.fitted.blur("fy" if name == "backfield" else "rho", top)
+        return data, self.fitted.blur(name, top)
 
     @cached_property
     def component_fit(self) -> ComponentFit:
@@ -363,8 +354,8 @@ class Result(Drawable, Verbs):
             raise Unavailable("this is a ferroelectric")
         if self.run.signal != "conventional":
             raise Unavailable("these are no conventional FORCs")
-        if reason := UNSMOOTHED if self.is_unsmoothed else self.why_no_peak:
-            raise Unavailable(reason)
+        if self.why_no_shape:
+            raise Unavailable(self.why_no_shape)
         centre = own.value("loop_shift").number if own.is_shifted else 0.0
         return Shape(survey, centre, self._remanence.number)
 

@@ -11,9 +11,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from tui_forc.analysis.diagram.coarse_grid import CoarseGrid
+from tui_forc.analysis.diagram.grids import Window
 from tui_forc.analysis.diagram.significance import Significance
-from tui_forc.analysis.diagram.stripe import stripe_end
 from tui_forc.common.arrays import Flags, Floats
+from tui_forc.measurement.model import Limits
 
 GAP = 4  # cells. A ridge's flanks are not significant, yet must not part it from its background.
 SPECK = 0.01  # of the signal. One significant node in twenty is false, and those lie scattered.
@@ -28,6 +29,13 @@ AROUND = 2.5  # field steps: the deviation of the Gaussian over a point's surrou
 LOUDEST = 2  # times the test's threshold, so that a strong signal does not vouch for noise far off
 FADING = 4  # the power of that evidence, which leaves a sixteenth of the colour at half of it
 
+TAIL = 0.05  # of the moment, that may lie beyond each limit before the margin is added
+MARGIN = 0.25  # of the range that holds the rest, so that the outer contour closes
+SLENDEREST = 3  # times as long as it is wide, so that a thin ridge is seen with its flanks
+LEAST_STEPS = 20  # across a window. With fewer, the lattice of the fit shows.
+# Of the window: the most that a limit moves to a round field, outwards and inwards.
+OUTWARDS, INWARDS = 0.2, 0.05
+
 
 def signal_in(whole: CoarseGrid, significance: Significance, least: float = 0.0) -> Flags:
     """Mark the islands of significant rho, of either sign, whose size is over `least`.
@@ -38,7 +46,7 @@ def signal_in(whole: CoarseGrid, significance: Significance, least: float = 0.0)
 
     size = np.where(whole.trusted, abs(whole.values), 0.0)
     strong = significance.marks(size, whole.errors) & (size > least)
-    beyond = strong & (whole.across > stripe_end(whole.sampler))
+    beyond = strong & (whole.across > whole.sampler.stripe_end)
     if beyond.any():
         strong = beyond
     islands, _ = label(binary_dilation(strong, iterations=GAP))
@@ -46,7 +54,7 @@ def signal_in(whole: CoarseGrid, significance: Significance, least: float = 0.0)
     return np.asarray(strong & (sums > SPECK * sums.sum())[islands])
 
 
-def quantiles(values: Floats, weights: Floats, shares: Sequence[float]) -> list[float]:
+def _quantiles(values: Floats, weights: Floats, shares: Sequence[float]) -> list[float]:
     """The values below which these shares of the weight lie. Only positive weights count."""
     values, weights = values[weights > 0], weights[weights > 0]
     order = np.argsort(values)
@@ -75,20 +83,34 @@ class ClearMoment:
         return bool(len(self.rho))
 
     @cached_property
+    def window(self) -> Window:
+        """Round limits of Hc and Hu around the moment and the peak, within all that is measured."""
+        room, peak, sampler = self._whole.plane.window, self._whole.peak, self._whole.sampler
+        weights = np.maximum(self.rho, self.lobes)
+        across, up = _holding(self.hc, weights, peak.hc), _holding(self.hu, weights, peak.hu)
+        if (
+            across[0] < across[1] / 2
+        ):  # A diagram starts at Hc = 0, unless its signal is far from it.
+            across = 0.0, across[1]
+        least = LEAST_STEPS * max(sampler.run.steps)
+        across = _at_least(across, least, room[0])
+        up = _at_least(up, max(least, (across[1] - across[0]) / SLENDEREST), room[1])
+        across = _at_least(across, (up[1] - up[0]) / SLENDEREST, room[0])
+        by = sampler.kind.shown_unit("hc")[1]
+        return _rounded(across, room[0], by), _rounded(up, room[1], by)
+
+    @cached_property
     def levels(self) -> tuple[float, ...]:
         """The sizes of rho whose contours enclose the shares ENCLOSED, from the lowest.
 
         They count all that is tinted, such as a ridge's flanks, but for any stripe along Hc = 0.
         """
-        whole = self._whole
-        counts = (
-            self.opacity(*np.meshgrid(whole.across, whole.up), whole.values, whole.errors) > 0.5
-        )
-        beyond = counts & (whole.across > stripe_end(whole.sampler))
+        whole, counts = self._whole, self.opacities > 0.5
+        beyond = counts & (whole.across > whole.sampler.stripe_end)
         rho = self._sign * whole.values[beyond if whole.stripe_height and beyond.any() else counts]
         if not (self and (rho > 0).any()):
             return ()
-        return tuple(quantiles(rho, rho, [1 - share for share in ENCLOSED]))
+        return tuple(_quantiles(rho, rho, [1 - share for share in ENCLOSED]))
 
     @cached_property
     def lobes(self) -> Floats:
@@ -96,17 +118,18 @@ class ClearMoment:
         depths = np.where(self.hu < self._whole.peak.hu, np.maximum(-self.rho, 0), 0)
         return np.asarray(depths * (depths.sum() > LEAST_LOBES * self.rho[self.rho > 0].sum()))
 
-    def knee(self, top: float) -> float:
-        """The knee of the colour scale asinh(rho/knee)/asinh(top/knee); infinite if it is linear.
-
-        Args:
-            top: The rho at which the scale ends.
-        """
+    @cached_property
+    def knee(self) -> float:
+        """That of the colour scale asinh(rho/knee)/asinh(top/knee); infinite if it is linear."""
         if not self:
             return math.inf
-        faint, wanted = quantiles(self.rho, self.rho, FAINTEST), [*FAINTEST]
+        faint, wanted = _quantiles(self.rho, self.rho, FAINTEST), [*FAINTEST]
         if self.lobes.any():  # Their deeper half must be tinted too.
-            faint, wanted = faint + quantiles(self.lobes, self.lobes, [0.5]), [*wanted, min(wanted)]
+            faint, wanted = (
+                faint + _quantiles(self.lobes, self.lobes, [0.5]),
+                [*wanted, min(wanted)],
+            )
+        top = max(map(abs, self._whole.limits))
         knees = top * np.geomspace(1, 1e-6, 61)
         shades = np.arcsinh(faint / knees[:, None]) / np.arcsinh(top / knees[:, None])
         is_enough = (shades >= wanted).all(axis=1)
@@ -131,6 +154,12 @@ class ClearMoment:
         return np.asarray(np.clip(np.maximum(around, alone), 0, 1) ** FADING)
 
     @cached_property
+    def opacities(self) -> Floats:
+        """The `opacity` of each node of the whole grid."""
+        whole = self._whole
+        return self.opacity(*np.meshgrid(whole.across, whole.up), whole.values, whole.errors)
+
+    @cached_property
     def _around(self) -> Floats:
         """On the whole grid, the local mean of rho/error over the test's threshold."""
         from scipy.ndimage import gaussian_filter
@@ -142,3 +171,38 @@ class ClearMoment:
         return np.asarray(
             blur(np.clip(ratios, -LOUDEST, LOUDEST)) / (blur(1.0 * whole.inside) + 1e-9)
         )
+
+
+def _holding(fields: Floats, weights: Floats, peak: float) -> Limits:
+    low, high = _quantiles(fields, weights, [TAIL, 1 - TAIL])
+    low, high = min(low, peak), max(high, peak)
+    return low - MARGIN * (high - low), high + MARGIN * (high - low)
+
+
+def _at_least(limits: Limits, size: float, room: Limits) -> Limits:
+    """Cut limits to the room, and widen them about their middle to this size where it allows."""
+    low, high = max(limits[0], room[0]), min(limits[1], room[1])
+    size = min(max(size, high - low), room[1] - room[0])
+    low = min(max((low + high - size) / 2, room[0]), room[1] - size)
+    return float(low), float(low + size)
+
+
+def _rounded(limits: Limits, room: Limits, by: float) -> Limits:
+    """`by` turns the run's unit into the one that is shown, in which the limits become round."""
+    (low, high), size = limits, by * (limits[1] - limits[0])
+    low, high = -_roundest(-by * low, -by * room[0], size), _roundest(by * high, by * room[1], size)
+    return float(f"{low / by + 0.0:.12g}"), float(f"{high / by:.12g}")
+
+
+def _roundest(limit: float, end: float, size: float) -> float:
+    """The roundest field near an upper limit, and not past the room's `end`."""
+    hair = size / 200  # The data often end this short of the round field that was asked for.
+    lowest, highest = limit - INWARDS * size, min(limit + OUTWARDS * size, end + hair)
+    decade = 10.0 ** math.floor(math.log10(size))
+    for unit in decade * np.array([1, 0.5, 0.2, 0.1, 0.05, 0.02]):
+        if unit > OUTWARDS * size:
+            continue
+        for field in (unit * math.ceil((limit - hair) / unit), unit * math.floor(limit / unit)):
+            if lowest <= field <= highest:
+                return float(field)
+    return limit

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tui_forc.analysis.diagram.grids import Plane, Window
-from tui_forc.analysis.diagram.sampler import Sampler
-from tui_forc.analysis.diagram.stripe import STEPS, is_stripe, stripe_end
+from tui_forc.analysis.diagram.sampler import STRIPE_STEPS, Sampler
 from tui_forc.common.arrays import Flags, Floats
 from tui_forc.common.errors import SettingError
 from tui_forc.common.values import AT_LEAST, Value
@@ -25,6 +24,8 @@ STRONG = 0.1  # of the greatest size, which is about the lowest contour
 MARGIN_SHARE, MARGIN_POINTS = 0.15, 4  # around the strong values, to show their flanks
 STRIPE_TAIL = 1.5  # times a stripe's end. One that is 20 times the peak still outweighs it there.
 FLAT = 0.9  # of the peak. Twins' crests differ by as much, so a peak may lie anywhere above it.
+LEAST_EXCESS = 0.25  # of the value at Hc = 0: twice what a decay over five steps leaves a parabola
+CLEAR = 3  # standard errors
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,23 @@ BEYOND_A_STRIPE = _Rival(0.03, 1.0, 3.0)
 BEYOND_A_SLOPE = _Rival(0.25, 0.7, 6.0)  # A broad rise towards Hc = 0 is the specimen's own.
 
 
+def is_stripe(hc: Floats, profile: Floats, errors: Floats, end: float) -> bool:
+    """Whether a profile along Hc, from 0, starts clearly above what lies beyond `end`.
+
+    Such a stripe is from viscosity or from the curves' first points. A multidomain specimen also
+    peaks at Hc = 0, but falls off over many steps.
+    """
+    flank = (hc >= end) & (hc <= 3 * end) & np.isfinite(profile)
+    within = np.flatnonzero((hc < end) & np.isfinite(profile))
+    if flank.sum() < 4 or not len(within):
+        return False
+    first = within[profile[within].argmax()]
+    parabola = np.polyval(np.polyfit(hc[flank] / end, profile[flank], 2), hc[first] / end)
+    excess = profile[first] - max(parabola, profile[flank][0])
+    least = max(LEAST_EXCESS * profile[first], CLEAR * errors[first])
+    return bool(hc[first] < end / 2 and excess > least)
+
+
 class CoarseGrid:
     def __init__(self, sampler: Sampler, plane: Plane, name: str, ridge_end: float = 0.0) -> None:
         """`ridge_end` is the Hc at which a ridge along Hc = 0 ends, if one is known already."""
@@ -103,7 +121,8 @@ class CoarseGrid:
         at = np.where(among, self.values, -np.inf).argmax(axis=0), np.arange(len(self.across))
         return np.where(among.any(axis=0), self.values[at], np.nan), self.errors[at]
 
-    def _row_and_column(self, peak: Peak) -> tuple[int, int]:
+    def node_at(self, peak: Peak) -> tuple[int, int]:
+        """The nearest row and column."""
         return int(abs(self.up - peak.hu).argmin()), int(abs(self.across - peak.hc).argmin())
 
     @cached_property
@@ -115,7 +134,7 @@ class CoarseGrid:
         crest, errors = self._crest(rows)
         if self.sampler.starts_unsettled:  # The curves themselves have shown that it is no noise.
             errors = np.zeros(len(crest))
-        return is_stripe(self.across, crest, errors, stripe_end(self.sampler))
+        return is_stripe(self.across, crest, errors, self.sampler.stripe_end)
 
     @property
     def stripe_height(self) -> float:
@@ -123,14 +142,14 @@ class CoarseGrid:
         if not (self.has_stripe or self.has_edge_ridge):
             return 0.0
         rows = self.inside & self.trusted.any(axis=1, keepdims=True)
-        return float(self.values[rows & (self.across < stripe_end(self.sampler))].max(initial=0))
+        return float(self.values[rows & (self.across < self.sampler.stripe_end)].max(initial=0))
 
     def _valley_beside_edge(self) -> float:
         """The Hc that parts a ridge along Hc = 0 from a lower, but distinct peak; else 0."""
         heights = np.where(self.trusted, self.values, -np.inf)
         row, top = np.unravel_index(heights.argmax(), heights.shape)
         is_at_edge = top > 0 and not self.trusted[row, top - 1]
-        is_near_edge = self.across[top] < STEPS * max(self.plane.run.steps)
+        is_near_edge = self.across[top] < STRIPE_STEPS * max(self.plane.run.steps)
         rises = is_at_edge and self.values[row, top - 1] > heights.max()
         if not heights.max() > 0 or not (rises or (is_near_edge and self.has_stripe)):
             return 0.0
@@ -144,7 +163,7 @@ class CoarseGrid:
         valley = int(np.nanargmin(crest[: rivals.argmax() + 1]))
         # A hump far out on a long decline is not what the stripe hides.
         is_on_decline = (
-            crest[valley] < np.interp(2 * stripe_end(self.sampler), self.across[top:], crest) / 2
+            crest[valley] < np.interp(2 * self.sampler.stripe_end, self.across[top:], crest) / 2
         )
         if is_on_decline and crest[rivals].max() < BEYOND_A_SLOPE.height * crest[0]:
             return 0.0
@@ -154,12 +173,12 @@ class CoarseGrid:
         """The Hc at which a stripe of unsettled first points ends, if it is highest; else 0."""
         if not (self.sampler.starts_unsettled and self.has_stripe):
             return 0.0
-        heights, end = np.where(self.trusted, self.values, -np.inf), stripe_end(self.sampler)
+        heights, end = np.where(self.trusted, self.values, -np.inf), self.sampler.stripe_end
         is_highest = self.across[heights.max(axis=0).argmax()] < end
         has_rest = self.trusted[:, self.across >= STRIPE_TAIL * end].any()
         return STRIPE_TAIL * end if is_highest and has_rest else 0.0
 
-    @property
+    @cached_property
     def errors(self) -> Floats:
         return self.sampler.errors(self.samples)
 
@@ -178,7 +197,7 @@ class CoarseGrid:
         """A peak on a slope that rises all the way to Hc = 0 lies there."""
         hc = self.plane.lattice[0]
         hc = hc[hc <= peak.hc]
-        if not self.sampler.trusts_zero or peak.hc > stripe_end(self.sampler):
+        if not self.sampler.trusts_zero or peak.hc > self.sampler.stripe_end:
             return peak
         h, hr = self.plane.fields(hc, np.array([peak.hu]))
         rho = self.sampler.sample(h, hr, self.name).values[self.name].ravel()
@@ -207,14 +226,11 @@ class CoarseGrid:
         """The least and greatest value, leaving out the edges where a derivative may spike."""
         values = self.values[self.inside if self.name == "fit" else self.trusted]
         low, high = float(values.min()), max(float(values.max()), self.peak.rho)
-        if self.name == "rho" and low < -high < 0 and self._falls_into_edge(low):
-            return -high, high
+        if self.name == "rho" and low < -high < 0:
+            row, column = np.argwhere(self.trusted & (self.values == low))[0]
+            if (self._near(row, column) < low).any():  # It is on a slope that leaves the data.
+                return -high, high
         return low, high
-
-    def _falls_into_edge(self, low: float) -> bool:
-        """Whether the least trusted value is only a point on a slope that leaves the data."""
-        row, column = np.argwhere(self.trusted & (self.values == low))[0]
-        return bool((self._near(row, column) < low).any())
 
     def _near(self, row: int, column: int) -> Floats:
         rows, columns = (slice(max(i - NEAR, 0), i + NEAR + 1) for i in (row, column))
@@ -225,7 +241,7 @@ class CoarseGrid:
         """Whether the peak's Hc says little, as rho is near its top over a wider range."""
         crest, _ = self._crest(self.trusted)
         high = self.across[np.nan_to_num(crest) > FLAT * np.nanmax(crest)]
-        is_wide = len(high) and np.ptp(high) > max(self.peak.hc, stripe_end(self.sampler))
+        is_wide = len(high) and np.ptp(high) > max(self.peak.hc, self.sampler.stripe_end)
         return bool(is_wide) or self._is_beside_stripe(self.peak)
 
     @cached_property
@@ -243,7 +259,7 @@ class CoarseGrid:
 
     def _rises_past(self, peak: Peak) -> bool:
         """Whether the peak lies on a far edge of the data, or on a slope that climbs into one."""
-        if self._starts_at_zero and peak.hc < stripe_end(self.sampler):
+        if self._starts_at_zero and peak.hc < self.sampler.stripe_end:
             return False
         if self._starts_at_zero:
             beyond = np.array([peak.hc + FAR_EDGE * max(self.plane.run.steps)])
@@ -251,7 +267,7 @@ class CoarseGrid:
                 return True
         if self._is_beside_stripe(peak):
             return False
-        return bool((self._near(*self._row_and_column(peak)) > STILL_RISING * peak.rho).any())
+        return bool((self._near(*self.node_at(peak)) > STILL_RISING * peak.rho).any())
 
     def strong_window(self) -> Window:
         """The part of the window that holds all strong values, with a margin."""

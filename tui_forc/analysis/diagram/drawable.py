@@ -14,7 +14,6 @@ from tui_forc.analysis.diagram.grids import Plane, plane_of
 from tui_forc.analysis.diagram.peak import with_blur, with_errors
 from tui_forc.analysis.diagram.profiles import Crest, Profile, crest_of, profiles_through
 from tui_forc.analysis.diagram.sampler import Sampler
-from tui_forc.analysis.diagram.signal_window import fitted_window
 from tui_forc.analysis.diagram.significance import Significance, significance_of
 from tui_forc.common.errors import Unavailable
 from tui_forc.common.values import AT_MOST, Value
@@ -52,8 +51,11 @@ class Drawable:
             rotated = self.kind.rotated
         if rotated not in self._planes:
             plane = plane_of(self.sampler, self.settings, rotated)
-            if self.kind.has_rho and self.settings.window == "signal":
-                plane = self._around_the_signal(plane)
+            follows_signal = self.kind.has_rho and self.settings.window == "signal"
+            if follows_signal and not rotated:
+                plane = plane.around(self.plane(rotated=True))
+            elif follows_signal and self.clear_moment:
+                plane = replace(plane, window=self.clear_moment.window)
             elif rotated and self.run.window and self.settings.window == "header":
                 plane = self._holding_the_peak(plane)
             self._planes[rotated] = plane
@@ -72,14 +74,6 @@ class Drawable:
         across, up = ((min(own[0], strong[0]), max(own[1], strong[1])) for own, strong in pairs)
         return replace(planned, window=(across, up))
 
-    def _around_the_signal(self, planned: Plane) -> Plane:
-        """The window that holds the moment; the header's if nothing is significant."""
-        if not planned.rotated:
-            return planned.around(self.plane(rotated=True))
-        if not self.clear_moment:
-            return planned
-        return replace(planned, window=fitted_window(self.clear_moment, self.whole))
-
     @cached_property
     def clear_moment(self) -> ClearMoment:
         return ClearMoment(self.whole, self.significance)
@@ -92,7 +86,7 @@ class Drawable:
     @property
     def knee(self) -> float:
         """Where the colour scale `auto` turns from linear to logarithmic; infinite if nowhere."""
-        return self.clear_moment.knee(max(map(abs, self.whole.limits)))
+        return self.clear_moment.knee
 
     @cached_property
     def whole(self) -> CoarseGrid:
@@ -121,6 +115,11 @@ class Drawable:
     def why_no_peak(self) -> str:
         """The reason why `top` is no peak; empty if it is one."""
         return ""
+
+    @property
+    def why_no_shape(self) -> str:
+        """The reason why the diagram has no widths, crest or ratios; empty if it has them."""
+        return UNSMOOTHED if self.is_unsmoothed else self.why_no_peak
 
     @cached_property
     def peak(self) -> Peak:
@@ -151,33 +150,30 @@ class Drawable:
         """The profiles along Hc and along Hu, through the point (Hc, Hu) or else the peak."""
         point = through or (self.top.hc, self.top.hu)
         shown = profiles_through(self.sampler, self.plane(), point)
-        if self.is_unsmoothed or self.why_no_peak:
+        if self.why_no_shape:
             nan = math.nan
             across, up = (replace(p, peak=nan, height=nan, fwhm=nan, fwhm_se=nan) for p in shown)
             return across, up
-        measured = self._through_peak if through is None else self._whole_profiles(through)
+        plane = self.whole.plane
+        measured = profiles_through(self.sampler, plane, through) if through else self._through_peak
         across, up = (
             replace(whole, field=part.field, value=part.value, se=part.se)
             for whole, part in zip(measured, shown, strict=True)
         )
         return across, up
 
-    def _whole_profiles(
-        self, point: tuple[float, float], is_peak: bool = False
-    ) -> tuple[Profile, Profile]:
-        return profiles_through(self.sampler, self.whole.plane, point, is_peak)
-
     @cached_property
     def _through_peak(self) -> tuple[Profile, Profile]:
-        profiles = self._whole_profiles((self.top.hc, self.top.hu), is_peak=True)
+        point = self.top.hc, self.top.hu
+        profiles = profiles_through(self.sampler, self.whole.plane, point, is_peak=True)
         across, up = (replace(each, bound=AT_MOST * self.top.is_blurred) for each in profiles)
         return across, up
 
     @cached_property
     def widths(self) -> tuple[Value, Value]:
         """The full widths at half height through the peak, along Hc and along Hu."""
-        if reason := UNSMOOTHED if self.is_unsmoothed else self.why_no_peak:
-            return Value(withheld=reason), Value(withheld=reason)
+        if self.why_no_shape:
+            return Value(withheld=self.why_no_shape), Value(withheld=self.why_no_shape)
         reason = "rho does not fall to half on both sides"
         across, up = (Value.of(p.fwhm, p.fwhm_se, p.bound, reason) for p in self._through_peak)
         return across, up
@@ -190,6 +186,6 @@ class Drawable:
         """
         if not self.kind.has_rho:
             raise Unavailable(f"{self.kind.title} have no FORC diagram")
-        if reason := UNSMOOTHED if self.is_unsmoothed else self.why_no_peak:
-            raise Unavailable(reason)
+        if self.why_no_shape:
+            raise Unavailable(self.why_no_shape)
         return crest_of(self.grid(), self.significance)

@@ -72,8 +72,10 @@ class Fitted(Sampler):
             raise SettingError(
                 "method", f"{method.name} needs FORCs, and these are {self.kind.title}"
             )
-        self.ridge_offset = self._ridge_offset(settings)
-        request = replace(settings.as_request(), ridge_offset=self.ridge_offset)
+        self.ridge_offset = offset = field_value(self.run, settings, "ridge_offset")
+        if offset and not self.run.hu.min() <= offset <= self.run.hu.max():
+            raise SettingError("ridge_offset", f"it lies beyond the data{bare_unit_note(self.run)}")
+        request = replace(settings.as_request(), ridge_offset=offset)
         if settings.parsed("filter_width"):
             request = replace(request, filter_width=field_value(self.run, settings, "filter_width"))
         if request.criterion == "auto":
@@ -102,7 +104,10 @@ class Fitted(Sampler):
             notes = [note for note in notes if note.code != SPIKE]  # It plays them down.
         if self.method is ADAPTIVE:  # A curve's offset costs it nothing, and it fits the gain.
             notes = [note for note in notes if note.code not in (OFFSET_CURVES, OFF_CURVE)]
-        notes = [self._with_own_remedy(note) for note in notes]
+        amount = self.method.settings[0]  # the setting that smooths more
+        for place, note in enumerate(notes):
+            if note.code == INTERFERENCE and note.remedy:
+                notes[place] = Note(note.code, note.fact, Remedy(note.remedy.advice, amount))
         if (last := self.dropped.last) > self.prepared.settings.dropped_ends.last:
             fact = f"the last {last} points of each curve left out of rho, as they are unsettled"
             notes.append(Note("ends", fact, level="correction"))
@@ -117,27 +122,17 @@ class Fitted(Sampler):
         if fit.local.widened_at_input > MANY_WIDENED * len(self.run):
             points = counted(fit.local.widened_at_input, "point")
             fact = f"the smoothing was too slight for a fit at {points}, and was raised there"
-            remedy = Remedy("to have it even, raise it everywhere with {}", self.method.settings[0])
+            remedy = Remedy("to have it even, raise it everywhere with {}", amount)
             notes.append(Note("smoothing-raised", fact, remedy))
         return notes
-
-    def _with_own_remedy(self, note: Note) -> Note:
-        if note.code != INTERFERENCE or note.remedy is None:
-            return note
-        return Note(note.code, note.fact, Remedy(note.remedy.advice, self.method.settings[0]))
 
     def of_local_fit(self) -> "Fitted":
         """The same, but with rho from the local fit that goes with the method."""
         other, local = copy(self), self.fit.local
         other.fit = replace(self.fit, source=local, mixed=local, is_unsmoothed=False)
         other._inflations = {}
+        vars(other).pop("stripe_end", None)
         return other
-
-    def _ridge_offset(self, settings: Settings) -> float:
-        offset = field_value(self.run, settings, "ridge_offset")
-        if offset and not self.run.hu.min() <= offset <= self.run.hu.max():
-            raise SettingError("ridge_offset", f"it lies beyond the data{bare_unit_note(self.run)}")
-        return offset
 
     def term(self, name: str) -> tuple[str, float]:
         """The name of the derivative behind a quantity, and the factor that turns it into that."""
@@ -200,9 +195,6 @@ class Fitted(Sampler):
         norm, radius = spread(abs(by) * estimate.norm), spread(estimate.radius)
         return Samples(values, np.isfinite(radius), norm, radius, estimate.widened)
 
-    def _estimator_of(self, samples: Samples) -> Estimator:
-        return self._estimator(next(iter(samples.values)))
-
     def errors(self, samples: Samples) -> Floats:
         name = next(iter(samples.values))
         return samples.norm * self._estimator(name).noise * self._inflation(name)
@@ -233,38 +225,37 @@ class Fitted(Sampler):
     def survey(self) -> Survey:
         return Survey(self)
 
-    def reach(self, h: Floats, hr: Floats, samples: Samples) -> Reach:
+    def _reach(self, h: Floats, hr: Floats, samples: Samples) -> Reach:
         """The two half-axes of the area that each sample draws on, as moves in H and Hr."""
         assert samples.radius is not None
-        return self._estimator_of(samples).reach(h, hr, np.nan_to_num(samples.radius))
+        name = next(iter(samples.values))
+        return self._estimator(name).reach(h, hr, np.nan_to_num(samples.radius))
 
-    def reach_along_hu(self, h: Floats, hr: Floats, samples: Samples) -> Floats:
-        """How far along Hu the data lie that each sample draws on, in the field unit."""
-        return np.asarray(np.hypot(*((dh + dhr) / 2 for dh, dhr in self.reach(h, hr, samples))))
+    def _reach_along(self, axis: str, h: Floats, hr: Floats, name: str = "rho") -> Floats:
+        """How far along hc, hu or hr the data lie that a quantity at these points draws on."""
+        moves = self._reach(h, hr, self.sample(h, hr, name))
+        return np.asarray(np.hypot(*(self.kind.coordinates(*move)[axis] for move in moves)))
 
     def blur_along_hu(self, h: Floats, hr: Floats) -> Floats:
         if self.method.is_spline:
             return self.widths(h, hr)[1]
-        return WIDTH_PER_REACH * self.reach_along_hu(h, hr, self.sample(h, hr, "rho"))
+        return WIDTH_PER_REACH * self._reach_along("hu", h, hr)
 
-    def blur_at_zero(self) -> float:
+    @cached_property
+    def stripe_end(self) -> float:
         hu = np.quantile(self.run.hu, [0.3, 0.5, 0.7])
         h, hr = self.run.unrotate(np.full(len(hu), self.run.steps[0]), hu)
-        reach = self.reach(h, hr, self.sample(h, hr, "rho"))
-        return float(np.median(np.hypot(*((dh - dhr) / 2 for dh, dhr in reach))))
+        blur = float(np.median(self._reach_along("hc", h, hr)))
+        return max(super().stripe_end, 2 * max(self.run.steps) + blur)
 
     def blur(self, name: str, field: float) -> float:
-        """The standard deviation by which a local fit spreads a distribution near some field.
-
-        `name` is rho for one along Hc, or fy for the backfield distribution.
-        """
-        if name == "rho" and self.fit.has_companion:
-            return 0.0
+        """The standard deviation by which a local fit spreads a named distribution near a field."""
         hr = np.array([-self.run.sign * field])
-        h = -hr if name == "rho" else np.zeros(1)
-        reach = self.reach(h, hr, self.sample(h, hr, name))
-        moves = [(dh - dhr) / 2 if name == "rho" else dhr for dh, dhr in reach]
-        return BLUR_PER_REACH * float(np.hypot(*moves).item())
+        if name == "backfield":
+            return BLUR_PER_REACH * self._reach_along("hr", np.zeros(1), hr, "fy").item()
+        if self.fit.has_companion:
+            return 0.0
+        return BLUR_PER_REACH * self._reach_along("hc", -hr, hr).item()
 
     def lowering(self, h: Floats, hr: Floats) -> float:
         """A blur of deviation σ lowers a maximum by −½σ²·rho″ along each of its two axes.
@@ -276,7 +267,7 @@ class Fitted(Sampler):
         sides, height = BLUR_PER_REACH * np.array([-1.0, 1.0]), top.values["rho"].item()
         sides *= 1 if is_spline else 2
         falls = [0.0]
-        for dh, dhr in self.reach(h, hr, top):
+        for dh, dhr in self._reach(h, hr, top):
             beside = self.sample(h + sides * dh, hr + sides * dhr, "rho").values["rho"]
             if np.isfinite(beside).all():
                 falls.append(height - float(beside.mean()))
@@ -287,7 +278,7 @@ class Fitted(Sampler):
     def interior(self, h: Floats, hr: Floats, samples: Samples) -> Flags:
         inside = samples.usable.copy()
         margin = EDGE_WITH_ENDS if self.run.curves and not self.trusts_zero else EDGE
-        for dh, dhr in self.reach(h, hr, samples):
+        for dh, dhr in self._reach(h, hr, samples):
             for side in (-margin, margin):
                 inside &= self.region(h + side * dh, hr + side * dhr)
         return inside

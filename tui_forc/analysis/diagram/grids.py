@@ -1,7 +1,6 @@
-"""Output points: grids in either pair of axes, the input points, or the user's."""
+"""Windows in either pair of axes, and the grids over them."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -12,7 +11,7 @@ from tui_forc.common.arrays import Floats
 from tui_forc.common.errors import SettingError
 from tui_forc.measurement.conversion import bare_unit_note, field_limits
 from tui_forc.measurement.kinds import DataKind
-from tui_forc.measurement.model import Limits, Measurement, PointsFile
+from tui_forc.measurement.model import Limits, Measurement
 from tui_forc.settings.model import Settings
 
 MOST_A_SIDE = 600  # points. A column's width at 300 dpi shows little more.
@@ -21,6 +20,7 @@ LEAST_STEPS = 10  # across a window, however narrow, so that it can still be con
 LEAST_A_SIDE = 101  # for scattered data, which have no field step
 MOST_BEYOND = 20  # A window that is this many times the data is in the wrong unit.
 ROUNDING = 1e-6  # of a step
+UNLIMITED = -math.inf, math.inf
 
 Window = tuple[Limits, Limits]
 
@@ -51,6 +51,13 @@ class Plane:
         """H and Hr on the grid of two axes, with a row for each `up`."""
         x, y = np.meshgrid(across, up)
         return self.run.unrotate(x, y) if self.rotated else (x, y)
+
+    def points(self, sizes: tuple[int, int] | None = None) -> tuple[Floats, Floats]:
+        """H and Hr on a grid with so many columns and rows; by default on the usual `axes`."""
+        if not sizes:
+            return self.fields(*self.axes())
+        across, up = (np.linspace(*ends, n) for ends, n in zip(self.window, sizes, strict=True))
+        return self.fields(across, up)
 
     def around(self, rotated: "Plane") -> "Plane":
         """The part of this window in H–Hr that holds one in Hc–Hu."""
@@ -91,18 +98,17 @@ def axis_keys(rotated: bool) -> tuple[str, str]:
     return ("hc", "hu") if rotated else ("h", "hr")
 
 
+def fields_text(kind: DataKind, *fields: float, digits: int = 3) -> str:
+    """A field, or a range as `0 to 70 mT`, turned from the run's unit into the shown one."""
+    unit, by = kind.shown_unit("hc")
+    rounded = (float(f"{by * field:.{digits}g}") for field in fields)
+    return f"{' to '.join(f'{each:g}' for each in rounded)} {unit}".strip()
+
+
 def plane_of(sampler: Sampler, settings: Settings, rotated: bool, by_header: bool = True) -> Plane:
-    """The window of a diagram, in Hc–Hu if `rotated` and otherwise in H–Hr.
-
-    Without `by_header`, the window that the file's header asks for is ignored.
-    """
-    run = sampler.measured if by_header else replace(sampler.measured, window=None)
-    return replace(measured_plane(run, sampler.kind, settings, rotated), run=sampler.run)
-
-
-def measured_plane(run: Measurement, kind: DataKind, settings: Settings, rotated: bool) -> Plane:
-    """The user's window; else the header's; else the measured region."""
-    own = axis_keys(rotated)
+    """The user's window; else, with `by_header`, the header's; else the measured region."""
+    run, kind, own = sampler.measured, sampler.kind, axis_keys(rotated)
+    header = run.window if by_header else None
     coordinates = {"h": run.h, "hr": run.hr, "hc": run.hc, "hu": run.hu}
     asked: dict[str, Limits] = {}
     if settings.parsed("window"):
@@ -117,28 +123,25 @@ def measured_plane(run: Measurement, kind: DataKind, settings: Settings, rotated
     empty = SettingError("window", f"it holds none of the data{bare_unit_note(run)}")
     if not among.any():
         raise empty
-    across, up = (_limits(run, axis, coordinates[axis][among], asked.get(axis)) for axis in own)
+    across, up = (_limits(axis, coordinates[axis][among], header, asked.get(axis)) for axis in own)
     if any(high - low <= ROUNDING * min(run.steps) for low, high in (across, up)):
         raise empty
     for axis, (low, high) in zip(own, (across, up), strict=True):
         if axis in asked and high - low > MOST_BEYOND * max(np.ptp(run.h), np.ptp(run.hr)):
             raise SettingError("window", f"it is far larger than the data{bare_unit_note(run)}")
-    return Plane(run, rotated, (across, up))
+    return Plane(sampler.run, rotated, (across, up))
 
 
-def _limits(run: Measurement, axis: str, values: Floats, asked: Limits | None) -> Limits:
+def _limits(axis: str, values: Floats, header: Window | None, asked: Limits | None) -> Limits:
     low, high = float(values.min()), float(values.max())
     if axis == "hc":
         low = max(low, 0.0)
-    if run.window and axis in ("hc", "hu"):
-        planned_low, planned_high = run.window[("hc", "hu").index(axis)]
+    if header and axis in ("hc", "hu"):
+        planned_low, planned_high = header[("hc", "hu").index(axis)]
         if planned_low < high and planned_high > low:
             low, high = max(low, planned_low), min(high, planned_high)
-    if asked and math.isfinite(asked[0]):
-        low = asked[0]
-    if asked and math.isfinite(asked[1]):
-        high = asked[1]
-    return low, high
+    first, last = asked or UNLIMITED
+    return first if math.isfinite(first) else low, last if math.isfinite(last) else high
 
 
 def output_layout(kind: DataKind, settings: Settings) -> str:
@@ -148,28 +151,3 @@ def output_layout(kind: DataKind, settings: Settings) -> str:
     if settings.points:
         return "points"
     return kind.usual_output
-
-
-def output_points(
-    sampler: Sampler, settings: Settings, file: PointsFile | None, planes: Callable[[bool], Plane]
-) -> tuple[Floats, Floats]:
-    """H and Hr of the points that `at` asks for. They are two-dimensional for a grid.
-
-    Args:
-        sampler: What is to be sampled there.
-        settings: `at`, `points` and `grid` count.
-        file: The user's points, if there are any.
-        planes: Gives the window in Hc–Hu for True, and in H–Hr for False.
-    """
-    layout = output_layout(sampler.kind, settings)
-    if layout == "input":
-        return sampler.run.h, sampler.run.hr
-    if layout == "points":
-        if file is None:
-            raise SettingError("points", "at = points needs a file of them")
-        return file.x, file.y
-    plane = planes(layout == "hc-hu")
-    across, up = plane.axes()
-    if sizes := settings.parsed("grid"):
-        across, up = (np.linspace(*ends, n) for ends, n in zip(plane.window, sizes, strict=True))
-    return plane.fields(across, up)

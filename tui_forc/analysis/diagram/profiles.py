@@ -52,27 +52,15 @@ def profiles_through(
         is_peak: Whether the point is the diagram's peak. If so, each profile's peak is the top
             nearest to it, and otherwise its highest.
     """
-    across, up = plane.lattice
-    names = ("hc", "hu") if plane.rotated else ("x", "y")
-    x, y = point
-    starts = point if is_peak else (None, None)
-    return (
-        _profile(sampler, names[0], y, across, starts[0], *plane.fields(across, np.array([y]))),
-        _profile(sampler, names[1], x, up, starts[1], *plane.fields(np.array([x]), up)),
-    )
+    return _profile(sampler, plane, point, 0, is_peak), _profile(sampler, plane, point, 1, is_peak)
 
 
 def _profile(
-    sampler: Sampler,
-    along: str,
-    through: float,
-    field: Floats,
-    start: float | None,
-    h: Floats,
-    hr: Floats,
+    sampler: Sampler, plane: Plane, point: tuple[float, float], axis: int, is_peak: bool
 ) -> Profile:
-    """Its peak is the top nearest to `start`, or without one the highest."""
-    h, hr = h.ravel(), hr.ravel()
+    field, lines = plane.lattice[axis], [np.array([each]) for each in point]
+    lines[axis] = field
+    h, hr = map(np.ravel, plane.fields(*lines))
     samples = sampler.sample(h, hr, sampler.kind.main, with_error=True)
     value = samples.values[sampler.kind.main]
     trusted = sampler.interior(h, hr, samples)
@@ -81,8 +69,8 @@ def _profile(
     peak = height = width = math.nan
     if trusted.any():
         top = int(np.where(trusted, value, -np.inf).argmax())
-        if start is not None:
-            top = int(np.where(np.isfinite(value), abs(field - start), np.inf).argmin())
+        if is_peak:
+            top = int(np.where(np.isfinite(value), abs(field - point[axis]), np.inf).argmin())
         for side in (-1, 1):  # A slope that goes on rising is followed into the edge.
             while 0 <= top + side < len(value) and value[top + side] > value[top]:
                 top += side
@@ -96,7 +84,8 @@ def _profile(
     if math.isfinite(width):
         # Each side, and the half height, is off by rho's error over a Gaussian's slope there.
         width_se = width * float(se[top]) / height * math.sqrt(2 + 1) / (2 * math.log(2))
-    return Profile(along, through, field, value, se, peak, height, width, width_se)
+    along = ("hc", "hu")[axis] if plane.rotated else "xy"[axis]
+    return Profile(along, point[1 - axis], field, value, se, peak, height, width, width_se)
 
 
 def width_at_half(field: Floats, value: Floats, top: int) -> float:
@@ -136,12 +125,12 @@ def crest_of(overview: CoarseGrid, significance: Significance) -> Crest:
     """
     peak, values = overview.peak, overview.values
     is_ridge = significance.marks(values, overview.errors) & (values > FAINTEST * abs(peak.rho))
-    first = int(abs(overview.across - peak.hc).argmin())
+    first_row, first = overview.node_at(peak)
     steps = overview.across[1] - overview.across[0], overview.up[1] - overview.up[0]
     longest = 1 + LONGEST_STRIDE * max(steps[0] / steps[1], 1)
     found: dict[int, float] = {}
     for columns in (range(first, len(overview.across)), range(first, -1, -1)):
-        row = int(abs(overview.up - peak.hu).argmin())
+        row = first_row
         for column in columns:
             top = _top_from(values[:, column], row)
             if top is None or abs(top - row) > longest or not is_ridge[top, column]:

@@ -13,6 +13,8 @@ from tui_forc.measurement.kinds import kind_of
 from tui_forc.measurement.model import Measurement
 from tui_forc.smoothing.estimator import Sum
 
+STRIPE_STEPS = 4  # of Hc, within which a stripe ends. A sweep settles within as many points.
+
 
 def rms(draws: Floats) -> float:
     """The standard error that some draws of an error give."""
@@ -77,9 +79,10 @@ class Sampler(ABC):
         errors = (factor * self.errors(self.sample(h, hr, name, True)) for h, hr, factor in sums)
         return np.outer([np.linalg.norm(each) for each in errors], [1, -1])
 
-    def blur_at_zero(self) -> float:
-        """How far along Hc the smoothing spreads what lies at Hc = 0, in the field unit."""
-        return 0.0
+    @property
+    def stripe_end(self) -> float:
+        """The Hc beyond which no stripe along Hc = 0 reaches, however it is smoothed."""
+        return STRIPE_STEPS * max(self.run.steps)
 
     def blur_along_hu(self, h: Floats, hr: Floats) -> Floats:
         """The full width at half height that the smoothing gives to a thin ridge along Hc."""

@@ -12,7 +12,6 @@ from functools import cached_property
 import numpy as np
 
 from tui_forc.analysis.diagram.sampler import Sampler, rms
-from tui_forc.analysis.diagram.stripe import stripe_end
 from tui_forc.common.arrays import Flags, Floats
 from tui_forc.common.values import AT_LEAST, HasValues, Value
 from tui_forc.measurement.model import Limits
@@ -53,6 +52,7 @@ class Survey:
 
     Attributes:
         hc, hu: The cells' centres.
+        width, height: A cell's size along each.
         rho: Shape (n_hu, n_hc), with NaN where nothing was measured.
         cell: Twice a cell's area, which turns rho into a moment.
     """
@@ -64,7 +64,8 @@ class Survey:
         across, up = sampler.resolution("rho")
         spacings = max(across, min(run.steps)), max(up, min(run.steps) / 2)
         self.hc, self.hu = map(_centres, self.extent, spacings, MOST_CELLS)
-        self.cell = 2 * float((self.hc[1] - self.hc[0]) * (self.hu[1] - self.hu[0]))
+        self.width, self.height = float(self.hc[1] - self.hc[0]), float(self.hu[1] - self.hu[0])
+        self.cell = 2 * self.width * self.height
         self.h, self.hr = run.unrotate(*np.meshgrid(self.hc, self.hu))
         self.rho = sampler.sample(self.h, self.hr, "rho").values["rho"]
         self.inside = np.isfinite(self.rho)
@@ -95,10 +96,15 @@ class Survey:
         """Whether the total is clearly above zero, so that it can be shared out."""
         return self.total.moment > CLEAR * self.total.moment_se
 
-    def median_of(self, moments: Floats) -> float:
-        """The Hc below which half of the sum of these columns' moments lies."""
-        sums, half_cell = np.maximum.accumulate(np.cumsum(moments)), (self.hc[1] - self.hc[0]) / 2
-        return float(np.interp(moments.sum() / 2, sums, self.hc + half_cell))
+    def median_of(self, moments: Floats, share: float = 0.5) -> float:
+        """The Hc below which half, or another share, of these columns' moments lies."""
+        sums = np.maximum.accumulate(np.cumsum(moments))
+        return float(np.interp(share * moments.sum(), sums, self.hc + self.width / 2))
+
+    def median_with_noise(self, moments: Floats, draws: Floats) -> tuple[float, float]:
+        """The `median_of` columns' moments, and its scatter under their `draws`."""
+        median = self.median_of(moments)
+        return median, rms(np.array([self.median_of(moments + each) for each in draws.T]) - median)
 
     @cached_property
     def median_coercivity(self) -> float:
@@ -115,8 +121,7 @@ class Survey:
         """`median_coercivity`. Its error is from the noise, and from the doubt of a stripe."""
         if not self.has_moment:
             return Value(withheld=NO_MOMENT)
-        (moments, draws), median = self.columns, self.median_coercivity
-        scatter = rms(np.array([self.median_of(moments + each) for each in draws.T]) - median)
+        moments, (median, scatter) = self.columns[0], self.median_with_noise(*self.columns)
         stripe = self.median_of(moments - self._doubt_of_stripe(moments)) - median
         return Value.of(median, math.hypot(scatter, stripe), self.bound)
 
@@ -125,7 +130,7 @@ class Survey:
 
         The curves' first points are dropped, so how much of it counts depends on the method.
         """
-        end = stripe_end(self.sampler)
+        end = self.sampler.stripe_end
         flank = (self.hc >= end) & (self.hc < 2 * end)
         if flank.sum() < 2:
             return np.zeros(len(moments))

@@ -8,10 +8,8 @@ import numpy as np
 
 from tui_forc.analysis.diagram.clear_moment import signal_in
 from tui_forc.analysis.diagram.coarse_grid import CoarseGrid
-from tui_forc.analysis.diagram.fitted import Fitted
 from tui_forc.analysis.diagram.profiles import profiles_through
 from tui_forc.analysis.diagram.sampler import rms
-from tui_forc.analysis.diagram.stripe import stripe_end
 from tui_forc.analysis.result import Result
 from tui_forc.common.arrays import Flags, Floats, robust_deviation
 from tui_forc.common.errors import Unavailable
@@ -43,12 +41,10 @@ class Needs:
     """
 
     def __init__(self, result: Result) -> None:
-        sampler = result.guide.sampler
-        assert isinstance(sampler, Fitted)
-        whole = result.guide.whole
+        sampler, whole = result.guide.sampler, result.guide.whole
         plane, size = whole.plane, np.where(whole.trusted, abs(whole.values), 0.0)
         # A stripe along Hc = 0 must not make all the rest look faint.
-        top = size[:, whole.across > stripe_end(sampler)].max(initial=0) or size.max()
+        top = size[:, whole.across > sampler.stripe_end].max(initial=0) or size.max()
         strong = signal_in(whole, result.guide.significance, FAINT * top)
         if not strong.any() or not result.prepared.loop.switching.is_clear:
             raise Unavailable(

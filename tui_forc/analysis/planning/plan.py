@@ -6,6 +6,7 @@ needs, and the rest of the time goes into averaging, or into repeats where avera
 """
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -125,20 +126,17 @@ class Planner:
         if hc_min > 0 or set(window) - {"hc", "hu"}:
             raise SettingError("window", "give limits of hc, from 0, and of hu")
         grain = _round_step(needs.hc_max / 20)
-        given = hc_max, *window.get("hu", (-math.inf, math.inf))
-        needed = (
-            round(grain * math.ceil(needs.hc_max / grain), 12),
-            round(grain * math.floor(needs.hu_min / grain), 12),
-            round(grain * math.ceil(needs.hu_max / grain), 12),
-        )
-        right, bottom, top = (
-            a if math.isfinite(a) else b for a, b in zip(given, needed, strict=True)
-        )
+
+        def limit(given: float, needed: float, outwards: Callable[[float], int]) -> float:
+            return given if math.isfinite(given) else round(grain * outwards(needed / grain), 12)
+
+        hu_min, hu_max = window.get("hu", (-math.inf, math.inf))
+        right, top = limit(hc_max, needs.hc_max, math.ceil), limit(hu_max, needs.hu_max, math.ceil)
+        bottom = limit(hu_min, needs.hu_min, math.floor)
         span = right + top - bottom
         if not (right > 0 and top > bottom and span < 50 * np.ptp(self.pilot.run.h)):
-            raise SettingError(
-                "window", f"it does not suit the pilot{bare_unit_note(self.pilot.run)}"
-            )
+            problem = f"it does not suit the pilot{bare_unit_note(self.pilot.run)}"
+            raise SettingError("window", problem)
         if self.pilot.run.sign < 0:
             bottom, top = -top, -bottom
         wanted = min(needs.width / STEPS_PER_WIDTH, max(self.pilot.run.steps))
@@ -182,11 +180,8 @@ class Planner:
             protocol = finer
         repeats = min(max(int(seconds / self._seconds(protocol, longest)), repeats), MOST_REPEATS)
         each = (seconds / repeats - self._seconds(protocol, 0.0)) / protocol.lengths.sum()
-        return (
-            protocol,
-            averaging or min(math.floor(100 * each + 1e-6) / 100, AVERAGING[1]),
-            repeats,
-        )
+        averaging = averaging or min(math.floor(100 * each + 1e-6) / 100, AVERAGING[1])
+        return protocol, averaging, repeats
 
     def _described(
         self,
@@ -208,88 +203,75 @@ class Planner:
         finer = math.sqrt(math.prod(run.steps)) / protocol.step
         left = math.hypot(math.sqrt(noise**2 - self._slow**2) / finer, self._slow / finer**0.5)
         gain = math.sqrt(repeats) * pilot_noise / left if left else 1.0
-        hu = protocol.hu_min, protocol.hu_max
+        hu_min, hu_max = protocol.hu_min, protocol.hu_max
         plan = Plan(
-            protocol.step,
-            protocol.hc_max,
-            *(hu if run.sign > 0 else (-hu[1], -hu[0])),
-            saturating,
-            averaging,
-            protocol.curves,
-            int(protocol.lengths.sum()),
-            most,
-            least,
-            repeats,
-            noise,
-            pilot_noise,
-            max(needs.resolution / gain ** (1 / 3), STEP_LIMIT * protocol.step),
-            needs.resolution,
-            gain * needs.signal_to_noise,
-            needs.signal_to_noise,
-            pace.pauses,
-            protocol,
-            self.pilot,
+            step=protocol.step,
+            hc_max=protocol.hc_max,
+            hu_min=hu_min if run.sign > 0 else -hu_max,
+            hu_max=hu_max if run.sign > 0 else -hu_min,
+            saturating_field=saturating,
+            averaging_time=averaging,
+            curves=protocol.curves,
+            points=int(protocol.lengths.sum()),
+            hours=most,
+            least_hours=least,
+            repeats=repeats,
+            noise=noise,
+            pilot_noise=pilot_noise,
+            resolution=max(needs.resolution / gain ** (1 / 3), STEP_LIMIT * protocol.step),
+            pilot_resolution=needs.resolution,
+            signal_to_noise=gain * needs.signal_to_noise,
+            pilot_signal_to_noise=needs.signal_to_noise,
+            pauses=pace.pauses,
+            protocol=protocol,
+            pilot=self.pilot,
         )
         notes = (Note("plan", fact) for fact in self._notes(plan, has_window, hours))
         return replace(plan, notes=tuple(notes))
 
-    def _notes(self, plan: Plan, has_window: bool, hours: float | None) -> list[str]:
-        needs, pace, run, notes = self.needs, self.pace, self.pilot.corrected.raw, []
-        peak = self.pilot.top
+    def _notes(self, plan: Plan, has_window: bool, hours: float | None) -> Iterator[str]:
+        needs, pace, run, peak = self.needs, self.pace, self.pilot.corrected.raw, self.pilot.top
         if run.m_zero is not None:
-            notes.append(
+            yield (
                 "This plan is for ordinary FORCs. Remanence FORCs, like the pilot, return to zero "
                 "field at each point, and take several times as long."
             )
         waiting = (plan.pauses or 0) * plan.curves * plan.repeats / (3600 * plan.hours)
         if waiting > LONG_PAUSES:
-            notes.append(
-                f"The pilot's pauses take {waiting:.0%} of the time; shorter ones would allow more "
-                "curves."
-            )
+            advice = "shorter ones would allow more curves"
+            yield f"The pilot's pauses take {waiting:.0%} of the time; {advice}."
         if has_window and not (peak.hc < plan.hc_max and plan.hu_min < peak.hu < plan.hu_max):
-            notes.append("This window misses the pilot's peak.")
+            yield "This window misses the pilot's peak."
         if needs.runs_off and not has_window:
             sides = " and ".join(needs.runs_off)
-            notes.append(
-                f"The signal runs off the pilot at {sides}, so the window is widened there."
-            )
+            yield f"The signal runs off the pilot at {sides}, so the window is widened there."
         if self._is_unsaturated:
-            notes.append("The pilot did not saturate, so harder grains may lie beyond it.")
+            yield "The pilot did not saturate, so harder grains may lie beyond it."
         if run.script.saturating_field is None:
-            notes.append("The pilot states no saturating field; use its own if that was higher.")
+            yield "The pilot states no saturating field; use its own if that was higher."
         elif plan.saturating_field > pace.saturating_field:
-            notes.append("The saturating field is raised; check that the magnet reaches it.")
+            yield "The saturating field is raised; check that the magnet reaches it."
         elif self._is_unsaturated:
-            notes.append("Saturate in the highest field that the magnet gives.")
+            yield "Saturate in the highest field that the magnet gives."
         if needs.has_ridge:
-            notes.append(
-                "There is a ridge, or a sharp peak, whose true width the pilot cannot show."
-            )
+            yield "There is a ridge, or a sharp peak, whose true width the pilot cannot show."
         else:
-            notes.append("A weak ridge that is finer than the pilot's step would not show in it.")
+            yield "A weak ridge that is finer than the pilot's step would not show in it."
         if plan.repeats > 1:
             why = "Longer averaging would gain little"
             if self._slow:
                 why = "Much of the noise is slow, and averaging will not remove it"
-            notes.append(f"{why}, so measure {plan.repeats} runs, and join them with run --stack.")
+            yield f"{why}, so measure {plan.repeats} runs, and join them with run --stack."
         elif self._slow:
-            notes.append(
-                "Much of the noise is slow: spend any more time on repeats, not averaging."
-            )
+            yield "Much of the noise is slow: spend any more time on repeats, not averaging."
         if hours and plan.hours < 0.7 * hours:
-            notes.append("More time than this would gain little.")
+            yield "More time than this would gain little."
         if plan.least_hours < plan.hours:
-            notes.append("The pilot gives no elapsed time or time stamps, so the time is a range.")
+            yield "The pilot gives no elapsed time or time stamps, so the time is a range."
         if not pace.is_averaging_known:
-            notes.append(
-                f"The pilot states no averaging time; it is taken as {pace.averaging:g} s."
-            )
+            yield f"The pilot states no averaging time; it is taken as {pace.averaging:g} s."
         if run.curves < (run.planned_curves or 0):
-            notes.append(
-                f"Only {run.curves} of the pilot's {run.planned_curves} curves are measured."
-            )
-        return notes
+            yield f"Only {run.curves} of the pilot's {run.planned_curves} curves are measured."
 
 
 def _round_step(value: float, up: bool = False) -> float:

@@ -12,13 +12,14 @@ ladder 1, 2, 4, 8 mT and on. Whether there is a ridge at all is judged in a band
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
 from tui_forc.analysis.diagram.profiles import width_at_half
 from tui_forc.analysis.diagram.sampler import rms
 from tui_forc.analysis.diagram.survey import Survey, overlap
+from tui_forc.analysis.quantities.distributions import Distribution
 from tui_forc.common.arrays import Flags, Floats
 from tui_forc.common.errors import Unavailable
 from tui_forc.common.values import AT_MOST, HasValues, Value
@@ -85,13 +86,14 @@ class Split:
     """The diagram parted into ridge and background, for one offset and one band.
 
     Attributes:
+        offset, band, end: Hu of the crest, half the width of the strip, and the Hc up to which the
+            ridge is summed. All are in the run's unit of field.
         covered: Marks the columns of the survey that have data on both flanks.
         moments: The ridge's moment in each column; 0 in the others.
         holding: The split whose band holds the whole ridge, and so shows its shape.
     """
 
     def __init__(self, survey: Survey, offset: float, band: float, end: float = math.inf) -> None:
-        """`end` is the Hc up to which the ridge is summed, in the run's unit like the others."""
         self.survey, self.offset, self.band, self.end = survey, offset, band, end
         self.holding, hu = self, survey.hu
         self._within = overlap(hu, offset - band, offset + band)
@@ -127,14 +129,12 @@ class Split:
         # The cell next to Hc = 0 may lie among the first points, which are dropped.
         low = self.survey.extent[0][0] if first <= 1 else hc[first]
         last = float(hc[self.covered][-1])
-        return float(low), self.end if self.end < last + (hc[1] - hc[0]) else last
+        return float(low), self.end if self.end < last + self.survey.width else last
 
     @property
     def length(self) -> float:
         """The range of Hc that the ridge would fill, were all of it as high as its top."""
-        return float(
-            (self.survey.hc[1] - self.survey.hc[0]) * self.moment / (self.moments.max() or 1)
-        )
+        return float(self.survey.width * self.moment / (self.moments.max() or 1))
 
     @cached_property
     def neighbours(self) -> list["Split"]:
@@ -159,7 +159,11 @@ class Split:
         return math.hypot(change, ringing, LEAST_DOUBT * self.moment)
 
     def background(self, hc: Floats, hu: Floats) -> Floats:
-        """The parabolas on a grid, in shape (n_hu, n_hc); NaN where there are no flanks."""
+        """Evaluate the parabolas on the grid of two flat axes, in the run's unit of field.
+
+        Returns:
+            Rho in shape (n_hu, n_hc), with NaN where there are no flanks.
+        """
         terms = np.where(self.covered, self._to_parabola @ self._rho, np.nan)
         return np.asarray(self._basis(hu) @ [np.interp(hc, self.survey.hc, t) for t in terms])
 
@@ -189,9 +193,12 @@ class Split:
         is_high = self.moments[self.covered][-1] > STILL_HIGH * self.moments.max()
         return bool(is_high and self.hc_limits[1] != self.end)
 
-    def median(self, errors: Floats | float = 0.0) -> float:
-        """The Hc below which half of the moment lies, with these errors added to the columns."""
-        return self.survey.median_of(self.moments + errors)
+    def distribution(self) -> Distribution:
+        """Give the ridge's moment per unit of Hc, in the columns that have both flanks."""
+        width, keep = self.survey.width, self.covered
+        value, draws = self.moments[keep] / width, self.draws[keep] / width
+        se = np.sqrt(np.mean(draws**2, axis=1))
+        return Distribution("hc", self.survey.hc[keep], value, se, draws=draws.view)
 
 
 def split_of(
@@ -200,7 +207,7 @@ def split_of(
     """Part the diagram, with any offset and band that are not given found from the data.
 
     Args:
-        offset, band, end: As for a `Split`.
+        offset, band, end: As for a `Split`, in the run's unit of field.
 
     Returns:
         The split, and the reason why it shows no ridge, which is empty if it does. With no ridge,
@@ -209,12 +216,14 @@ def split_of(
     Raises:
         Unavailable: If the data have no room for one.
     """
-    if band and band < LEAST_BAND * float(survey.hu[1] - survey.hu[0]):
+    if band and band < LEAST_BAND * survey.height:
         raise Unavailable("ridge-band is narrower than this fit can resolve")
+
+    ladder_at = cache(partial(ladder, survey))
 
     def candidates(about: float) -> list[Split]:
         given = [Split(survey, about, band)] if band else []
-        return [*_suitable(_covering(ladder(survey, about))), *(s for s in given if s.has_room)]
+        return [*_suitable(_covering(ladder_at(about))), *(s for s in given if s.has_room)]
 
     found = candidates(_crest(survey) if offset is None else offset)
     if offset is None and found:
@@ -226,21 +235,20 @@ def split_of(
     objection = _objection(holding) if holding else "no ridge stands out from a smooth background"
     own = holding if holding and not objection else None
     if own is None:
-        own = next(iter(_suitable(ladder(survey, offset or 0.0))), found[0])
+        own = next(iter(_suitable(ladder_at(offset or 0.0))), found[0])
     if band is None:
-        usual = usual_band(survey.sampler.run)
-        band = usual if any(s.band == usual for s in ladder(survey, own.offset)) else own.band
+        usual = _usual_band(survey.sampler.run)
+        band = usual if any(s.band == usual for s in ladder_at(own.offset)) else own.band
     split = Split(survey, own.offset, band, end)
     if not split.has_room:
-        raise Unavailable(
-            NO_ROOM if math.isinf(end) else "ridge-end leaves too little of the ridge"
-        )
+        too_short = "ridge-end leaves too little of the ridge"
+        raise Unavailable(NO_ROOM if math.isinf(end) else too_short)
     if band < own.band and not objection:
         split.holding = own
     return split, objection
 
 
-def usual_band(run: Measurement) -> float:
+def _usual_band(run: Measurement) -> float:
     """4 mT in the run's unit. If that is no magnetic field, a power of two that is resolved."""
     if are_alike("mT", run.units.field):
         return USUAL_BAND * factor("mT", run.units.field, "ridge_band")
@@ -248,7 +256,7 @@ def usual_band(run: Measurement) -> float:
 
 
 def is_usual(band: float, unit: str) -> bool:
-    """Whether a band is the 4 mT at which a ridge is quoted without saying so."""
+    """Tell whether a band, in this unit of field, is the 4 mT at which ridges are quoted."""
     return are_alike(unit, "mT") and math.isclose(band * factor(unit, "mT", "field"), USUAL_BAND)
 
 
@@ -259,8 +267,8 @@ def ladder(survey: Survey, offset: float) -> list[Split]:
         offset: Hu of the ridge's crest, in the run's unit of field.
     """
     run, splits = survey.sampler.run, []
-    usual = usual_band(run)
-    least = max(SLACK * max(run.steps), LEAST_BAND * float(survey.hu[1] - survey.hu[0]))
+    usual = _usual_band(run)
+    least = max(SLACK * max(run.steps), LEAST_BAND * survey.height)
     band = usual * 2 ** math.ceil(math.log2(least / usual))
     while (split := Split(survey, offset, band)).has_room:
         splits.append(split)
@@ -282,7 +290,7 @@ def _suitable(splits: list[Split]) -> list[Split]:
     if not splits:
         return []
     run = splits[0].survey.sampler.run
-    least = max(usual_band(run), SLACK * RESOLVED * max(run.steps))
+    least = max(_usual_band(run), SLACK * RESOLVED * max(run.steps))
     return [each for each in splits if each.band >= least] or splits[-1:]
 
 
@@ -298,10 +306,9 @@ def _crest(survey: Survey) -> float:
 def _objection(split: Split) -> str:
     if not split.moment > CLEAR * rms(split.draws.sum(axis=0)):
         return "no ridge stands out from the noise"
-    hc, width = split.survey.hc, split.shape[1]
+    width = split.shape[1]
     # A ridge need not fall off before Hc = 0, so its length is that which holds 76% of it.
-    sums = np.maximum.accumulate(np.cumsum(split.moments))
-    start, end = np.interp(split.moment * np.array([0.12, 0.88]), sums, hc)
+    start, end = (split.survey.median_of(split.moments, share) for share in (0.12, 0.88))
     # An abrupt switch and a broad peak far from it span as much, but leave most columns empty.
     if min(end - start, UNEVEN * split.length) > ELONGATED * width:
         return ""
@@ -315,7 +322,7 @@ def _change(values: list[float], own: float) -> float:
 
 
 def band_of(split: Split, remanence: Value) -> RidgeBand:
-    """The moment in a split's band, and its ratio to `remanence`, which is the FORCs' own Mr."""
+    """Find the moment in a split's band, and its ratio to the FORCs' own Mr in the same unit."""
     moment = Value.of(split.moment, math.hypot(rms(split.draws.sum(axis=0)), split.doubt))
     ratio = moment.over(remanence._replace(bound=""))
     if ratio.withheld:
@@ -324,14 +331,16 @@ def band_of(split: Split, remanence: Value) -> RidgeBand:
 
 
 def central_ridge_of(split: Split, remanence: Value) -> CentralRidge:
-    """The numbers of the ridge that a split shows. `remanence` is the FORCs' own Mr."""
+    """Find the numbers of the ridge that a split shows, each with its error and any bound.
+
+    `remanence` is the FORCs' own Mr, in the run's unit of moment.
+    """
     survey, draws, band = split.survey, split.draws.sum(axis=0), band_of(split, remanence)
     offset, fwhm = split.holding.shape
     # Noise moves a line's centre and width by about that width over its signal-to-noise ratio.
     jitter = fwhm * rms(draws) / abs(split.moment or math.nan)
-    cell = float(survey.hu[1] - survey.hu[0])
     widths = [each.shape[1] for each in split.holding.neighbours]
-    fwhm_se = math.hypot(jitter, cell / 10, _change(widths, fwhm))
+    fwhm_se = math.hypot(jitter, survey.height / 10, _change(widths, fwhm))
     # Widths add in squares, so this one is a bound if the blur adds more to it than its error.
     is_blurred = split.blur**2 > fwhm**2 - (fwhm - fwhm_se) ** 2
     is_wide = fwhm**2 - split.holding.blur**2 > split.band**2
@@ -341,7 +350,7 @@ def central_ridge_of(split: Split, remanence: Value) -> CentralRidge:
     values = {name: each.at_least_if(spills or is_cut_off) for name, each in band.values.items()}
     values |= {
         "share": survey.share_of(split.moment, draws, split.doubt).at_least_if(spills),
-        "offset": Value.of(offset, math.hypot(jitter, cell / 5), unless=TOO_LITTLE),
+        "offset": Value.of(offset, math.hypot(jitter, survey.height / 5), unless=TOO_LITTLE),
         "fwhm": Value.of(fwhm, fwhm_se, AT_MOST * is_blurred, unless=TOO_LITTLE),
         "median_coercivity": _median(split, band.values["moment"]).at_least_if(is_cut_off),
     }
@@ -351,7 +360,6 @@ def central_ridge_of(split: Split, remanence: Value) -> CentralRidge:
 def _median(split: Split, moment: Value) -> Value:
     if not moment.number > SURE * moment.error:  # A narrow band may hold little of the ridge.
         return Value(withheld=TOO_LITTLE)
-    median = split.median()
-    scatter = rms(np.array([split.median(errors) for errors in split.draws.T]) - median)
-    change = _change([each.median() for each in split.neighbours], median)
+    median, scatter = split.survey.median_with_noise(split.moments, split.draws)
+    change = _change([split.survey.median_of(each.moments) for each in split.neighbours], median)
     return Value.of(median, math.hypot(scatter, change), unless=TOO_LITTLE)

@@ -52,7 +52,7 @@ class Component(HasValues):
 
 
 def components_from(numbers: Floats, errors: Floats) -> list[Component]:
-    """A component for each row of two tables like that of `numbers_of`."""
+    """Make a component of each row of a table from `numbers_of`, with errors of the same shape."""
     names = "moment", "share", "median", "dispersion", "skew", "geometric_mean"
     return [
         Component(dict(zip(names, map(Value.of, *rows), strict=True)))
@@ -72,6 +72,7 @@ class ComponentFit:
 
     @property
     def residual(self) -> Floats:
+        """The data less the components, per decade and in shape (fields,)."""
         return np.asarray(self.data.value - self.curves.sum(axis=0))
 
 
@@ -124,7 +125,11 @@ def _blurring(field: Floats, deviation: float) -> Floats:
 
 
 class ComponentProblem:
-    """Least squares that weigh each decade alike. Values are scaled so that the top is 1."""
+    """Least squares that weigh each decade alike. Values are scaled so that the top is 1.
+
+    `data` is per decade, and `blur` is as for `fit_components`. All `parameters` are as for
+    `numbers_of`, with the moments in that scale.
+    """
 
     def __init__(self, data: Distribution, blur: float) -> None:
         assert data.draws
@@ -136,15 +141,21 @@ class ComponentProblem:
         self._blur = _blurring(data.field, blur)
 
     def curves(self, parameters: Floats) -> Floats:
+        """Give the components, blurred as the data are, in shape (components, fields)."""
         return _curves(parameters, self.x) @ self._blur
 
+    def misses(self, parameters: Floats, errors: Floats | float = 0.0) -> Floats:
+        """Give the fit less the values and their `errors`, weighted, in shape (fields,)."""
+        return np.asarray(self.root * (self.curves(parameters).sum(axis=0) - self.y - errors))
+
     def misfit(self, parameters: Floats) -> float:
-        return float(np.linalg.norm(self.root * (self.curves(parameters).sum(0) - self.y)))
+        """Give the rms of the `misses`, as a fraction of the top."""
+        return float(np.linalg.norm(self.misses(parameters)))
 
     def likely_errors(
         self, parameters: Floats, random: np.random.Generator | None = None
     ) -> Iterator[Floats]:
-        """Of the values: noise, with smooth bumps that are as large as this fit's misfit."""
+        """Draw errors of shape (fields,): noise, and smooth bumps as large as this fit's misfit."""
         random, x = random or np.random.default_rng(0), self.x
         misfit = math.sqrt(max(self.misfit(parameters) ** 2 - self.noise**2, (GOOD_FIT / 4) ** 2))
         bumps = np.exp(-0.5 * ((x[:, None] - np.arange(x[0], x[-1] + BUMP, BUMP)) / BUMP) ** 2)
@@ -155,7 +166,7 @@ class ComponentProblem:
     def solve(
         self, start: Floats, errors: Floats | float = 0.0, skews: Floats | float = 0.0
     ) -> Floats:
-        """Fit the values plus `errors`, with the components' skews held near `skews`."""
+        """Fit the values plus `errors`, of shape (fields,), with the skews held near `skews`."""
         from scipy.optimize import least_squares
 
         # A misfit has about as many independent values as the fit has parameters.
@@ -163,8 +174,7 @@ class ComponentProblem:
 
         def residuals(flat: Floats) -> Floats:
             parameters = flat.reshape(-1, 4)
-            misses = self.root * (self.curves(parameters).sum(axis=0) - self.y - errors)
-            return np.append(misses, pull * (parameters[:, 3] - skews))
+            return np.append(self.misses(parameters, errors), pull * (parameters[:, 3] - skews))
 
         low = np.tile([1e-6, self.x[0] - 0.5, DISPERSIONS[0], -MOST_SKEW], len(start))
         high = np.tile([np.inf, self.x[-1] + 0.5, DISPERSIONS[1], MOST_SKEW], len(start))
@@ -172,13 +182,13 @@ class ComponentProblem:
         fit = least_squares(residuals, first, bounds=(low, high), ftol=1e-5, max_nfev=60)
         return np.asarray(fit.x.reshape(-1, 4))
 
-    def best(self, count: int, fewer: Floats | None) -> Floats:
-        """The best fit from several starts: even shares, and each of `fewer` split in two."""
+    def best(self, fewer: Floats) -> Floats:
+        """Fit one component more than `fewer`, from even shares and from each of those halved."""
+        count = len(fewer) + 1
         sums = np.cumsum(np.maximum(self.y, 0) * np.gradient(self.x))
         means = np.interp((np.arange(count) + 0.5) / count * sums[-1], sums, self.x)
         starts = [np.array([[sums[-1] / count, mean, 0.25 / count**0.5, 0] for mean in means])]
-        for i, (moment, mean, dispersion, _) in enumerate([] if fewer is None else fewer):
-            assert fewer is not None
+        for i, (moment, mean, dispersion, _) in enumerate(fewer):
             halves = [[moment / 2, mean + by * dispersion, 0.7 * dispersion, 0] for by in (-1, 0.6)]
             starts.append(np.vstack([np.delete(fewer, i, axis=0), halves]))
         best = min(map(self.solve, starts), key=self.misfit)
@@ -211,10 +221,10 @@ def fit_components(
         raise Unavailable("the distribution does not stand out from its noise")
     problem = ComponentProblem(data, blur)
     enough = max(GOOD_FIT, OVER_NOISE * problem.noise)
-    fit = problem.best(1, None)
+    fit = problem.best(np.empty((0, 4)))
     while len(fit) < (count or most) and (count or problem.misfit(fit) > enough):
         report(len(fit) / MOST)
-        more = problem.best(len(fit) + 1, fit)
+        more = problem.best(fit)
         is_better = problem.misfit(more) < BETTER * problem.misfit(fit)
         if not count and not (is_better and are_separable(more)):
             break
@@ -223,11 +233,8 @@ def fit_components(
     errors = _errors(problem, fit)
     for table in (numbers, errors):
         table[:, 0] *= problem.scale
-    components = components_from(numbers, errors)
-    curves = problem.curves(fit)
-    return ComponentFit(
-        data, components, problem.scale * curves, problem.misfit(fit), _doubts(problem, fit, enough)
-    )
+    curves, doubts = problem.scale * problem.curves(fit), _doubts(problem, fit, enough)
+    return ComponentFit(data, components_from(numbers, errors), curves, problem.misfit(fit), doubts)
 
 
 def _errors(problem: ComponentProblem, fit: Floats) -> Floats:

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -21,6 +21,8 @@ LEAST_VALUES = 3  # Fewer make no curve.
 MOST_VALUES = 600  # of a first derivative, as for a grid's side
 WHOLE_LOOP = 0.9  # of its fields. Reversal fields that span less miss part of the ridge.
 LEAKY = 0.05  # of a reversible ridge. One bad curve can make a smaller part negative.
+WITHIN_BINS = 0.995  # of the residuals, so that a spike does not squeeze the rest into one bin
+LEAST_BINS, MOST_BINS = 9, 61  # Fewer show no shape, and more do not fit a terminal.
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Distribution:
         """The area under it, which is a moment."""
         return float(self._area(self.value))
 
-    @property
+    @cached_property
     def total_se(self) -> float:
         """The standard error of `total`, from noise."""
         return rms(self._area(self.draws())) if self.draws else math.nan
@@ -50,13 +52,16 @@ class Distribution:
         return np.asarray(np.diff(x) @ (values[1:] + values[:-1]) / 2)
 
     def unit(self, units: Units) -> str:
-        """Of `value` and `se`, for a run in these units; empty if they are unknown."""
+        """Give the unit of `value` and `se` for a run in these units. It is empty if unknown."""
         if self.log and units.moment:
             return f"{units.moment}/decade"
         return units.per_field(1)
 
     def within(self, window: Mapping[str, Limits]) -> "Distribution":
-        """The part to draw beside a map with these limits, by axis; all if too little is left."""
+        """Give the part to draw beside a map, or all of it if too little would be left.
+
+        `window` has the map's limits by the name of each axis, in the run's unit of field.
+        """
         low, high = window.get(self.axis, (-math.inf, math.inf))
         keep = (self.field >= low) & (self.field <= high)
         if keep.sum() < LEAST_VALUES:
@@ -64,7 +69,7 @@ class Distribution:
         return Distribution(self.axis, self.field[keep], self.value[keep], self.se[keep], self.log)
 
     def per_decade(self) -> "Distribution":
-        """For a logarithmic axis, with equal areas still equal moments. Signed axes stay linear."""
+        """Rescale it for a logarithmic axis, where areas stay moments. Signed axes stay linear."""
         keep = self.field > 0
         if self.axis in ("hu", "hr") or keep.sum() < 2:
             return self
@@ -83,6 +88,37 @@ def _scaled(draws: Callable[[], Floats], keep: Flags, by: Floats) -> Floats:
     return by[:, None] * draws()[keep]
 
 
+def distribution_of(fitted: Fitted, name: str) -> Distribution:
+    """Find a distribution, in the run's moment per unit of its field.
+
+    `coercivity` and `interaction` are sums of rho. The others are half of a first derivative:
+    `backfield` of ∂M/∂Hr at H = 0, `reversal` of ∂M/∂Hr at H = Hr, `reversible` of ∂M/∂H there.
+
+    Raises:
+        Unavailable: If the curves do not cover it.
+    """
+    if name in ("coercivity", "interaction"):
+        return _marginal(fitted, "hc" if name == "coercivity" else "hu")
+    run = fitted.run
+    # A reverse field counts against the saturating one. It goes on below zero, as a specimen may
+    # start to switch before that.
+    axis, derivative, by = ("hr", "fx", 1) if name == "reversible" else ("field", "fy", -run.sign)
+    step = max(run.steps[1] / 2, float(np.ptp(run.hr)) / MOST_VALUES)
+    steps = by * run.hr / step
+    field = step * np.arange(math.ceil(steps.min()), math.floor(steps.max()) + 1)
+    h, hr, missing = by * field, by * field, "the reversal points are not covered"
+    if name == "backfield":
+        h, missing = 0 * hr, "no curve crosses zero field"
+    samples = fitted.sample(h, hr, derivative, with_error=True)
+    keep = np.isfinite(samples.values[derivative])
+    if keep.sum() < LEAST_VALUES:
+        raise Unavailable(missing)
+    points = [(h[[i]], hr[[i]], np.array([0.5])) for i in np.flatnonzero(keep)]
+    value, se = samples.values[derivative][keep] / 2, fitted.errors(samples)[keep] / 2
+    draws = partial(fitted.draws_of_sums, points, derivative)
+    return Distribution(axis, field[keep], value, se, draws=draws)
+
+
 def _marginal(fitted: Fitted, axis: str) -> Distribution:
     """2∫rho along the other axis, since dH dHr = 2 dHc dHu."""
     survey = fitted.survey
@@ -98,83 +134,18 @@ def _marginal(fitted: Fitted, axis: str) -> Distribution:
     return Distribution(axis, field[keep], values, fitted.errors_of_sums(sums), draws=draws)
 
 
-def of_columns(survey: Survey, moments: Floats, draws: Floats, keep: Flags) -> Distribution:
-    """Turn the moment in each of a survey's columns into a distribution per unit of Hc.
-
-    Args:
-        moments: Shape (n_hc,), in the run's unit of moment.
-        draws: Likely errors of those, in shape (n_hc, draws).
-        keep: Marks the columns that count, in shape (n_hc,).
-    """
-    width = survey.hc[1] - survey.hc[0]
-    draws = draws[keep] / width
-    se = np.sqrt(np.mean(draws**2, axis=1))
-    return Distribution("hc", survey.hc[keep], moments[keep] / width, se, draws=draws.view)
-
-
-def _backfield(fitted: Fitted) -> Distribution:
-    field, hr = _reverse_fields(fitted)
-    return _half_derivative(fitted, "fy", 0 * hr, hr, field, "no curve crosses zero field")
-
-
-def _reversal(fitted: Fitted) -> Distribution:
-    """It goes on below a reverse field of zero, as a specimen may start to switch before that."""
-    field, hr = _reverse_fields(fitted)
-    return _half_derivative(fitted, "fy", hr, hr, field, "the reversal points are not covered")
-
-
-def _reversible(fitted: Fitted) -> Distribution:
-    hr = _evenly_over(fitted, fitted.run.hr)
-    found = _half_derivative(fitted, "fx", hr, hr, hr, "the reversal points are not covered")
-    return replace(found, axis="hr")
-
-
-def _evenly_over(fitted: Fitted, fields: Floats) -> Floats:
-    step = max(fitted.run.steps[1] / 2, float(np.ptp(fitted.run.hr)) / MOST_VALUES)
-    return step * np.arange(math.ceil(fields.min() / step), math.floor(fields.max() / step) + 1)
-
-
-def _reverse_fields(fitted: Fitted) -> tuple[Floats, Floats]:
-    """The reversal fields counted against the saturating one, and the same as Hr."""
-    run = fitted.run
-    sizes = _evenly_over(fitted, -run.sign * run.hr)
-    return sizes, -run.sign * sizes
-
-
-def _half_derivative(
-    fitted: Fitted, name: str, h: Floats, hr: Floats, field: Floats, missing: str
-) -> Distribution:
-    """Half of a derivative at the points H and Hr. `missing` is the reason if too few have one."""
-    samples = fitted.sample(h, hr, name, with_error=True)
-    keep = np.isfinite(samples.values[name])
-    if keep.sum() < LEAST_VALUES:
-        raise Unavailable(missing)
-    points = [(h[[i]], hr[[i]], np.array([0.5])) for i in np.flatnonzero(keep)]
-    value, se = samples.values[name][keep] / 2, fitted.errors(samples)[keep] / 2
-    draws = partial(fitted.draws_of_sums, points, name)
-    return Distribution("field", field[keep], value, se, draws=draws)
-
-
-DISTRIBUTIONS: dict[str, Callable[[Fitted], Distribution]] = {
-    "coercivity": partial(_marginal, axis="hc"),
-    "interaction": partial(_marginal, axis="hu"),
-    "backfield": _backfield,
-    "reversal": _reversal,
-    "reversible": _reversible,
-}
-
-
 def reversible_share(fitted: Fitted, survey: Survey) -> Value:
-    """1 − (the diagram's moment)/Ms: what follows the field without switching, less the slope.
+    """Find the fraction of a run's moment that follows the field without switching.
 
-    A ferroelectric's dielectric slope is its own, so there the whole is the diagram's polarisation
-    and that of the reversible ridge.
+    It is 1 − (the survey's moment)/Ms, which leaves out the high-field slope. A ferroelectric's
+    dielectric slope is its own, so there the whole is the diagram's polarisation and that of the
+    reversible ridge.
     """
     switched, bulk = survey.total_moment(), fitted.prepared.bulk
     if switched.withheld:
         return switched
     if fitted.run.units.is_electric:
-        ridge = _reversible(fitted)
+        ridge = distribution_of(fitted, "reversible")
         if (ridge.value < -CLEAR * ridge.se).mean() > LEAKY:
             return Value(withheld="the capacitance seems negative in places, as from leakage")
         is_short = bool(np.ptp(fitted.run.hr) < WHOLE_LOOP * np.ptp(fitted.run.h))
@@ -194,16 +165,15 @@ def reversible_share(fitted: Fitted, survey: Survey) -> Value:
     return Value(1 - part.number, part.error, bound)
 
 
-WITHIN_BINS = 0.995  # of the residuals, so that a spike does not squeeze the rest into one bin
-LEAST_BINS, MOST_BINS = 9, 61  # Fewer show no shape, and more do not fit a terminal.
-
-
 def histogram(residual: Floats) -> tuple[Floats, Ints]:
-    """Bin edges and counts. The two outer bins take in the far tails."""
+    """Count a flat array of residuals in bins, of which the outer two take in the far tails.
+
+    Returns:
+        The edges, in shape (bins + 1,) and the residuals' unit, and the counts, in shape (bins,).
+    """
     reach = float(np.quantile(abs(residual), WITHIN_BINS)) or 1e-30
-    bins = (
-        int(np.clip(2 * len(residual) ** (1 / 3), LEAST_BINS, MOST_BINS)) | 1
-    )  # odd, so that zero is a centre
+    # An odd number puts zero at the centre of a bin.
+    bins = int(np.clip(2 * len(residual) ** (1 / 3), LEAST_BINS, MOST_BINS)) | 1
     edges = np.linspace(-reach, reach, bins + 1)
     counts = np.histogram(np.clip(residual, -reach, reach), edges)[0]
     edges[0], edges[-1] = residual.min(initial=-reach), residual.max(initial=reach)

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tui_forc.analysis.diagram.drawable import Drawable
-from tui_forc.analysis.diagram.signal_window import fitted_window
-from tui_forc.analysis.diagram.stripe import stripe_end
+from tui_forc.analysis.diagram.grids import fields_text
 from tui_forc.analysis.quantities.shape import Shape
 from tui_forc.common.values import Value
 
@@ -65,11 +64,15 @@ RULES = {
 
 
 def no_reading(reason: str) -> Reading:
+    """Say that no kind is named. `reason` is a clause that follows "as"."""
     return Reading(None, f"No kind of grain is named, as {reason}.")
 
 
 def reading_of(diagram: Drawable, shape: Shape, ridge: Value) -> Reading:
-    """`ridge` is the share of the moment in a central ridge that looks like one."""
+    """Name the kind of grain from a diagram's ratios, and list what the picture shows of it.
+
+    `ridge` is the central ridge's fraction of the whole moment, and is NaN if there is none.
+    """
     spread, transient = shape.values["spread"], shape.values["transient_ratio"]
     if spread.withheld:
         return no_reading("the curves end too close to the median coercivity")
@@ -79,9 +82,8 @@ def reading_of(diagram: Drawable, shape: Shape, ridge: Value) -> Reading:
     is_transient = transient.number > SURE * transient.error
     early = bisect(BORDERS["transient_ratio"], transient.number) if is_transient else 0
     rule = RULES[first, last, early > first]
-    if (ridge.number > SLIGHT or spread.number < SURE * shape.blur) and not (
-        last or early
-    ):  # It is thin.
+    is_thin = ridge.number > SLIGHT or spread.number < SURE * shape.blur
+    if is_thin and not (last or early):
         rule = Rule(KINDS[0], "single-domain grains")
     evidence = [*_peaks(diagram, ridge), f"spread {spread.number:.2f}"]
     if early:
@@ -92,24 +94,17 @@ def reading_of(diagram: Drawable, shape: Shape, ridge: Value) -> Reading:
     return Reading(rule.kind, f"Like {rule.like}: {listed}.{doubt}")
 
 
-def _field(diagram: Drawable, field: float) -> str:
-    unit, by = diagram.kind.shown_unit("hc")
-    return f"{float(f'{by * field:.2g}'):g} {unit}".strip()
-
-
 def _peaks(diagram: Drawable, share: Value) -> Iterator[str]:
-    whole, top, beyond_stripe = diagram.whole, diagram.top, stripe_end(diagram.sampler)
+    whole, top, beyond_stripe = diagram.whole, diagram.top, diagram.sampler.stripe_end
     if share.number > SLIGHT:
         yield f"a central ridge with {share.bound}{min(share.number, 1):.0%} of the moment"
     elif top.hc > beyond_stripe and not (whole.peak.is_bound or whole.has_flat_crest):
-        yield f"a closed peak at {_field(diagram, top.hc)}"
+        yield f"a closed peak at {fields_text(diagram.kind, top.hc, digits=2)}"
     # Only what is plainly tinted counts, and only near the axis, where no diagonal ridge runs.
     hc, hu = np.meshgrid(whole.across, whole.up)
-    counts = whole.trusted & (
-        diagram.clear_moment.opacity(hc, hu, whole.values, whole.errors) > 0.9
-    )
+    counts = whole.trusted & (diagram.clear_moment.opacities > 0.9)
     shown = np.where(counts & (abs(hu - top.hu) < hc / 4 + beyond_stripe), whole.values, 0.0)
-    crest, start = shown.max(axis=0), int(abs(whole.across - top.hc).argmin())
+    crest, start = shown.max(axis=0), whole.node_at(top)[1]
     crest[start] = crest[whole.across <= beyond_stripe] = top.rho  # No valley lies at the edge.
     for side in (np.arange(start, len(crest)), np.arange(start, -1, -1)):
         heights = crest[side]
@@ -118,8 +113,9 @@ def _peaks(diagram: Drawable, share: Value) -> Iterator[str]:
         moment = shown[:, side[heights[: second + 1].argmin() :]].sum()
         if not (second and moment > SLIGHT * shown.sum()):
             continue
-        if whole.across[side[second] - 1] > beyond_stripe:
-            yield f"a second peak at {_field(diagram, whole.across[side[second]])}"
+        before, at = whole.across[side[second] - 1], whole.across[side[second]]
+        if before > beyond_stripe:
+            yield f"a second peak at {fields_text(diagram.kind, at, digits=2)}"
         elif not whole.stripe_height:
             yield "a second peak near Hc = 0"
 
@@ -128,11 +124,11 @@ def _features(diagram: Drawable, shape: Shape, may_have_stripe: bool) -> Iterato
     """A multidomain peak lies along Hc = 0 itself, and is no stripe."""
     lobe, moment = shape.values["lobe_ratio"], diagram.clear_moment
     right, top = shape.corners("lobe_ratio").max(axis=0)
-    _, (bottom, _) = fitted_window(moment, diagram.whole)
+    _, (bottom, _) = moment.window
     in_view = (moment.hc < right) & (moment.hu < top) & (moment.hu > bottom)
     if lobe.number < -SURE * lobe.error and moment.lobes[in_view].any():
         yield "a negative lobe"
     if may_have_stripe and diagram.whole.stripe_height:
         yield "a stripe along Hc = 0"
     if abs(shape.centre) > SLIGHT * shape.median:
-        yield f"a loop that is shifted by {_field(diagram, shape.centre)}"
+        yield f"a loop that is shifted by {fields_text(diagram.kind, shape.centre, digits=2)}"

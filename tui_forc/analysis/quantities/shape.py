@@ -48,9 +48,9 @@ class Shape:
     """
 
     def __init__(self, survey: Survey, centre: float, remanence: float) -> None:
-        """`remanence` is the FORCs' own Mr, or NaN."""
+        """`remanence` is the FORCs' own Mr in the run's unit of moment, or NaN."""
         self._survey, self._rho, self.centre = survey, np.nan_to_num(survey.rho), centre
-        self._hc, self._hu = np.meshgrid(survey.hc, survey.hu - centre)
+        self._hc, self._hu = survey.hc, survey.hu[:, None] - centre
         self._slant, sampler = abs(self._hu) / self._hc, survey.sampler
         # The curves often end just above Hu = 0. A cell then stands for its mirror image too.
         mirrored = sampler.region(*sampler.run.unrotate(self._hc, centre - self._hu))
@@ -69,13 +69,13 @@ class Shape:
         self.blur = MEAN_PER_WIDTH * sampler.blur_along_hu(h, hr).item() / self.median
 
     def corners(self, name: str) -> Floats:
-        """Hc and Hu of the corners of one of the REGIONS, in shape (corners, 2)."""
+        """Give Hc and Hu of the corners of a ratio's region, in shape (corners, 2)."""
         return np.asarray(self.median * np.array(REGIONS[name]) + [0, self.centre])
 
     def _within(self, corners: Corners, by: float) -> Floats:
         """The fraction of each cell that lies within a region, when m is multiplied by `by`."""
-        across, up = self._hc[0, 1] - self._hc[0, 0], self._hu[1, 0] - self._hu[0, 0]
-        points, inside = by * self.median * np.array(corners), np.ones(self._hc.shape)
+        across, up = self._survey.width, self._hu[1, 0] - self._hu[0, 0]
+        points, inside = by * self.median * np.array(corners), np.ones(self._rho.shape)
         for (x, y), (dx, dy) in zip(points, np.roll(points, -1, axis=0) - points, strict=True):
             depth = (dx * (self._hu - y) - dy * (self._hc - x)) / (abs(dx) * up + abs(dy) * across)
             inside *= np.clip(depth + 0.5, 0, 1)
@@ -109,13 +109,19 @@ class Shape:
 
     @cached_property
     def values(self) -> dict[str, Value]:
+        """The three ratios, by name."""
         return {name: self._value(name) for name in REGIONS}
 
     def by_coercivity(self) -> tuple[Floats, Floats, Floats]:
-        """Hc, the spread of the remanent grains at that Hc, and its standard error; flat arrays."""
+        """Find the spread of the remanent grains in each column of the survey.
+
+        Returns:
+            Hc, the spread and its standard error, each in shape (n_hc,). The last two are NaN where
+            a column has no clear moment, or is not covered.
+        """
         survey, counts = self._survey, self._remanent
         moments = survey.cell * (counts * self._rho).sum(axis=0)
-        rows = 2 * survey.hc / (survey.hu[1] - survey.hu[0])
+        rows = 2 * survey.hc / survey.height
         keep = moments > CLEAR * np.sqrt(np.mean(survey.draws(counts) ** 2, axis=1))
         keep &= survey.hc > LEAST_STEPS * max(survey.sampler.run.steps)
         keep &= counts.sum(axis=0) > COVERED * rows

@@ -33,11 +33,11 @@ MOST_SPECIMENS = 24
 def shared_components(
     distributions: Sequence[Distribution], blurs: Sequence[float], count: int | None
 ) -> list[list[Component]]:
-    """Each specimen's components, by rising median. The errors of the shapes are NaN.
+    """Fit each specimen's components, and list them by rising median. The errors of shapes are NaN.
 
     Args:
         distributions: Per unit of field, all in one unit of field, and each with a top above 0.
-        blurs: The standard deviation by which the smoothing has spread each.
+        blurs: The standard deviation by which the smoothing has spread each, in that unit.
         count: How many components, or None for as few as suffice.
     """
     problems = [
@@ -66,8 +66,7 @@ def _moments(problem: ComponentProblem, shapes: Floats, values: Floats) -> Float
 
 
 def _misses(problem: ComponentProblem, shapes: Floats) -> Floats:
-    fit = problem.curves(np.c_[_moments(problem, shapes, problem.y), shapes]).sum(axis=0)
-    return np.asarray(problem.root * (fit - problem.y))
+    return problem.misses(np.c_[_moments(problem, shapes, problem.y), shapes])
 
 
 def _best(problems: Sequence[ComponentProblem], count: int) -> tuple[Floats, float]:

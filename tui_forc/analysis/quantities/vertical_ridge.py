@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tui_forc.analysis.diagram.coarse_grid import CLEAR, is_stripe
 from tui_forc.analysis.diagram.sampler import Sampler, rms
-from tui_forc.analysis.diagram.stripe import CLEAR, is_stripe, stripe_end
 from tui_forc.common.errors import Unavailable
 from tui_forc.common.values import AT_LEAST, AT_MOST, HasValues, Value
 
@@ -30,10 +30,12 @@ class VerticalRidge(HasValues):
 def vertical_ridge_of(sampler: Sampler) -> VerticalRidge:
     """Integrate the stripe along Hc = 0 over every Hu that is measured, whatever the window.
 
+    Its moment and its width are in the units of the sampler's run.
+
     Raises:
         Unavailable: If there is none.
     """
-    run, end = sampler.measured, stripe_end(sampler)
+    run, end = sampler.measured, sampler.stripe_end
     hc = end * (np.arange(3 * COLUMNS) + 0.5) / COLUMNS
     low, high = run.hu.min(), run.hu.max()
     count = min(int((high - low) / sampler.resolution("rho")[1]) + 2, MOST_ROWS)

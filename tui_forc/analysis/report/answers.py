@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+from tui_forc.analysis.diagram.grids import fields_text
 from tui_forc.analysis.diagram.survey import NEARLY_ALL, Region
 from tui_forc.analysis.quantities.central_ridge import is_usual
 from tui_forc.analysis.quantities.components import Component
@@ -102,25 +103,17 @@ def sections_of(result: Result) -> Iterator[Answers]:
 def _answered(
     section: Section, title: str, result: Result, subject: Any, number: int = 0
 ) -> Answers:
-    answers = [
-        Answer(each.name.replace("_N_", f"_{number}_"), each, _found(each, subject))
-        for each in section.quantities
-    ]
-    if qualifier := section.qualifier(result):
-        title = f"{title} {qualifier}"
-        answers = [_qualified(each, qualifier) for each in answers]
+    qualifier, answers = section.qualifier(result), []
+    for quantity in section.quantities:
+        if qualifier and not quantity.field:  # Only moments and their ratios depend on a band.
+            quantity = quantity._replace(title=f"{quantity.title} {qualifier}")
+        name = quantity.name.replace("_N_", f"_{number}_")
+        answers.append(Answer(name, quantity, _found(quantity, subject)))
+    title = f"{title} {qualifier}".strip()
     try:
         return Answers(title, answers, section.remark(result, subject))
     except Unavailable:
         return Answers(title, answers, "")  # Its values give the reason.
-
-
-def _qualified(answer: Answer, qualifier: str) -> Answer:
-    """Only moments and their ratios depend on a band."""
-    quantity = answer.quantity
-    if quantity.field:
-        return answer
-    return answer._replace(quantity=quantity._replace(title=f"{quantity.title} {qualifier}"))
 
 
 def _found(quantity: Quantity, subject: Any) -> Value:
@@ -145,17 +138,10 @@ def values_of(result: Result) -> dict[str, Value]:
     return {each.name: each.value for section in sections_of(result) for each in section.answers}
 
 
-def _span(result: Result, low: float, high: float) -> str:
-    unit, by = result.kind.shown_unit("hc")
-    low, high = (float(f"{by * limit:.3g}") for limit in (low, high))
-    return f"{low:g} to {high:g} {unit}".strip()
-
-
 def ridge_limits(result: Result) -> str:
     """The band and the range of Hc, without which a ridge's moment cannot be compared."""
-    (split, _), (unit, by) = result.split, result.kind.shown_unit("hu")
-    band = f"{by * split.band:.3g} {unit}".strip()
-    return f"band ±{band}, Hc {_span(result, *split.hc_limits)}"
+    (split, _), kind = result.split, result.kind
+    return f"band ±{fields_text(kind, split.band)}, Hc {fields_text(kind, *split.hc_limits)}"
 
 
 def unusual_band(result: Result) -> str:
@@ -164,8 +150,12 @@ def unusual_band(result: Result) -> str:
         band = result.central_ridge.band
     except Unavailable:
         return ""
-    unit, by = result.kind.shown_unit("hu")
-    return "" if is_usual(band, result.run.units.field) else f"±{by * band:.3g} {unit}".strip()
+    return "" if is_usual(band, result.run.units.field) else f"±{fields_text(result.kind, band)}"
+
+
+def _extent(result: Result, region: Region) -> str:
+    across, up = region.limits[:2], region.limits[2:]
+    return f"Hc {fields_text(result.kind, *across)}, Hu {fields_text(result.kind, *up)}"
 
 
 def _on_the_ridge(result: Result, _: Result) -> str:
@@ -181,7 +171,7 @@ def _on_the_ridge(result: Result, _: Result) -> str:
 
 
 def _on_a_region(result: Result, region: Region) -> str:
-    parts = [f"Hc {_span(result, *region.limits[:2])}, Hu {_span(result, *region.limits[2:])}"]
+    parts = [_extent(result, region)]
     if 0 < region.measured < NEARLY_ALL:
         parts.append(f"only {100 * region.measured:.0f}% of that is measured")
     if region.moment_se > DOUBTFUL * abs(region.moment):
@@ -234,10 +224,9 @@ def _on_the_loop(result: Result, _: Result) -> str:
     return f"from {loop.name}, centred and less its slope{ending}"
 
 
-def not_measured(result: Result) -> str:
+def _on_the_total(result: Result, _: Result) -> str:
     """What the diagram's total moment covers, and what it lacks."""
-    limits, survey = result.total.limits, result.survey
-    parts = [f"the curves reach Hc {_span(result, *limits[:2])}, Hu {_span(result, *limits[2:])}"]
+    parts, survey = [f"the curves reach {_extent(result, result.total)}"], result.survey
     if survey.is_cut_off:
         parts.append(f"rho is still {100 * survey.height_at_edge:.0f}% of its top where they end")
     if result.settings.dropped_ends.first and result.run.curves:
@@ -268,39 +257,32 @@ def _backfield_moment(result: Result) -> Value:
     return Value.of(backfield.total, backfield.total_se, result.survey.bound)
 
 
-def _of_ridge(name: str, title: str, **more: Any) -> Quantity:
-    return Quantity(f"central_ridge_{name}", title, lambda r: r.central_ridge.values[name], **more)
+def _family(prefix: str, find: Callable[[Any, str], Value]) -> Callable[..., Quantity]:
+    """A maker of quantities that `find` looks up by their names, less a common prefix."""
+
+    def quantity(name: str, title: str, **more: Any) -> Quantity:
+        return Quantity(prefix + name, title, lambda subject: find(subject, name), **more)
+
+    return quantity
 
 
-def _of_shape(name: str, title: str, **more: Any) -> Quantity:
-    return Quantity(name, title, lambda result: result.shape.values[name], **more)
-
-
-def _of_component(name: str, title: str, **more: Any) -> Quantity:
-    return Quantity(f"component_N_{name}", title, lambda each: each.values[name], **more)
-
-
-def _of_bulk(name: str, title: str, **more: Any) -> Quantity:
-    return Quantity(name, title, lambda result: result.bulk.value(name), **more)
-
-
-def _of_forcs(name: str, title: str, **more: Any) -> Quantity:
-    return Quantity(f"forc_{name}", title, lambda result: result.bulk.of_forcs.value(name), **more)
-
-
-def _of_attached(kind: str, name: str, title: str, **more: Any) -> Quantity:
-    def find(result: Result) -> Value:
-        return result.corrected.attached[kind].value(name)
-
-    return Quantity(f"{kind}_{name}", title, find, **more)
-
+_of_region = _family("region_N_", lambda region, name: region.values[name])
+_of_component = _family("component_N_", lambda component, name: component.values[name])
+_of_ridge = _family("central_ridge_", lambda r, name: r.central_ridge.values[name])
+_of_stripe = _family("vertical_ridge_", lambda r, name: r.vertical_ridge.values[name])
+_of_shape = _family("", lambda r, name: r.shape.values[name])
+_of_bulk = _family("", lambda r, name: r.bulk.value(name))
+_of_forcs = _family("forc_", lambda r, name: r.bulk.of_forcs.value(name))
+_of_loop = _family("loop_", lambda r, name: r.corrected.attached["loop"].value(name))
+_of_backfield = _family("backfield_", lambda r, name: r.corrected.attached["backfield"].value(name))
+_of_peak = _family("peak_", lambda r, name: r.peak.value(name))
 
 # What was asked for comes first.
 # fmt: off
 SECTIONS = [
     Section("Region", [
-        Quantity("region_N_moment", "moment", lambda region: region.values["moment"], moment=1),
-        Quantity("region_N_share", "share of all", lambda region: region.values["share"]),
+        _of_region("moment", "moment", moment=1),
+        _of_region("share", "share of all"),
     ], _on_a_region, subjects=lambda result: result.regions),
     Section("Component", [
         _of_component("moment", "moment", moment=1),
@@ -347,16 +329,16 @@ SECTIONS = [
         _of_forcs("saturation_moment", "Ms", moment=1, can_be_bound=True),
     ], lambda *_: "the ridge is divided by this Mr", needs=tuple(ATTACHED)),
     Section("Hysteresis loop", [
-        _of_attached("loop", "saturation_moment", "Ms", moment=1, can_be_bound=True),
-        _of_attached("loop", "remanence", "Mr", moment=1),
-        _of_attached("loop", "coercivity", "Hc", field=1, can_be_bound=True),
-        _of_attached("loop", "slope", "slope", field=-1, moment=1, can_be_bound=True),
-        _of_attached("loop", "mr_over_ms", "Mr/Ms", can_be_bound=True),
-        _of_attached("loop", "loop_shift", "loop shift", field=1),
+        _of_loop("saturation_moment", "Ms", moment=1, can_be_bound=True),
+        _of_loop("remanence", "Mr", moment=1),
+        _of_loop("coercivity", "Hc", field=1, can_be_bound=True),
+        _of_loop("slope", "slope", field=-1, moment=1, can_be_bound=True),
+        _of_loop("mr_over_ms", "Mr/Ms", can_be_bound=True),
+        _of_loop("loop_shift", "loop shift", field=1),
     ], _on_the_loop, needs=("loop",)),
     Section("Backfield curve", [
-        _of_attached("backfield", "remanence", "Mr", moment=1, can_be_bound=True),
-        _of_attached("backfield", "coercivity_of_remanence", "Hcr", field=1),
+        _of_backfield("remanence", "Mr", moment=1, can_be_bound=True),
+        _of_backfield("coercivity_of_remanence", "Hcr", field=1),
     ], lambda result, _: f"from {result.corrected.attached['backfield'].name}",
         needs=("backfield",)),
     Section("Total moments", [
@@ -365,21 +347,14 @@ SECTIONS = [
         _of_the_whole("backfield_moment", "backfield", _backfield_moment, moment=1),
         _of_the_whole("reversible_share", "reversible share",
                       lambda r: reversible_share(r.fitted, r.survey)),
-        Quantity("vertical_ridge_moment", "vertical ridge",
-                 lambda result: result.vertical_ridge.values["moment"],
-                 moment=1, can_be_bound=True),
-    ], lambda result, _: not_measured(result)),
+        _of_stripe("moment", "vertical ridge", moment=1, can_be_bound=True),
+    ], _on_the_total),
     Section("Peak", [
-        Quantity("peak_rho", "rho", lambda result: result.peak.value("rho"),
-                 field=-2, moment=1, can_be_bound=True),
-        Quantity("peak_hc", "Hc", lambda result: result.peak.value("hc"),
-                 field=1),
-        Quantity("peak_hu", "Hu", lambda result: result.peak.value("hu"),
-                 field=1),
-        Quantity("fwhm_hc", "FWHM in Hc", lambda result: result.widths[0],
-                 field=1, can_be_bound=True),
-        Quantity("fwhm_hu", "FWHM in Hu", lambda result: result.widths[1],
-                 field=1, can_be_bound=True),
+        _of_peak("rho", "rho", field=-2, moment=1, can_be_bound=True),
+        _of_peak("hc", "Hc", field=1),
+        _of_peak("hu", "Hu", field=1),
+        Quantity("fwhm_hc", "FWHM in Hc", lambda r: r.widths[0], field=1, can_be_bound=True),
+        Quantity("fwhm_hu", "FWHM in Hu", lambda r: r.widths[1], field=1, can_be_bound=True),
     ], _on_the_peak),
 ]
 # fmt: on

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
+from tui_forc.analysis.diagram.grids import fields_text
 from tui_forc.analysis.report.picture import about_the_picture
 from tui_forc.analysis.result import Result
 from tui_forc.common.errors import Unavailable
@@ -56,6 +57,7 @@ REFERENCES = {
 
 
 OF_AZZALINI = "in Azzalini's form and not that of MAX UnMix (Maxbauer et al. 2016)"
+APPROACH = "an approach to saturation, M = Ms + χH − αH^(−β) with β ≥ 1,"
 RECIPE = "(after Jackson and Solheid 2010)"
 
 
@@ -103,11 +105,7 @@ def about_the_bulk(result: Result) -> list[str]:
         elif name in taken:
             sources.setdefault("a backfield curve", []).append(title)
     if loop and loop.high and "saturation_moment" in taken:
-        fit = (
-            "an approach to saturation, M = Ms + χH − αH^(−β) with β ≥ 1,"
-            if loop.high.bends
-            else "a line"
-        )
+        fit = APPROACH if loop.high.bends else "a line"
         unit, by = result.kind.shown_unit("h")
         low, high = (f"{float(f'{by * field:.2g}'):g}" for field in loop.high.fields)
         what = "Ms" if loop.saturated else "A lower bound of Ms"
@@ -141,9 +139,8 @@ def _about_the_numbers(result: Result) -> Iterator[str]:
     if result.is_tested:
         yield from about_the_picture(result.settings, result.knee, pretty(result.run.units.rho))
     with suppress(Unavailable):
-        unit, by = result.kind.shown_unit("hu")
         ridge = result.central_ridge
-        band, end = (f"{by * field:.3g} {unit}".strip() for field in (ridge.band, ridge.hc_max))
+        band, end = (fields_text(result.kind, field) for field in (ridge.band, ridge.hc_max))
         yield (
             f"The central ridge was integrated within {band} of its crest and up to Hc = {end}, "
             "above a parabola through its flanks (after Egli et al. 2010)."

@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tui_forc.analysis.diagram.drawable import Drawable
-from tui_forc.analysis.diagram.grids import output_points
 from tui_forc.analysis.diagram.sampler import Sampler, Samples
 from tui_forc.analysis.unmixing.components import Components
 from tui_forc.analysis.unmixing.simplex import barycentric, is_flat, jackknife, smallest_simplex
@@ -138,9 +137,8 @@ class Unmixing(Verbs):
         """The proportions' standard errors, from each specimen's misfit and the corners' doubt."""
         used = self.members - 1
         # A step along each score changes the proportions by so much.
-        steps = barycentric(np.eye(used), self.corners) - barycentric(
-            np.zeros((1, used)), self.corners
-        )
+        origin = barycentric(np.zeros((1, used)), self.corners)
+        steps = barycentric(np.eye(used), self.corners) - origin
         own = np.outer(self.components.score_errors(used), np.linalg.norm(steps, axis=0))
         doubt = jackknife(self.scores[:, :used], self.corners, self.components.obedience)
         return np.asarray(np.hypot(own, doubt))
@@ -148,7 +146,7 @@ class Unmixing(Verbs):
     def diagram(self, member: int) -> dict[str, Floats]:
         """Grids of hc, hu, rho and rho_se, for a member counted from 0. Its moment reaches 1."""
         drawable = self.drawable(member)
-        h, hr = output_points(drawable.sampler, drawable.settings, None, drawable.plane)
+        h, hr = drawable.plane().points(drawable.settings.parsed("grid"))
         found, (hc, hu) = drawable.sampler.sample(h, hr, "rho"), drawable.run.rotate(h, hr)
         return {"hc": hc, "hu": hu, "rho": found.values["rho"], "rho_se": found.norm}
 
