@@ -10,6 +10,7 @@ from tests.conftest import SAMPLES
 from tests.runs import PEAK, as_micromag, preisach_run
 from tests.user import using
 from tui_forc import Settings, Unavailable, Units, analyse, difference, save
+from tui_forc.analysis.report.picture import about_the_picture
 from tui_forc.measurement.conversion import convert
 
 
@@ -27,6 +28,15 @@ def test_a_stronger_run_differs_by_its_excess_and_not_at_all_once_normalised(oth
     grid = difference(first, second, normalise=True).diagram
     assert np.nanmean(grid["significant"]) < 0.005
     assert np.nanstd(grid["rho"] / grid["rho_se"]) == pytest.approx(1, abs=0.15)
+
+
+def test_a_negative_differences_contours_enclose_its_negative_moment():
+    found = difference(fitted(0), fitted(1, 3.0))
+    grid = found.diagram
+    depth = -grid["rho"][grid["significant"] == 1]
+    shares = [depth[depth > level].sum() / depth.sum() for level in found.clear_moment.levels]
+    assert shares == pytest.approx([0.9, 0.75, 0.5, 0.25, 0.1], abs=0.04)
+    assert "moment of the dominant sign" in " ".join(about_the_picture(found.settings))
 
 
 def test_runs_that_cannot_be_subtracted_say_why():

@@ -104,3 +104,10 @@ def test_a_weak_stripe_of_unsettled_points_is_not_the_peak(real):
     result = analyse(read(real / "FeNi0_heated.forc"), method="adaptive", nn=60)
     assert result.peak.hc > 0.005
     assert "stripe" in [note.code for note in result.notes]
+
+
+def test_a_soft_peak_and_a_hard_one_are_no_ridge_but_a_blurred_ridge_is(real):
+    peaks = analyse(real / "Bjurbole-L1i3-grad0.1.frc")
+    assert peaks.values["central_ridge_moment"].withheld and "ridge" not in peaks.reading.text
+    ridged = analyse(real / "ps97-085-3-d472_9.irforc")
+    assert ridged.central_ridge.moment > 0 and "a central ridge" in ridged.reading.text

@@ -15,7 +15,6 @@ from tui_forc.analysis.diagram.sampler import Samples
 from tui_forc.analysis.diagram.survey import NO_MOMENT, Region, Survey
 from tui_forc.analysis.doubts import ONLY_NOISE, against_a_peak, of_regions, of_the_diagram
 from tui_forc.analysis.quantities.central_ridge import (
-    ELONGATED,
     CentralRidge,
     RidgeBand,
     Split,
@@ -365,9 +364,8 @@ class Result(Drawable, Verbs):
         if self.run.units.is_electric:
             return Reading(None, "")
         share = Value()
-        with suppress(Unavailable):  # A short ridge looks like a peak.
-            if self.split[0].length > ELONGATED * self.central_ridge.fwhm:
-                share = self.central_ridge.values["share"]
+        with suppress(Unavailable):
+            share = self.central_ridge.values["share"]
         try:
             return reading_of(self, self.shape, share)
         except Unavailable as reason:

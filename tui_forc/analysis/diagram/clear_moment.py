@@ -103,7 +103,8 @@ class ClearMoment:
     def levels(self) -> tuple[float, ...]:
         """The sizes of rho whose contours enclose the shares ENCLOSED, from the lowest.
 
-        They count all that is tinted, such as a ridge's flanks, but for any stripe along Hc = 0.
+        They count all that has the dominant sign and is tinted, such as a ridge's flanks, but for
+        any stripe along Hc = 0.
         """
         whole, counts = self._whole, self.opacities > 0.5
         beyond = counts & (whole.across > whole.sampler.stripe_end)

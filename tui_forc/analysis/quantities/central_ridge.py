@@ -36,7 +36,7 @@ CREST_BLUR = 4  # cells. The crest is what stands out most from a profile that i
 CLEAR = 4  # standard errors. Its offset and band were searched for, so three are too few.
 SURE = 2  # standard errors, within which a moment may be zero
 ELONGATED = 4.0  # A ridge is so many times as long as it is wide. Vortex peaks reach about 3.
-UNEVEN = 2  # A ridge's highest column is at most so many times its mean along that length.
+LEAST_OWN = 0.5  # of a width. Less cannot be told from the blur, so it is taken as that.
 UNRESOLVED = 4  # steps. A feature that is narrower than this may be a ridge blurred by the step.
 WIDENING = 1.2  # A change of the band by this factor shows how far the background is no parabola.
 LEAST_DOUBT = 0.01  # of the moment, since no background is exactly a parabola
@@ -309,8 +309,9 @@ def _objection(split: Split) -> str:
     width = split.shape[1]
     # A ridge need not fall off before Hc = 0, so its length is that which holds 76% of it.
     start, end = (split.survey.median_of(split.moments, share) for share in (0.12, 0.88))
-    # An abrupt switch and a broad peak far from it span as much, but leave most columns empty.
-    if min(end - start, UNEVEN * split.length) > ELONGATED * width:
+    # A sharp peak and a broad one far from it span as much, but leave most columns nearly empty.
+    own_width = math.sqrt(max(width**2 - split.blur**2, (LEAST_OWN * width) ** 2))
+    if end - start > ELONGATED * width and split.length > ELONGATED * own_width:
         return ""
     if width < UNRESOLVED * max(split.survey.sampler.run.steps):
         return "the field step is too coarse to tell a ridge from a peak"

@@ -23,8 +23,8 @@ def about_the_picture(settings: Settings, knee: float | None = None, unit: str =
     if settings.parsed("contours") is None:
         *shares, last = (f"{100 * share:g}" for share in ENCLOSED)
         sentences.append(
-            f"Contours enclose {', '.join(shares)} and {last}% of the significant moment beyond "
-            "any stripe at Hc = 0, and are dashed below zero."
+            f"Contours enclose {', '.join(shares)} and {last}% of the significant moment of the "
+            "dominant sign, beyond any stripe at Hc = 0, and are dashed below zero."
         )
     if settings.significance:
         sentences.append(
