@@ -67,7 +67,7 @@ class Result(Drawable, Verbs):
         self, fitted: Fitted, settings: Settings, points_file: PointsFile | None = None
     ) -> None:
         settings = settings.changed(method=fitted.method.name)
-        guide = Drawable(fitted.of_local_fit(), settings) if fitted.fit.is_unsmoothed else None
+        guide = Drawable(fitted.of_local_fit, settings) if fitted.fit.is_unsmoothed else None
         super().__init__(fitted, settings, guide)
         self.fitted, self.points_file = fitted, points_file
         self.prepared, self.corrected = fitted.prepared, fitted.prepared.corrected

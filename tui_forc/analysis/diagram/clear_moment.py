@@ -88,9 +88,7 @@ class ClearMoment:
         room, peak, sampler = self._whole.plane.window, self._whole.peak, self._whole.sampler
         weights = np.maximum(self.rho, self.lobes)
         across, up = _holding(self.hc, weights, peak.hc), _holding(self.hu, weights, peak.hu)
-        if (
-            across[0] < across[1] / 2
-        ):  # A diagram starts at Hc = 0, unless its signal is far from it.
+        if across[0] < across[1] / 2:  # It starts at Hc = 0, unless the signal is far from there.
             across = 0.0, across[1]
         least = LEAST_STEPS * max(sampler.run.steps)
         across = _at_least(across, least, room[0])
@@ -126,10 +124,8 @@ class ClearMoment:
             return math.inf
         faint, wanted = _quantiles(self.rho, self.rho, FAINTEST), [*FAINTEST]
         if self.lobes.any():  # Their deeper half must be tinted too.
-            faint, wanted = (
-                faint + _quantiles(self.lobes, self.lobes, [0.5]),
-                [*wanted, min(wanted)],
-            )
+            faint += _quantiles(self.lobes, self.lobes, [0.5])
+            wanted.append(min(wanted))
         top = max(map(abs, self._whole.limits))
         knees = top * np.geomspace(1, 1e-6, 61)
         shades = np.arcsinh(faint / knees[:, None]) / np.arcsinh(top / knees[:, None])

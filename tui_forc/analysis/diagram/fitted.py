@@ -69,9 +69,8 @@ class Fitted(Sampler):
         self.trusts_zero = self.dropped.first > 0  # A first point that is kept spoils them.
         self.starts_unsettled = method.is_spline and prepared.keeps_unsettled_starts
         if method.needs_forcs and not self.kind.has_rho:
-            raise SettingError(
-                "method", f"{method.name} needs FORCs, and these are {self.kind.title}"
-            )
+            problem = f"{method.name} needs FORCs, and these are {self.kind.title}"
+            raise SettingError("method", problem)
         self.ridge_offset = offset = field_value(self.run, settings, "ridge_offset")
         if offset and not self.run.hu.min() <= offset <= self.run.hu.max():
             raise SettingError("ridge_offset", f"it lies beyond the data{bare_unit_note(self.run)}")
@@ -126,12 +125,15 @@ class Fitted(Sampler):
             notes.append(Note("smoothing-raised", fact, remedy))
         return notes
 
+    @cached_property
     def of_local_fit(self) -> "Fitted":
-        """The same, but with rho from the local fit that goes with the method."""
+        """The same, but with rho from the local fit that goes with the method.
+
+        The first result asks for it, before there is any survey that the copy would share.
+        """
         other, local = copy(self), self.fit.local
         other.fit = replace(self.fit, source=local, mixed=local, is_unsmoothed=False)
         other._inflations = {}
-        vars(other).pop("stripe_end", None)
         return other
 
     def term(self, name: str) -> tuple[str, float]:
