@@ -6,7 +6,7 @@ from scipy.special import ndtr, ndtri
 from scipy.stats import norm
 
 from tests.runs import DOWN, PEAK, UP, WIDTH, moment, preisach_run, rho
-from tui_forc import ForcError, Measurement, analyse
+from tui_forc import ForcError, Measurement, Result, analyse
 from tui_forc.analysis.report.remarks import methods_paragraph
 from tui_forc.common.errors import Unavailable
 from tui_forc.lab.faults import Faults
@@ -172,7 +172,7 @@ def test_automatic_variforc_beats_loess_on_a_ridge_and_finds_its_share():
     ridge = (
         replace(specimen, grains=specimen.grains[:1]).rho(hc, hu).sum() / specimen.rho(hc, hu).sum()
     )
-    wide = analyse(run, variforc=str(variable.options.variforc), ridge_band="8 mT")
+    wide = Result(variable.fitted, variable.settings.changed(ridge_band="8 mT"))
     assert wide.ridge_share == pytest.approx(ridge, rel=0.15)
 
 
@@ -224,6 +224,12 @@ def test_warnings_and_the_widened_count_do_not_depend_on_what_was_read_first():
     before = first.widened, first.warnings
     _ = second.diagram, second.points, second.distribution("backfield")
     assert before == (second.widened, second.warnings) and first.widened > 0
+
+
+def test_the_total_of_an_unsmoothed_diagram_does_not_depend_on_what_was_read_first():
+    first = analyse(preisach_run(noise=1e-2), method="differences")
+    first.distribution("coercivity")
+    assert Result(first.fitted, first.settings).total == first.total
 
 
 @pytest.mark.parametrize(
@@ -279,7 +285,7 @@ def test_automatic_nn_is_not_one_that_is_widened_nearly_everywhere():
 
 
 def test_automatic_variforc_has_no_spikes_along_hc_zero():
-    specimen = Specimen((Grains(0.5, 0.02, 0.6, 0.0, 0.003),), Faults(0.02, 0.3), curves=121)
+    specimen = Specimen((Grains(0.5, 0.02, 0.6, 0.0, 0.003),), Faults(0.02, 0.3), 0.06, 0.02, 66)
     diagram = analyse(specimen.measure(), method="variforc").diagram
     hc, hu = diagram["hc"], diagram["hu"]
     assert np.nanmax(abs(diagram["rho"][hc == 0])) < specimen.rho(hc, hu).max()

@@ -22,7 +22,10 @@ from tui_forc.plots.labels import with_error
 from tui_forc.plots.views import build
 from tui_forc.plots.views.scene import ViewData
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits")
+pytestmark = [
+    pytest.mark.usefixtures("one_process", "shared_fits"),
+    pytest.mark.xdist_group("answers"),
+]
 
 RIDGE = Grains(0.25, 0.04, 0.3, 0.0008, 0.0012)
 BACKGROUND = Grains(0.3, 0.028, 0.5, -0.002, 0.016)
@@ -102,7 +105,7 @@ def test_the_two_views_add_up_to_the_diagram(ridge_run):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_noise_and_a_round_peak_have_no_ridge(method):
-    round_peak = specimen(noise=3e-4, step=2)
+    round_peak = specimen(noise=3e-4, step=2, reach=84)
     noise = replace(round_peak, m=np.random.default_rng(0).normal(0, 1, len(round_peak)))
     for run, reason in (
         (round_peak, "no thin ridge|smooth background"),

@@ -1,6 +1,7 @@
 """One diagram less another."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -13,7 +14,10 @@ from tui_forc import Settings, Unavailable, Units, analyse, difference, save
 from tui_forc.analysis.report.picture import about_the_picture
 from tui_forc.measurement.conversion import convert
 
+pytestmark = pytest.mark.usefixtures("one_process", "draft_figures")
 
+
+@cache
 def fitted(seed, gain=1.0, sign=1, **units):
     run = preisach_run(61, sign, noise=1e-3, seed=seed)
     return analyse(convert(replace(run, m=gain * run.m), Settings(**units)), nn=30, drift="none")

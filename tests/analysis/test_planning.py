@@ -20,6 +20,7 @@ from tui_forc.lab.specimens import Grains, Specimen
 from tui_forc.measurement.model import Script
 from tui_forc.plots.views.planning import plan_rows
 
+pytestmark = [pytest.mark.usefixtures("shared_fits"), pytest.mark.xdist_group("planning")]
 BROAD = Grains(1.0, 0.04, 0.2, -0.01, 0.008)
 
 
@@ -124,8 +125,8 @@ def test_what_cannot_be_planned_gets_a_message(broad):
             plan(broad, **asked)
 
 
-def test_the_command_prints_the_instruments_names_json_and_sweeps(tmp_path):
-    pilot, path = SAMPLES / "central-ridge.frc", tmp_path / "sweeps.csv"
+def test_the_command_prints_the_instruments_names_json_and_sweeps(small_file, tmp_path):
+    pilot, path = small_file, tmp_path / "sweeps.csv"
     found = json.loads(call("plan", pilot, "--hours", 3, "--json", "-o", path).stdout)
     rows = list(csv.DictReader(path.read_text().splitlines()))
     assert len(rows) == found["curves"] and sum(int(r["points"]) for r in rows) == found["points"]

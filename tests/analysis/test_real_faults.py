@@ -20,7 +20,10 @@ from tui_forc.lab.specimens import Grains, Specimen
 from tui_forc.measurement.prepared import Prepared
 from tui_forc.plots.views.scene import describe_diagram
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits")
+pytestmark = [
+    pytest.mark.usefixtures("one_process", "shared_fits"),
+    pytest.mark.xdist_group("real_faults"),
+]
 
 CASES = Path(__file__).parents[1] / "cases"
 QUIET = Faults(1e-4, 0.3)
@@ -97,10 +100,11 @@ def test_bursts_of_gain_go():
     def worst(truth, **settings):
         return max(error_of(truth, seed, **settings) for seed in range(3))
 
-    bursting = with_faults(OVAL, gains=2e-4, gain_bursts=0.004)
+    plain = replace(OVAL, curves=61)
+    bursting = with_faults(plain, gains=2e-4, gain_bursts=0.004)
     assert (
         worst(bursting)
-        < 1.3 * error_of(OVAL)
+        < 1.3 * error_of(plain)
         < 0.5 * worst(bursting, curve_gain="off", drop_bad_curves=False)
     )
 

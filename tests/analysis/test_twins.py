@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from tui_forc import ForcError, Settings, analyse, read
+from tui_forc import ForcError, Settings, read
+from tui_forc.analysis.pipeline import result_for
 from tui_forc.analysis.quantities.central_ridge import ladder
 from tui_forc.measurement.prepared import Prepared
 from tui_forc.plots.views.scene import describe_diagram
@@ -19,6 +20,7 @@ REMOUNTED = 0.12  # A twin may be another piece, and real ones' Hc differ by as 
 SAME_POINTS = 0.03  # A crop is of the same points, but its drift and its parabolas differ a little.
 INSTRUMENT = 0.10  # A loop is measured on another day, from a far higher field.
 FIELDS = "coercivity", "coercivity_of_remanence"
+IN_MT = Settings(field_unit="mT")
 NOT_THE_SPECIMEN = r" (highres|lowres|prelim|forc2)\b.*| \d+s$|-[abc]$|-(fine|coarse)$"
 
 
@@ -44,18 +46,18 @@ def pairs(runs):
     assert len(found) > 20
     yield found
     fit.cache_clear()
-    bulk_of.cache_clear()
+    prepared.cache_clear()
+
+
+@cache
+def prepared(path):
+    return Prepared(read(path, IN_MT), IN_MT)
 
 
 @cache
 def fit(path):
     # nn spares a search for the companion fit, on which rho does not depend.
-    return analyse(read(path), method="adaptive", field_unit="mT", nn=60)
-
-
-@cache
-def bulk_of(path):
-    return Prepared(read(path), Settings()).bulk
+    return result_for(prepared(path), IN_MT.changed(method="adaptive", nn=60))
 
 
 def agree(first, second, errors, tolerance):
@@ -134,12 +136,11 @@ def test_mr_is_what_the_points_at_zero_field_read(runs):
 def test_a_narrow_window_keeps_withholds_or_bounds_each_value(runs, shared):
     kept = 0
     for path in [*runs, *sorted((shared / "suite").glob("*.frc"))]:
-        run = read(path)
-        whole = bulk_of(path)
+        run, whole = prepared(path).measurement, prepared(path).bulk
         reach = run.hc.max(), run.hu.max()
         for across, up in ((0.25, 0.25), (0.5, 0.2), (0.5, 1), (1, 0.3)):
             try:
-                part = Prepared(cropped(run, across * reach[0], up * reach[1]), Settings()).bulk
+                part = Prepared(cropped(run, across * reach[0], up * reach[1]), IN_MT).bulk
             except ForcError:
                 continue
             assert_physical(part, path)
@@ -162,15 +163,15 @@ def assert_physical(bulk, path):
 
 def test_no_real_run_breaks_a_physical_limit(runs, shared):
     for path in runs:
-        assert_physical(bulk_of(path), path)
+        assert_physical(prepared(path).bulk, path)
     checked = len(runs)
     for path in {*(shared / "hard").iterdir(), *(shared / "measurements").iterdir()} - {*runs}:
         try:
-            prepared = Prepared(read(path), Settings())
+            other = Prepared(read(path), Settings())
         except ForcError:
             continue
-        if prepared.kind.has_bulk_values:
-            assert_physical(prepared.bulk, path)
+        if other.kind.has_bulk_values:
+            assert_physical(other.bulk, path)
             checked += 1
     assert checked > 40
 
@@ -182,12 +183,12 @@ def test_bulk_values_are_the_instruments_own(shared):
     paths = sorted((shared / "suite").glob("*.frc"))
     assert len(paths) > 10
     for path in paths:
-        bulk = bulk_of(path)
+        bulk = prepared(path).bulk
         loop, backfield = (shared / "loops" / f"{path.stem}.{kind}" for kind in ("hys", "coe"))
         own = {
             "remanence": header(loop, "Remanence"),
-            "coercivity": header(loop, "Coercivity"),
-            "coercivity_of_remanence": header(backfield, "Coercivity (remanent)"),
+            "coercivity": 1e3 * header(loop, "Coercivity"),
+            "coercivity_of_remanence": 1e3 * header(backfield, "Coercivity (remanent)"),
         }
         for name, value in own.items():
             assert agree(bulk.values[name], value, (bulk.errors[name], 0), INSTRUMENT), (path, name)
@@ -218,7 +219,9 @@ def test_repeats_scatter_far_less_than_under_loess_and_within_their_intervals(sh
         return np.array(values), np.array(errors)
 
     rho, error = sampled([fit(path) for path in paths])
-    loess, _ = sampled([analyse(read(path), method="loess", field_unit="mT") for path in paths])
+    loess, _ = sampled(
+        [result_for(prepared(path), IN_MT.changed(method="loess")) for path in paths]
+    )
     assert np.nanmean(rho.var(axis=0)) < 0.3**2 * np.nanmean(loess.var(axis=0))
     for a, b in combinations(range(len(paths)), 2):
         misses = abs(rho[a] - rho[b]) > 1.96 * np.hypot(error[a], error[b])

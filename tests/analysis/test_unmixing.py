@@ -21,7 +21,10 @@ from tui_forc.measurement.conversion import convert
 from tui_forc.plots.views.unmixing import members_figure
 from tui_forc.settings.config import load_config
 
-pytestmark = pytest.mark.usefixtures("one_process", "draft_figures", "shared_fits")
+pytestmark = [
+    pytest.mark.usefixtures("one_process", "draft_figures", "shared_fits"),
+    pytest.mark.xdist_group("unmixing"),
+]
 FEW = [MIXTURES[i] for i in (0, 4, 8, 2, 6)]
 # The high-field line of the reversible rest, tanh(H/0.108 T), meets H = 0 at 0.67.
 SIZES = [1 - 0.33 * (1 - grains.share) for (grains,) in END_MEMBERS]
@@ -39,6 +42,17 @@ def measured(shares, curves=51, hc_max=0.12):
 @cache
 def unmixed():
     return unmix([measured(shares) for shares in MIXTURES])
+
+
+@cache
+def few_unmixed():
+    return unmix([measured(shares) for shares in FEW], 3, nn=30, figures="none")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """One folder for all these tests, whose cache keeps each specimen for the next."""
+    monkeypatch.setenv("TUI_FORC_HOME", str(tmp_path_factory.getbasetemp() / "unmixing-home"))
 
 
 @pytest.fixture
@@ -133,7 +147,7 @@ def test_a_series_without_pure_specimens_gives_its_shares():
 
 def test_no_share_depends_on_a_specimens_offset_or_slope():
     runs = [measured(shares) for shares in FEW]
-    plain = unmix(runs, 3, nn=30)
+    plain = few_unmixed()
     runs[1] = replace(runs[1], m=runs[1].m + 1e-6, drift=runs[1].drift.take(np.zeros(51, bool)))
     runs[3] = replace(runs[3], m=runs[3].m + 4e-5 * runs[3].h)
     np.testing.assert_allclose(unmix(runs, 3, nn=30).proportions, plain.proportions, atol=0.01)
@@ -192,7 +206,7 @@ def test_suites_that_cannot_be_unmixed_say_why():
 def test_the_folder_repeats_after_a_move_and_a_loop_loses_nothing(folder, tmp_path):
     down = np.linspace(1, -1, 50)
     (folder / "loop.txt").write_text(as_columns([[(h, np.tanh(h)) for h in (*down, *down[::-1])]]))
-    done = call("unmix", folder, "--members", 3, "-o", folder / "out")
+    done = call("unmix", folder, "--members", 3, "--nn", 30, "-o", folder / "out")
     assert done.stderr == "Passed over 1 hysteresis loop\n"
     titles, *rows = table(folder / "out/proportions.csv")
     assert titles == ["name", "em1", "em2", "em3"] and rows[0][0] == "'=a.frc"
@@ -212,7 +226,7 @@ def test_the_folder_repeats_after_a_move_and_a_loop_loses_nothing(folder, tmp_pa
 
 
 def test_data_from_python_are_saved_but_not_claimed_to_repeat(tmp_path):
-    found = unmix([measured(shares) for shares in FEW], 2, nn=30, figures="none")
+    found = few_unmixed().with_members(2)
     assert "Python" in load_config(save(found, tmp_path / "out")).not_repeated
 
 
@@ -235,7 +249,7 @@ async def test_corners_move_by_keys_and_are_saved(folder):
 
 
 def test_two_nearly_equal_members_get_a_warning():
-    found = unmix([measured(shares) for shares in FEW], 3, nn=30)
+    found = few_unmixed()
     corners = found.corners.copy()
     corners[2] = corners[1] + 0.05 * (corners[2] - corners[1])
     assert not found.twins and "EM2 and EM3 are nearly" in found.with_corners(corners).warnings[-1]
