@@ -1,5 +1,5 @@
 # The public names. `__init__.py` imports each from here on first use.
-from .analysis.diagram.coarse_grid import Peak as Peak
+from .analysis.diagram.peak import Peak as Peak
 from .analysis.diagram.profiles import Crest as Crest
 from .analysis.diagram.profiles import Profile as Profile
 from .analysis.diagram.significance import Significance as Significance

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from typing import Any
 
 from tui_forc.analysis.report.answers import Answers, sections_of
@@ -148,8 +148,8 @@ def summary_of(
 def _every_value(result: Result, sections: Sequence[Answers]) -> dict[str, Value]:
     """Those of the results view, and those that it words as remarks or has no room for."""
     if not result.kind.has_rho:
-        names, top = result.kind.peak_keys, result.top
-        return {f"peak_{n}": Value(v) for n, v in zip(names, astuple(top), strict=False)}
+        names, top = result.kind.peak_keys, result.top.values.values()
+        return {f"peak_{n}": v for n, v in zip(names, top, strict=True)}
     values = {each.name: each.value for section in sections for each in section.answers}
     for number, region in enumerate(result.regions, 1):
         values[f"region_{number}_measured"] = Value(region.measured)

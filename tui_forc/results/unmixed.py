@@ -1,7 +1,6 @@
 """The files of an unmixing."""
 
 import hashlib
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from tui_forc.results.tables import write_grids, write_rows
 from tui_forc.settings.config import config_text
 
 LEAST_SCORES = 2  # With this many columns of scores, even a mixture of two can be plotted.
+OF_A_PEAK = "hc", "hu", "rho", "hc_se", "hu_se", "is_bound", "rho_se", "is_blurred"
 
 
 def write_unmixing(unmixing: Unmixing, folder: Path) -> None:
@@ -50,6 +50,7 @@ def summary_of_unmixing(unmixing: Unmixing) -> dict[str, Any]:
     suite = unmixing.suite
     hashes = [each.sha256 for each in suite.entries]
     together = hashlib.sha256("".join(hashes).encode()).hexdigest() if all(hashes) else ""
+    peaks = [unmixing.drawable(i).peak for i in range(unmixing.members)]
     count, units = len(unmixing.names), suite.plane.run.units
     return {
         "format_version": FORMAT_VERSION,
@@ -60,7 +61,7 @@ def summary_of_unmixing(unmixing: Unmixing) -> dict[str, Any]:
         "variance": unmixing.variance.tolist(),
         "corners": unmixing.corners.tolist(),
         "feasibility": unmixing.feasibility.tolist(),
-        "peaks": [asdict(unmixing.drawable(i).peak) for i in range(unmixing.members)],
+        "peaks": [{key: getattr(peak, key) for key in OF_A_PEAK} for peak in peaks],
         "units": {"field": units.field or None, "rho": units.rho or None},
         "specimens": [
             {"name": name, "sha256": sha256, "proportions": row, "proportions_se": errors}

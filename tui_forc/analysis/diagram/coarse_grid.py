@@ -1,6 +1,5 @@
 """A coarse look at a whole window, which gives the peak and the colour scale."""
 
-from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +9,6 @@ from tui_forc.analysis.diagram.grids import Plane, Window
 from tui_forc.analysis.diagram.sampler import STRIPE_STEPS, Sampler
 from tui_forc.common.arrays import Flags, Floats
 from tui_forc.common.errors import SettingError
-from tui_forc.common.values import AT_LEAST, Value
 from tui_forc.measurement.conversion import bare_unit_note
 from tui_forc.measurement.model import Limits
 
@@ -28,35 +26,13 @@ LEAST_EXCESS = 0.25  # of the value at Hc = 0: twice what a decay over five step
 CLEAR = 3  # standard errors
 
 
-@dataclass(frozen=True)
-class Peak:
-    """The greatest value away from the edges, in the run's units. For scattered data, x, y, fit.
-
-    Attributes:
-        hc_se, hu_se, rho_se: The standard errors; NaN for scattered data.
-        is_bound: Whether the true peak is higher: it is blurred, or lies beyond the data.
-        is_blurred: Whether the smoothing lowers it beyond its error, or it is a stripe along
-            Hc = 0. Its widths are then upper bounds.
-    """
+class Maximum(NamedTuple):
+    """A grid's greatest value, and where it lies on the grid's two axes."""
 
     hc: float
     hu: float
     rho: float
-    hc_se: float = field(default=np.nan, compare=False)
-    hu_se: float = field(default=np.nan, compare=False)
-    is_bound: bool = False
-    rho_se: float = field(default=np.nan, compare=False)
-    is_blurred: bool = False
-
-    @property
-    def bound(self) -> str:
-        """That of its height."""
-        return AT_LEAST if self.is_bound else ""
-
-    def value(self, name: str) -> Value:
-        """`hc`, `hu` or `rho`, with its error and any bound."""
-        bound = self.bound if name == "rho" else ""
-        return Value.of(getattr(self, name), getattr(self, f"{name}_se"), bound)
+    is_bound: bool = False  # whether still higher values lie beyond the data
 
 
 class _Rival(NamedTuple):
@@ -121,9 +97,9 @@ class CoarseGrid:
         at = np.where(among, self.values, -np.inf).argmax(axis=0), np.arange(len(self.across))
         return np.where(among.any(axis=0), self.values[at], np.nan), self.errors[at]
 
-    def node_at(self, peak: Peak) -> tuple[int, int]:
+    def node_at(self, across: float, up: float) -> tuple[int, int]:
         """The nearest row and column."""
-        return int(abs(self.up - peak.hu).argmin()), int(abs(self.across - peak.hc).argmin())
+        return int(abs(self.up - up).argmin()), int(abs(self.across - across).argmin())
 
     @cached_property
     def has_stripe(self) -> bool:
@@ -183,7 +159,7 @@ class CoarseGrid:
         return self.sampler.errors(self.samples)
 
     @cached_property
-    def peak(self) -> Peak:
+    def peak(self) -> Maximum:
         """Refined from the highest coarse points to the plane's lattice."""
         highest = np.argsort(np.where(self.trusted, -self.values, np.inf), axis=None)[:CANDIDATES]
         places = zip(*np.unravel_index(highest, self.values.shape), strict=True)
@@ -191,9 +167,9 @@ class CoarseGrid:
         peak = max(peaks, key=lambda peak: peak.rho)
         if self._starts_at_zero and not self.has_edge_ridge:
             peak = self._followed_to_zero(peak)
-        return replace(peak, is_bound=self._rises_past(peak))
+        return peak._replace(is_bound=self._rises_past(peak))
 
-    def _followed_to_zero(self, peak: Peak) -> Peak:
+    def _followed_to_zero(self, peak: Maximum) -> Maximum:
         """A peak on a slope that rises all the way to Hc = 0 lies there."""
         hc = self.plane.lattice[0]
         hc = hc[hc <= peak.hc]
@@ -204,9 +180,9 @@ class CoarseGrid:
         hc, rho = hc[np.isfinite(rho)], rho[np.isfinite(rho)]
         if len(rho) < 2 or not (np.diff(rho) < 0).all():
             return peak
-        return Peak(float(hc[0]), peak.hu, float(rho[0]))
+        return Maximum(float(hc[0]), peak.hu, float(rho[0]))
 
-    def _refined(self, row: int, column: int) -> Peak:
+    def _refined(self, row: int, column: int) -> Maximum:
         fine_across, fine_up = self.plane.lattice
         across, up = _around(fine_across, self.across, column), _around(fine_up, self.up, row)
         h, hr = self.plane.fields(across, up)
@@ -216,10 +192,10 @@ class CoarseGrid:
             trusted = self.sampler.interior(h, hr, samples)
         if not trusted.any():
             value = self.values[row, column]
-            return Peak(float(self.across[column]), float(self.up[row]), float(value))
+            return Maximum(float(self.across[column]), float(self.up[row]), float(value))
         values = np.where(trusted, samples.values[self.name], -np.inf)
         j, i = np.unravel_index(values.argmax(), values.shape)
-        return Peak(float(across[i]), float(up[j]), float(values[j, i]))
+        return Maximum(float(across[i]), float(up[j]), float(values[j, i]))
 
     @cached_property
     def limits(self) -> Limits:
@@ -252,12 +228,12 @@ class CoarseGrid:
     def peak_is_a_stripe(self) -> bool:
         return self.has_stripe and self.peak.hc < max(self.plane.run.steps)
 
-    def _is_beside_stripe(self, peak: Peak) -> bool:
+    def _is_beside_stripe(self, peak: Maximum) -> bool:
         """Whether rho only falls from where a stripe was left out, which then places the peak."""
         cell = self.across[1] - self.across[0]
         return self.has_edge_ridge and bool(peak.hc < self.ridge_end + NEAR * cell)
 
-    def _rises_past(self, peak: Peak) -> bool:
+    def _rises_past(self, peak: Maximum) -> bool:
         """Whether the peak lies on a far edge of the data, or on a slope that climbs into one."""
         if self._starts_at_zero and peak.hc < self.sampler.stripe_end:
             return False
@@ -267,7 +243,7 @@ class CoarseGrid:
                 return True
         if self._is_beside_stripe(peak):
             return False
-        return bool((self._near(*self.node_at(peak)) > STILL_RISING * peak.rho).any())
+        return bool((self._near(*self.node_at(peak.hc, peak.hu)) > STILL_RISING * peak.rho).any())
 
     def strong_window(self) -> Window:
         """The part of the window that holds all strong values, with a margin."""

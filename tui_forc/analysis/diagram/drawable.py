@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from tui_forc.analysis.diagram.clear_moment import ClearMoment
-from tui_forc.analysis.diagram.coarse_grid import CoarseGrid, Peak
+from tui_forc.analysis.diagram.coarse_grid import CoarseGrid
 from tui_forc.analysis.diagram.grids import Plane, plane_of
-from tui_forc.analysis.diagram.peak import with_blur, with_errors
+from tui_forc.analysis.diagram.peak import Peak, top_of, with_errors
 from tui_forc.analysis.diagram.profiles import Crest, Profile, crest_of, profiles_through
 from tui_forc.analysis.diagram.sampler import Sampler
 from tui_forc.analysis.diagram.significance import Significance, significance_of
@@ -108,8 +108,7 @@ class Drawable:
     @cached_property
     def top(self) -> Peak:
         """The greatest value, even if it is noise, and without the errors of its position."""
-        whole = self.guide.whole
-        return with_blur(whole) if self.kind.has_rho else whole.peak
+        return top_of(self.guide.whole)
 
     @property
     def why_no_peak(self) -> str:

@@ -125,7 +125,7 @@ def crest_of(overview: CoarseGrid, significance: Significance) -> Crest:
     """
     peak, values = overview.peak, overview.values
     is_ridge = significance.marks(values, overview.errors) & (values > FAINTEST * abs(peak.rho))
-    first_row, first = overview.node_at(peak)
+    first_row, first = overview.node_at(peak.hc, peak.hu)
     steps = overview.across[1] - overview.across[0], overview.up[1] - overview.up[0]
     longest = 1 + LONGEST_STRIDE * max(steps[0] / steps[1], 1)
     found: dict[int, float] = {}

@@ -104,7 +104,7 @@ def _peaks(diagram: Drawable, share: Value) -> Iterator[str]:
     hc, hu = np.meshgrid(whole.across, whole.up)
     counts = whole.trusted & (diagram.clear_moment.opacities > 0.9)
     shown = np.where(counts & (abs(hu - top.hu) < hc / 4 + beyond_stripe), whole.values, 0.0)
-    crest, start = shown.max(axis=0), whole.node_at(top)[1]
+    crest, start = shown.max(axis=0), whole.node_at(top.hc, top.hu)[1]
     crest[start] = crest[whole.across <= beyond_stripe] = top.rho  # No valley lies at the edge.
     for side in (np.arange(start, len(crest)), np.arange(start, -1, -1)):
         heights = crest[side]

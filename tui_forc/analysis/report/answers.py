@@ -275,7 +275,7 @@ _of_bulk = _family("", lambda r, name: r.bulk.value(name))
 _of_forcs = _family("forc_", lambda r, name: r.bulk.of_forcs.value(name))
 _of_loop = _family("loop_", lambda r, name: r.corrected.attached["loop"].value(name))
 _of_backfield = _family("backfield_", lambda r, name: r.corrected.attached["backfield"].value(name))
-_of_peak = _family("peak_", lambda r, name: r.peak.value(name))
+_of_peak = _family("peak_", lambda r, name: r.peak.values[name])
 
 # What was asked for comes first.
 # fmt: off
