@@ -32,7 +32,7 @@ from .measurement.model import DriftPoints as DriftPoints
 from .measurement.model import Measurement as Measurement
 from .measurement.model import Repeat as Repeat
 from .measurement.units import Units as Units
-from .plots.views.scene import Look as Look
+from .plots.views.view_data import Look as Look
 from .readers.reading import read as read
 from .readers.reading import stack as stack
 from .results.exporting import export as export

@@ -44,13 +44,12 @@ def second_result(config: Config) -> Result | None:
     return result_of(read(second.input, second.settings), second.settings)
 
 
-def smoothed_alike(measurement: Measurement, settings: Settings, like: Result) -> Result:
-    """Analyse a run so that it can be compared with the result `like`.
+def smoothed_alike(own: Result, like: Result) -> Result:
+    """Smooth a result's run so that it can be compared with the result `like`.
 
-    If nn is left to be chosen, it is the one whose neighbourhood has the same area in H and Hr as
+    If nn was left to be chosen, it is the one whose neighbourhood has the same area in H and Hr as
     in `like`: nn = like.nn × (product of that run's two steps)/(product of this run's).
     """
-    own = result_of(measurement, settings)
     comparable = (
         own.run.curves and like.run.curves and are_alike(own.run.units.field, like.run.units.field)
     )

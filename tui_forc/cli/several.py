@@ -69,8 +69,7 @@ def compare(
             lambda: result_of(read(other.input or second, other.settings), other.settings),
             [own.input or first, other.input or second],
         )
-        if not pinned.fitted.fit.has_companion and pinned.selection:  # It chose its own nn.
-            pinned = smoothed_alike(pinned.prepared.measurement, other.settings, result)
+        pinned = smoothed_alike(pinned, result)
         difference(result, pinned, settings.normalise)  # It refuses runs that cannot be compared.
         look = Look(mask=settings.significance)
         view = build("difference", ViewData(result.prepared, result, look, pinned))

@@ -10,10 +10,9 @@ NOTHING_SIGNIFICANT = "Nothing is significant at a false discovery rate of 0.05.
 
 def about_the_picture(settings: Settings, knee: float | None = None, unit: str = "") -> list[str]:
     """Sentences on diagrams as these settings draw them. `knee` is None if each has its own."""
-    is_absolute = settings.colour_range not in (settings.colour_factor, "shared")
     if settings.colour_scale == "root":
         sentences = ["Colours follow the square root of rho."]
-    elif settings.colour_scale == "linear" or is_absolute or knee == math.inf:
+    elif settings.colour_scale == "linear" or settings.has_absolute_colours or knee == math.inf:
         sentences = ["The colour scale is linear."]
     elif knee is None:
         sentences = ["Colour scales are linear, or asinh where that is needed to show weak rho."]
