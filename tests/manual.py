@@ -100,7 +100,7 @@ def lab():
 MEMBERS = {
     "Result": "nn sf series diagram points peak significance statistics warnings profiles crest "
     "distribution total region regions central_ridge ridge_by_band ridge_share vertical_ridge "
-    "components bulk values notes parts plot save",
+    "components bulk values reading notes parts plot save",
     "Bulk": "values errors bounds missing of_forcs",
     "Distribution": "total total_se",
     "Difference": "diagram significance notes",

@@ -80,6 +80,25 @@ def test_a_loops_shift_has_its_sign_from_either_saturation(sign):
     assert shifted - usual == pytest.approx(0.01, rel=0.05)
 
 
+def test_a_shift_of_under_a_step_widens_the_errors_and_leaves_no_wild_ratio():
+    run = preisach_run(61, reach=0.2, noise=1e-6)
+    run = replace(run, h=run.h + 0.01, hr=run.hr + 0.01)  # Its loop is now centred.
+    run = replace(run, m=0.02 * run.m + np.tanh(run.h / 0.05))
+    run = replace(run, drift=run.drift.take(np.zeros(61, bool)))
+    true, off = (
+        analyse(replace(run, h=run.h + by, hr=run.hr + by), nn=30).bulk for by in (0, 0.002)
+    )
+    assert not off.is_shifted and off.values["remanence"] < 0 < true.values["hcr_over_hc"]
+    assert abs(off.values["remanence"] - true.values["remanence"]) < 1.1 * off.errors["remanence"]
+
+
+def test_a_real_multidomain_run_off_its_zero_has_no_ridge_over_mr(real):
+    result = analyse(real / "ps97-085-3-d472_9.irforc")
+    found, half_gap = result.values, 6.5e-8  # of its branches at zero field, whatever the zero
+    assert abs(found["remanence"].number - half_gap) < 1.1 * found["remanence"].error
+    assert found["central_ridge_over_remanence"].withheld and found["hcr_over_hc"].withheld
+
+
 def test_each_bound_of_an_unsaturated_run_lies_on_the_side_of_the_truth():
     short, whole = (
         analyse(with_soft_part(preisach_run(61, reach=reach), 0.1), nn=30).bulk

@@ -37,8 +37,8 @@ class Value(NamedTuple):
         """Its ratio to an independent value above 0, with the error and any bound of that."""
         if reason := self.withheld or other.withheld:
             return Value(withheld=reason)
-        if other.number <= 0:
-            return Value(withheld="its divisor is not above 0")
+        if other.number <= 0 or other.number <= other.error:  # The ratio could then be anything.
+            return Value(withheld="its divisor is not above 0 by more than its error")
         ratio = self.number / other.number
         bound = {AT_LEAST: AT_MOST, AT_MOST: AT_LEAST}.get(other.bound, self.bound)
         if self.bound not in ("", bound):

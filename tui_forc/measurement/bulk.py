@@ -175,16 +175,16 @@ def _of_the_curves(corrected: Corrected) -> Bulk:
     saturation = high or loop.saturation
     is_reached = bool(saturation and saturation.is_reached)
     bounds = {} if is_reached else BOUNDS_OF_SLOPE if corrected.ms else BOUNDS
-    found = _Branches(loop).values(high, corrected.ms)
-    shifted = [_Branches(loop, by).values(high, corrected.ms) for by in (-doubt, doubt) if doubt]
-    for name, value in found.items():
-        if not value.withheld:
-            moved = [each[name].number - value.number for each in shifted]
-            moved = [abs(change) for change in moved if math.isfinite(change)] or [0.0]
-            error = math.hypot(value.error, sum(moved) / len(moved))
-            found[name] = Value(value.number, error, bounds.get(name, ""))
+    found = _with_doubt_of_zero(loop, high, corrected.ms, doubt)
     shift = found["loop_shift"]
-    is_shifted = abs(shift.number) > max(CLEAR * shift.error, loop.run.steps[0] * LEAST_SHIFT)
+    is_off_centre = abs(shift.number) > CLEAR * shift.error
+    is_shifted = is_off_centre and abs(shift.number) > loop.run.steps[0] * LEAST_SHIFT
+    if is_off_centre and not is_shifted:  # It may be the instrument's, which moves the zero.
+        found = _with_doubt_of_zero(loop, high, corrected.ms, abs(shift.number))
+        found["loop_shift"] = shift
+    for name, bound in bounds.items():
+        if not found[name].withheld:
+            found[name] = found[name]._replace(bound=bound)
     warnings = []
     if corrected.settings.high_fields and not (high or "loop" in corrected.attached):
         fact = "high-fields has no effect, as there is no loop with points in that range"
@@ -198,6 +198,21 @@ def _of_the_curves(corrected: Corrected) -> Bulk:
         warnings.append(Note("ms-below-mr", fact, about="ms"))
     saturated = bool(corrected.ms) or is_reached
     return Bulk(found, saturated, corrected.offset, is_shifted, tuple(warnings))
+
+
+def _with_doubt_of_zero(
+    loop: MajorLoop, high: HighFields | None, ms: float | None, doubt: float
+) -> dict[str, Value]:
+    """Each error also holds the mean change on moving the field's zero by `doubt` either way."""
+    found = _Branches(loop).values(high, ms)
+    shifted = [_Branches(loop, by).values(high, ms) for by in (-doubt, doubt) if doubt]
+    for name, value in found.items():
+        if not value.withheld:
+            moved = [each[name].number - value.number for each in shifted]
+            moved = [abs(change) for change in moved if math.isfinite(change)] or [0.0]
+            found[name] = Value(value.number, math.hypot(value.error, sum(moved) / len(moved)))
+    ratios = {name: found[top].over(found[bottom]) for name, (top, bottom) in RATIOS.items()}
+    return found | {name: ratio for name, ratio in ratios.items() if ratio.withheld}
 
 
 def double_remanence(loop: MajorLoop) -> Value:

@@ -327,7 +327,7 @@ def band_of(split: Split, remanence: Value) -> RidgeBand:
     moment = Value.of(split.moment, math.hypot(rms(split.draws.sum(axis=0)), split.doubt))
     ratio = moment.over(remanence._replace(bound=""))
     if ratio.withheld:
-        ratio = Value(withheld="Mr is not known")
+        ratio = Value(withheld="Mr is not known, or is within its error of 0")
     return RidgeBand({"moment": moment, "over_remanence": ratio}, split.band, split.hc_limits[1])
 
 
