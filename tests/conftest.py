@@ -7,7 +7,7 @@ import pytest
 from tests.runs import as_micromag, preisach_run
 from tests.sparing import draft_figures, one_process, shared_fits  # noqa: F401
 from tui_forc import read
-from tui_forc.__main__ import OBJECTS_BETWEEN_COLLECTIONS
+from tui_forc.__main__ import OBJECTS_BETWEEN_COLLECTIONS, REUSED_BYTES
 from tui_forc.jobs import queue
 
 SAMPLES = Path(__file__).parent.parent / "sample_data"
@@ -18,6 +18,7 @@ def pytest_configure():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("TEXTUAL_FPS", "240")
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    bytes(REUSED_BYTES)
 
 
 @pytest.fixture(autouse=True)

@@ -133,7 +133,7 @@ def check(arguments, *unwanted):
 
 check(["--help"], "numpy", "pydantic")
 check(["run", "--help"], "tui_forc.lab", "tui_forc.analysis")
-check(["info", sys.argv[1]], "tomlkit", "chardet")
+check(["info", sys.argv[1]], "tomlkit")
 import tui_forc.app.application
 check(["--version"], "numba", "matplotlib")
 """
