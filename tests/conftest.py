@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.runs import as_micromag, preisach_run
-from tests.sparing import draft_figures, one_process, shared_fits  # noqa: F401
+from tests.sparing import draft_figures, shared_fits  # noqa: F401
 from tui_forc import read
 from tui_forc.__main__ import OBJECTS_BETWEEN_COLLECTIONS, REUSED_BYTES
 from tui_forc.jobs import queue
@@ -17,6 +17,7 @@ def pytest_configure():
     """The workers run as the program itself does, which also saves them much time."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("TEXTUAL_FPS", "240")
+    os.environ["TUI_FORC_THREADS"] = "1"  # They fill the cores already.
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     bytes(REUSED_BYTES)
 
@@ -27,6 +28,13 @@ def home(tmp_path_factory, monkeypatch):
     path = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("TUI_FORC_HOME", str(path))
     return path
+
+
+@pytest.fixture
+def two_processes(monkeypatch):
+    """For a test of work that is shared among threads or processes."""
+    monkeypatch.setenv("TUI_FORC_THREADS", "2")
+    monkeypatch.setenv("TUI_FORC_MEMORY", "8")
 
 
 @pytest.fixture(autouse=True)

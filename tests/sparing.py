@@ -1,8 +1,7 @@
-"""Fixtures for tests that are not about processes, resolution or the fit itself."""
+"""Fixtures for tests that are not about resolution or the fit itself."""
 
 import hashlib
 import threading
-from contextlib import nullcontext
 from copy import deepcopy
 from dataclasses import fields, replace
 from functools import cache
@@ -20,17 +19,11 @@ _runs, _figures, _lock, _measured = {}, {}, threading.Lock(), cache(Specimen.mea
 
 
 @pytest.fixture
-def one_process(monkeypatch):
-    """Batches, studies and figures start no process, which takes seconds to load its libraries."""
-    monkeypatch.setenv("TUI_FORC_MEMORY", "0.1")
-    monkeypatch.setattr("tui_forc.plots.painter.second_process", nullcontext)
-
-
-@pytest.fixture
 def draft_figures(monkeypatch):
-    """Figures have few pixels, and the first of those that differ only in data serves for all."""
+    """Figures have few pixels and no layout. Of those that differ only in data, one is drawn."""
     from tui_forc.plots.figure import render
 
+    monkeypatch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", lambda *_: None)
     files_of = render.files_of
 
     def draft(view, types):

@@ -24,7 +24,7 @@ from tui_forc.cli import main
 from tui_forc.lab.specimens import Specimen
 from tui_forc.settings.config import load_config
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits", "draft_figures")
+pytestmark = pytest.mark.usefixtures("shared_fits", "draft_figures")
 
 MANUAL = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
 FEW_CURVES = 41  # for the specimens that the examples simulate

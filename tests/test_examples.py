@@ -9,7 +9,7 @@ import pytest
 import tui_forc
 from tests.conftest import SAMPLES
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits", "draft_figures")
+pytestmark = pytest.mark.usefixtures("shared_fits", "draft_figures")
 
 FUNCTIONS = [name for name in tui_forc.__all__ if inspect.isfunction(getattr(tui_forc, name))]
 

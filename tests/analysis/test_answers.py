@@ -23,7 +23,7 @@ from tui_forc.plots.views import build
 from tui_forc.plots.views.view_data import ViewData
 
 pytestmark = [
-    pytest.mark.usefixtures("one_process", "shared_fits"),
+    pytest.mark.usefixtures("shared_fits"),
     pytest.mark.xdist_group("answers"),
 ]
 

@@ -14,7 +14,7 @@ from tui_forc import Settings, Unavailable, Units, analyse, difference, save
 from tui_forc.analysis.report.picture import about_the_picture
 from tui_forc.measurement.conversion import convert
 
-pytestmark = pytest.mark.usefixtures("one_process", "draft_figures")
+pytestmark = pytest.mark.usefixtures("draft_figures")
 
 
 @cache

@@ -15,7 +15,7 @@ from tui_forc import Measurement, Unavailable, Units, analyse, difference, stack
 from tui_forc.analysis.unmixing.unmixing import Member
 from tui_forc.measurement.health.curves import check_health
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits")
+pytestmark = pytest.mark.usefixtures("shared_fits")
 SEEDS = range(6)
 
 

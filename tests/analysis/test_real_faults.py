@@ -21,7 +21,7 @@ from tui_forc.measurement.prepared import Prepared
 from tui_forc.plots.views.view_data import describe_diagram
 
 pytestmark = [
-    pytest.mark.usefixtures("one_process", "shared_fits"),
+    pytest.mark.usefixtures("shared_fits"),
     pytest.mark.xdist_group("real_faults"),
 ]
 

@@ -22,7 +22,7 @@ from tui_forc.plots.views.unmixing import members_figure
 from tui_forc.settings.config import load_config
 
 pytestmark = [
-    pytest.mark.usefixtures("one_process", "draft_figures", "shared_fits"),
+    pytest.mark.usefixtures("draft_figures", "shared_fits"),
     pytest.mark.xdist_group("unmixing"),
 ]
 FEW = [MIXTURES[i] for i in (0, 4, 8, 2, 6)]

@@ -2,5 +2,5 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def sparing(one_process, shared_fits):
-    """No test here is about processes or the fit itself."""
+def sparing(shared_fits):
+    """No test here is about the fit itself."""

@@ -7,7 +7,7 @@ import pytest
 
 from tests.commands import QUICK, call, python
 
-pytestmark = pytest.mark.usefixtures("one_process", "draft_figures", "shared_fits")
+pytestmark = pytest.mark.usefixtures("draft_figures", "shared_fits")
 
 
 def test_info(small_file):

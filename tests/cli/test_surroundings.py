@@ -96,7 +96,9 @@ def homeless(request, tmp_path_factory, monkeypatch):
 
 
 @posix
-def test_a_run_needs_no_home_folder_and_what_does_names_the_variable(small_file, homeless):
+def test_a_run_needs_no_home_folder_and_what_does_names_the_variable(
+    small_file, homeless, two_processes
+):
     python("-m", "tui_forc", "run", small_file, *SMALL, "-o", "one", cwd=small_file.parent)
     assert (small_file.parent / "one/diagram.png").exists()
     assert {path.name for path in small_file.parent.iterdir()} == {"run.frc", "one"}
@@ -114,7 +116,7 @@ def test_the_home_folder_is_private(tmp_path, monkeypatch):
 
 
 def test_a_notebooks_back_end_and_a_users_rc_file_change_no_figure(
-    small_file, tmp_path, one_process
+    small_file, tmp_path, two_processes
 ):
     (tmp_path / "rc").write_text("text.color: white\naxes.labelcolor: white\nsavefig.bbox: tight")
     odd = {"MPLBACKEND": "a-notebooks-own", "MATPLOTLIBRC": str(tmp_path / "rc")}

@@ -51,7 +51,7 @@ def test_a_killed_job_fails_cleanly_and_the_queue_goes_on(small_file):
     assert sorted(path.name for path in small_file.parent.iterdir()) == ["run-forc-001", "run.frc"]
 
 
-def test_cancelled_jobs_leave_nothing(small_file):
+def test_cancelled_jobs_leave_nothing(small_file, two_processes):
     running, waiting = submit(small_file, SLOW), submit(small_file, SLOW)
     until(lambda: half_written(small_file.parent))
     queue.cancel(waiting.id)

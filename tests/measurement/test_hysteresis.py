@@ -23,7 +23,7 @@ from tui_forc.plots.views.view_data import ViewData
 from tui_forc.readers.beside import bulk_curve_in, specimen_of
 from tui_forc.settings.config import load_config
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits", "draft_figures")
+pytestmark = pytest.mark.usefixtures("shared_fits", "draft_figures")
 MS, HC, HCR, SLOPE = 2.0, 0.056, 0.06, 0.5
 WIDTH = HC / np.arctanh(0.5)  # so that Mr is 1, as in `preisach_run`
 TITLES = "Field (T),Moment (A m^2)"

@@ -21,7 +21,7 @@ from tui_forc.measurement.prepared import Prepared
 from tui_forc.readers.beside import bulk_curve_in, no_loop_note
 from tui_forc.settings.config import load_config
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits", "draft_figures")
+pytestmark = pytest.mark.usefixtures("shared_fits", "draft_figures")
 CASES = Path(__file__).parent.parent / "cases" / "loops"
 # Ms, Mr and Hc from rockmag.process_hyst_loop of PmagPy 4.5.2, with fit_open_loop.
 PMAGPY = {

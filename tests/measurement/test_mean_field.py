@@ -11,8 +11,6 @@ from tests.commands import QUICK, call
 from tests.runs import PEAK, WIDTH, as_micromag, preisach_run
 from tui_forc import SettingError, analyse
 
-pytestmark = pytest.mark.usefixtures("one_process")
-
 
 def moment(h, hr):
     """Its density is even in Hu, and peaks at Hc 50 mT."""

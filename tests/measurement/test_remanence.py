@@ -14,7 +14,7 @@ from tests.runs import as_columns, as_micromag, preisach_run
 from tests.user import using
 from tui_forc import ForcError, SettingError, analyse, read
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits", "draft_figures")
+pytestmark = pytest.mark.usefixtures("shared_fits", "draft_figures")
 UP, DOWN, WIDTH = 0.015, -0.02, 0.02  # Many hysterons switch on one side of zero.
 FIELDS = np.linspace(0.12, -0.12, 61)
 SWITCHES = np.arange(-0.1195, 0.12, 0.001)  # up by column, and down by row

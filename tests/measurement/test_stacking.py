@@ -16,7 +16,7 @@ from tui_forc.app.session import Start
 from tui_forc.jobs.seen import read_seen
 from tui_forc.measurement.conversion import convert
 
-pytestmark = pytest.mark.usefixtures("one_process", "shared_fits", "draft_figures")
+pytestmark = pytest.mark.usefixtures("shared_fits", "draft_figures")
 
 
 def repeats(count=4, noise=0.01, **options):

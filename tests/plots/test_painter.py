@@ -73,7 +73,9 @@ print((tui_forc.analyse(sys.argv[1], nn=40, dpi=50).save() / "diagram.png").exis
 """
 
 
-def test_a_script_needs_no_guard_and_python_may_print_as_it_starts(small_file, tmp_path):
+def test_a_script_needs_no_guard_and_python_may_print_as_it_starts(
+    small_file, tmp_path, two_processes
+):
     (tmp_path / "script.py").write_text(SCRIPT)
     (tmp_path / "sitecustomize.py").write_text("print('Welcome', flush=True)")
     folders = os.pathsep.join([str(tmp_path), str(SAMPLES.parent)])

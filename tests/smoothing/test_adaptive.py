@@ -67,7 +67,7 @@ def test_noise_free_curves_give_the_true_diagram_from_either_saturation(sign):
 def test_units_row_order_and_threads_change_nothing_and_a_rerun_is_identical():
     run = replace(RUN, drift=RUN.drift.take(np.zeros(61, bool)))
     first = adaptive(run).diagram
-    with using_threads(1):
+    with using_threads(3):
         again = adaptive(run).diagram
     shuffled = adaptive(run.take(np.random.default_rng(0).permutation(len(run)))).diagram
     scaled = adaptive(replace(run, h=7e3 * run.h, hr=7e3 * run.hr, m=3e-9 * run.m + 1e-7)).diagram

@@ -134,7 +134,7 @@ def test_autocorrelation_stops_where_adjacent_residuals_begin_to_agree():
 
 
 @pytest.mark.parametrize("method", ["pike", "forcit", "differences"])
-@pytest.mark.usefixtures("one_process", "draft_figures")
+@pytest.mark.usefixtures("draft_figures")
 def test_each_method_saves_a_folder_that_repeats(method, small_file, tmp_path):
     views = "--views", "diagram,crest,profiles,coercivity,page", "--figures", "svg"
     call("run", small_file, "--method", method, *views, "-o", tmp_path / "a")

@@ -18,6 +18,7 @@ from tui_forc.smoothing.spline.diagram import SplineDiagram
 from tui_forc.smoothing.spline.equations import Equations
 from tui_forc.smoothing.spline.local_mean import LocalMean
 from tui_forc.smoothing.spline.solution import Solution
+from tui_forc.smoothing.threads import using_threads
 
 
 def as_sparse(ordering, matrix):
@@ -39,9 +40,10 @@ def test_the_factor_solves_what_superlu_solves(shape):
     a = (a + a.T + 60 * sparse.identity(used.sum())).tocsr()
     matrix = a[np.arange(used.sum())[:, None], np.maximum(ordering.coupled, 0)].toarray()
     factor, b = Factor(ordering), rng.standard_normal((used.sum(), 3))
-    factor.factorise(matrix)
+    with using_threads(2):
+        factor.factorise(matrix)
+        np.testing.assert_allclose(factor.solve(b.copy()), spsolve(a.tocsc(), b), atol=1e-12)
     assert matrix.shape[1] == len(MOVES)
-    np.testing.assert_allclose(factor.solve(b.copy()), spsolve(a.tocsc(), b), atol=1e-12)
     alone = factor.solve(b[:, :1].copy())  # One column takes other routines.
     np.testing.assert_allclose(alone[:, 0], spsolve(a.tocsc(), b[:, 0]), atol=1e-12)
 

@@ -38,12 +38,6 @@ def folder(tmp_path):
     return tmp_path / "core"
 
 
-@pytest.fixture
-def two_processes(monkeypatch):
-    monkeypatch.setenv("TUI_FORC_THREADS", "2")
-    monkeypatch.setenv("TUI_FORC_MEMORY", "8")
-
-
 def screen_place(user, name):
     return user.app.screen.table._names.index(name)
 
@@ -161,7 +155,7 @@ def test_ctrl_c_while_the_workers_start_prints_no_traceback(folder, two_processe
 
 
 async def test_the_app_shows_the_plan_then_a_table_that_sorts_and_opens(
-    folder, submitted, one_process, blank_figures
+    folder, submitted, blank_figures
 ):
     async with using(folder / "c.frc", nn=30, figures="none") as user:
         plan = await user.press("b")
@@ -187,7 +181,6 @@ def test_a_full_disk_does_not_claim_that_runs_are_saved(small_file, monkeypatch)
     def full(*_, **__):
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setenv("TUI_FORC_MEMORY", "0.1")  # so that it all runs in this process
     monkeypatch.setattr("tui_forc.plots.figure.render.files_of", full)
     done = call("run", small_file.parent, "--nn", 30, "-o", small_file.parent / "out", status=1)
     assert "0 of 1 run saved, and no table or sheet" in done.stderr

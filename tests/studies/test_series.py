@@ -18,7 +18,7 @@ from tui_forc.results import memory
 from tui_forc.settings.config import Config, load_config
 from tui_forc.writers import micromag
 
-pytestmark = pytest.mark.usefixtures("one_process", "blank_figures", "shared_fits")
+pytestmark = pytest.mark.usefixtures("blank_figures", "shared_fits")
 
 
 def run_at(kelvin, hc=0.03):

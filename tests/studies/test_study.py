@@ -50,7 +50,7 @@ c.csv,C,10,2.5,clay,
 # In one process of the tests, so that the specimens are smoothed once.
 pytestmark = [
     pytest.mark.xdist_group("study"),
-    pytest.mark.usefixtures("one_process", "blank_figures", "shared_fits"),
+    pytest.mark.usefixtures("blank_figures", "shared_fits"),
 ]
 
 

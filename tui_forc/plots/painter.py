@@ -29,7 +29,7 @@ _sender: ContextVar[Sender | None] = ContextVar("sender", default=None)
 
 @contextmanager
 def second_process() -> Iterator[None]:
-    """Within this block, `painting` uses a second process, if the main thread can start one.
+    """Within this block, a `Painting` uses a second process, if the main thread can start one.
 
     Only commands do this, so a user's script needs no `__main__` guard. joblib's executor would
     cost each run 0.3 s more.
@@ -67,18 +67,25 @@ def has_second_process() -> bool:
     return _sender.get() is not None
 
 
-def painting(view: View, types: Sequence[str]) -> Callable[[], Painted]:
-    """Begin to draw a view as files of these types, and give the function that finishes.
+class Painting:
+    """A view that is to become files of some types. Any second process gets it in its turn."""
 
-    That function draws here what the second process has not yet begun, so that both cores work. It
-    does the same if anything goes wrong there, and so fails as usual.
-    """
-    send, here = _sender.get(), partial(_paint, view, types)
-    if send is None or any(isinstance(panel, Relief) for panel in view.panels):
-        return here
-    view = replace(view, panels=[*map(_sampled, view.panels)])
-    there, here = send(view, types), partial(_paint, view, types)
-    return lambda: here() if there.cancel() or there.exception() else there.result()
+    def __init__(self, view: View, types: Sequence[str]) -> None:
+        self._view, self._types, send = view, types, _sender.get()
+        self._there: Future[Painted] | None = None
+        if send and not any(isinstance(panel, Relief) for panel in view.panels):
+            self._view = replace(view, panels=[*map(_sampled, view.panels)])
+            self._there = send(self._view, types)
+
+    def take_back(self) -> bool:
+        """Have it drawn in this process, unless the second one has begun. Return whether so."""
+        return self._there is None or self._there.cancel()
+
+    def finish(self) -> Painted:
+        """Wait for it, or draw it here. An error there is repeated here, and so fails as usual."""
+        if self._there is None or self._there.cancelled() or self._there.exception():
+            return _paint(self._view, self._types)
+        return self._there.result()
 
 
 def _sampled(panel: Panel) -> Panel:

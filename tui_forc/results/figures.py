@@ -8,7 +8,7 @@ from tui_forc.common.errors import Unavailable
 from tui_forc.common.notes import Note
 from tui_forc.common.progress import stage
 from tui_forc.plots.description import View
-from tui_forc.plots.painter import Painted, painting
+from tui_forc.plots.painter import Painting
 
 Views = Mapping[str, Callable[[], View]]  # by the names of their files. Each may be `Unavailable`.
 
@@ -18,22 +18,22 @@ class Figures:
 
     def __init__(self, views: Views, types: Sequence[str]) -> None:
         self._types = types
-        self._finishing: dict[str, Callable[[], Painted]] = {}
+        self._paintings: dict[str, Painting] = {}
         self.left_out: dict[str, str] = {}
         for name, view in views.items() if types else ():
             with self._drawing(name, 0.0):
-                self._finishing[name] = painting(view(), types)
+                self._paintings[name] = Painting(view(), types)
 
     def write(self, folder: Path) -> list[Note]:
-        """Wait for them, and return any warnings."""
-        warnings = []
-        for done, name in enumerate(reversed(self._finishing)):  # The other process goes forwards.
-            with self._drawing(name, done / len(self._finishing)):
-                files, notes = self._finishing[name]()
+        """Return any warnings. Each process draws the next figure that neither has begun."""
+        waiting, warnings = dict(self._paintings), {}
+        while waiting:
+            name = next((n for n in waiting if waiting[n].take_back()), next(iter(waiting)))
+            with self._drawing(name, 1 - len(waiting) / len(self._paintings)):
+                files, warnings[name] = waiting.pop(name).finish()
                 for kind, data in zip(self._types, files, strict=True):
                     (folder / f"{name}.{kind}").write_bytes(data)
-                warnings += notes
-        return list(dict.fromkeys(warnings))
+        return list(dict.fromkeys(note for name in sorted(warnings) for note in warnings[name]))
 
     @contextmanager
     def _drawing(self, name: str, share: float) -> Iterator[None]:
