@@ -231,11 +231,11 @@ def test_repeats_scatter_far_less_than_under_loess_and_within_their_intervals(sh
 def test_no_run_has_a_band_along_its_top_edge_or_its_peak_on_its_first_points(runs):
     for path in runs:
         result = fit(path)
-        overview, peak = result.grid(), result.peak
-        rows = np.flatnonzero(overview.inside.mean(axis=1) > 0.5)[-3:]
-        beyond = overview.across > 8 * max(result.run.steps)
-        assert np.nanmedian(overview.values[rows][:, beyond], axis=1).min() > -0.1 * peak.rho, path
-        if result.prepared.keeps_unsettled_starts and overview.has_stripe:
+        coarse, peak = result.grid(), result.peak
+        rows = np.flatnonzero(coarse.inside.mean(axis=1) > 0.5)[-3:]
+        beyond = coarse.across > 8 * max(result.run.steps)
+        assert np.nanmedian(coarse.values[rows][:, beyond], axis=1).min() > -0.1 * peak.rho, path
+        if result.prepared.keeps_unsettled_starts and coarse.has_stripe:
             assert peak.hc > 4 * max(result.run.steps), path
 
 
@@ -252,9 +252,9 @@ def test_the_signals_window_holds_the_peak_and_little_else(runs, shared):
     for path in [*runs, shared / "loops/06B.i.2-1.5T.frc"]:
         usual = fit(path)
         result = type(usual)(usual.fitted, usual.settings.changed(window="signal"))
-        overview, (bottom, top) = result.grid(), result.plane().window[1]
-        assert min(overview.inside.mean(), usual.grid().inside.mean()) > 0.8, path
-        assert (abs(overview.values) > 0.03 * result.peak.rho).mean() > 0.05, path
+        coarse, (bottom, top) = result.grid(), result.plane().window[1]
+        assert min(coarse.inside.mean(), usual.grid().inside.mean()) > 0.8, path
+        assert (abs(coarse.values) > 0.03 * result.peak.rho).mean() > 0.05, path
         assert 0.15 < (result.peak.hu - bottom) / (top - bottom) < 0.85, path
         assert result.peak.rho == pytest.approx(usual.peak.rho, rel=0.05), path
 

@@ -118,18 +118,18 @@ class Crest:
     se: Floats
 
 
-def crest_of(overview: CoarseGrid, significance: Significance) -> Crest:
+def crest_of(coarse: CoarseGrid, significance: Significance) -> Crest:
     """Follow the ridge through the peak, by climbing to the nearest top in each column of Hc.
 
     The crest ends where the ridge fades, is not significant, jumps, or leaves the window.
     """
-    peak, values = overview.peak, overview.values
-    is_ridge = significance.marks(values, overview.errors) & (values > FAINTEST * abs(peak.rho))
-    first_row, first = overview.node_at(peak.hc, peak.hu)
-    steps = overview.across[1] - overview.across[0], overview.up[1] - overview.up[0]
+    peak, values = coarse.peak, coarse.values
+    is_ridge = significance.marks(values, coarse.errors) & (values > FAINTEST * abs(peak.rho))
+    first_row, first = coarse.node_at(peak.hc, peak.hu)
+    steps = coarse.across[1] - coarse.across[0], coarse.up[1] - coarse.up[0]
     longest = 1 + LONGEST_STRIDE * max(steps[0] / steps[1], 1)
     found: dict[int, float] = {}
-    for columns in (range(first, len(overview.across)), range(first, -1, -1)):
+    for columns in (range(first, len(coarse.across)), range(first, -1, -1)):
         row = first_row
         for column in columns:
             top = _top_from(values[:, column], row)
@@ -137,11 +137,11 @@ def crest_of(overview: CoarseGrid, significance: Significance) -> Crest:
                 break
             row, (below, at, above) = top, values[top - 1 : top + 2, column]
             shift = 0.5 * (below - above) / (below - 2 * at + above or -1.0)
-            found[column] = overview.up[row] + shift * steps[1]
+            found[column] = coarse.up[row] + shift * steps[1]
     if len(found) < LEAST_POINTS:
         raise Unavailable("no significant ridge runs through the peak")
-    hc, hu = overview.across[sorted(found)], np.array([found[key] for key in sorted(found)])
-    sampler = overview.sampler
+    hc, hu = coarse.across[sorted(found)], np.array([found[key] for key in sorted(found)])
+    sampler = coarse.sampler
     samples = sampler.sample(*sampler.run.unrotate(hc, hu), "rho", with_error=True)
     return Crest(hc, hu, samples.values["rho"], sampler.errors(samples))
 

@@ -29,14 +29,14 @@ class Significance:
         return np.asarray(abs(values) / self.threshold > errors)
 
 
-def significance_of(overview: CoarseGrid) -> Significance:
-    """Test all the nodes of an overview that lie among the data."""
+def significance_of(coarse: CoarseGrid) -> Significance:
+    """Test all the nodes of a coarse grid that lie among the data."""
     from scipy.special import stdtr
 
-    inside, inflation = overview.inside, overview.sampler.inflation
-    errors = overview.errors[inside]
-    t = np.sort(abs(overview.values[inside]) / np.maximum(errors, 1e-150))[::-1]
-    p = 2 * stdtr(overview.sampler.degrees, -t)
+    inside, inflation = coarse.inside, coarse.sampler.inflation
+    errors = coarse.errors[inside]
+    t = np.sort(abs(coarse.values[inside]) / np.maximum(errors, 1e-150))[::-1]
+    p = 2 * stdtr(coarse.sampler.degrees, -t)
     passing = np.flatnonzero(p <= FALSE_DISCOVERY_RATE * np.arange(1, len(t) + 1) / len(t))
     if not len(passing):
         return Significance(math.inf, inflation, 0.0)

@@ -143,8 +143,8 @@ def part(data: ViewData, spec: ViewSpec) -> View:
             return np.where(within, rho - background, 0 * rho), None
         return np.where(within, background, rho), None
 
-    overview, old = result.grid(), plot.heat.scale
-    values = sample(factor * overview.across, factor * overview.up)[0][overview.trusted]
+    coarse, old = result.grid(), plot.heat.scale
+    values = sample(factor * coarse.across, factor * coarse.up)[0][coarse.trusted]
     low, high = float(np.nanmin(values, initial=0)), float(np.nanmax(values, initial=0))
     scale = colour_scale(old.name, old.unit, low, high, True, result.settings.colour_factor)
     heat = replace(plot.heat, sample=sample, scale=scale, ridge=factor * split.offset, levels=None)

@@ -106,12 +106,12 @@ def errors(data: ViewData, spec: ViewSpec) -> View:
     """A map of the main quantity's standard error."""
     result, naming = data.require_result(), data.naming
     name, rotated, sampler = result.kind.main, result.kind.rotated, result.sampler
-    plane, overview = plane_in_view(result, data.look, rotated), result.grid(name, rotated)
+    plane, coarse = plane_in_view(result, data.look, rotated), result.grid(name, rotated)
 
     def sample(h: Floats, hr: Floats) -> tuple[Floats, None]:
         return sampler.errors(sampler.sample(h, hr, name, with_error=True)), None
 
-    high = ERROR_ROOM * float(np.quantile(overview.errors[overview.trusted], ERROR_QUANTILE))
+    high = ERROR_ROOM * float(np.quantile(coarse.errors[coarse.trusted], ERROR_QUANTILE))
     title, by = f"error of {naming.name(name)}", result.settings.colour_factor
     scale = colour_scale(title, naming.unit(name), 0.0, high, False, by)
     heat = replace(_heat(plane, sample, scale, result, name), signed=False, contours=False)
@@ -217,7 +217,7 @@ def value_map(drawable: Drawable, look: Look, name: str, rotated: bool) -> Plot:
     plane = plane_in_view(drawable, look, rotated)
     if name == "rho" and drawable.is_unsmoothed:
         return plot_on(plane, _unsmoothed(drawable, plane), look)
-    overview = drawable.grid(name, rotated)
+    coarse = drawable.grid(name, rotated)
     is_tested = name == "rho" and drawable.is_tested
     fades = is_tested and (look.mask or drawable.settings.significance)
 
@@ -231,9 +231,9 @@ def value_map(drawable: Drawable, look: Look, name: str, rotated: bool) -> Plot:
             return found, 1.0 * drawable.significance.marks(found, errors)
         return found, drawable.clear_moment.opacity(*drawable.run.rotate(h, hr), found, errors)
 
-    (low, high), knee, levels = overview.limits, math.inf, None
+    (low, high), knee, levels = coarse.limits, math.inf, None
     if name == "rho":
-        high = max(high, NOISE_FLOOR * overview.usual_error)
+        high = max(high, NOISE_FLOOR * coarse.usual_error)
     if is_tested:
         knee, levels = drawable.knee, drawable.clear_moment.levels
         low = max(low, drawable.clear_moment.lowest) if fades else low
@@ -312,8 +312,8 @@ def remanence_parts(data: ViewData, spec: ViewSpec) -> View:
 def resolution(data: ViewData, spec: ViewSpec) -> View:
     """Two maps of the finest detail that the smoothing keeps, one for each axis."""
     result, naming = data.require_result(), data.naming
-    plane, overview = plane_in_view(result, data.look, result.kind.rotated), result.grid()
-    widths = result.sampler.widths(overview.h, overview.hr)
+    plane, coarse = plane_in_view(result, data.look, result.kind.rotated), result.grid()
+    widths = result.sampler.widths(coarse.h, coarse.hr)
     scale = Axis("width", naming.unit("hc"), (0, naming.factor * float(np.nanmax(widths))))
 
     def plot(axis: int) -> Plot:

@@ -22,7 +22,8 @@ _OPTIONS = {
     "error_model": "numpy",
     # Reordering sums lets loops vectorise; the flags that assume no NaN stay off.
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
-    # With no reference counts, threads do not contend for the arrays that they share.
+    # With no reference counts, threads do not contend for the arrays that they share. numba has no
+    # public option for that, and without it LOESS takes 30% longer even on two cores.
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
