@@ -85,18 +85,21 @@ def test_a_shift_of_under_a_step_widens_the_errors_and_leaves_no_wild_ratio():
     run = replace(run, h=run.h + 0.01, hr=run.hr + 0.01)  # Its loop is now centred.
     run = replace(run, m=0.02 * run.m + np.tanh(run.h / 0.05))
     run = replace(run, drift=run.drift.take(np.zeros(61, bool)))
-    true, off = (
-        analyse(replace(run, h=run.h + by, hr=run.hr + by), nn=30).bulk for by in (0, 0.002)
+    true, near, far = (
+        analyse(replace(run, h=run.h + by, hr=run.hr + by), nn=30).bulk for by in (0, -2e-3, 2e-3)
     )
-    assert not off.is_shifted and off.values["remanence"] < 0 < true.values["hcr_over_hc"]
-    assert abs(off.values["remanence"] - true.values["remanence"]) < 1.1 * off.errors["remanence"]
+    assert not near.is_shifted and true.values["hcr_over_hc"] > 0
+    miss = near.values["remanence"] - true.values["remanence"]
+    assert 0.9 < miss / near.errors["remanence"] < 1.1
+    assert {"remanence", "hcr_over_hc"} <= far.missing.keys()
+    assert far.values["half_width"] == pytest.approx(true.values["half_width"], rel=0.02)
 
 
-def test_a_real_multidomain_run_off_its_zero_has_no_ridge_over_mr(real):
-    result = analyse(real / "ps97-085-3-d472_9.irforc")
-    found, half_gap = result.values, 6.5e-8  # of its branches at zero field, whatever the zero
-    assert abs(found["remanence"].number - half_gap) < 1.1 * found["remanence"].error
-    assert found["central_ridge_over_remanence"].withheld and found["hcr_over_hc"].withheld
+def test_a_real_multidomain_run_off_its_zero_gives_only_what_needs_no_zero(real):
+    found = analyse(real / "ps97-085-3-d472_9.irforc").values
+    for name in ("remanence", "coercivity", "hcr_over_hc", "central_ridge_over_remanence"):
+        assert found[name].withheld, name
+    assert found["half_width"].number == pytest.approx(2.9e-3, rel=0.03)  # read from its branches
 
 
 def test_each_bound_of_an_unsaturated_run_lies_on_the_side_of_the_truth():

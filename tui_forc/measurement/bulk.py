@@ -181,6 +181,8 @@ def _of_the_curves(corrected: Corrected) -> Bulk:
     is_shifted = is_off_centre and abs(shift.number) > loop.run.steps[0] * LEAST_SHIFT
     if is_off_centre and not is_shifted:  # It may be the instrument's, which moves the zero.
         found = _with_doubt_of_zero(loop, high, corrected.ms, abs(shift.number))
+        unclear = Value(withheld="the loop is off centre, and the zero's doubt exceeds this value")
+        found = {name: unclear if v.error > abs(v.number) else v for name, v in found.items()}
         found["loop_shift"] = shift
     for name, bound in bounds.items():
         if not found[name].withheld:
