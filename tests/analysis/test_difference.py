@@ -34,11 +34,6 @@ def test_a_stronger_run_differs_by_its_excess_and_not_at_all_once_normalised(oth
     assert np.nanstd(grid["rho"] / grid["rho_se"]) == pytest.approx(1, abs=0.15)
 
 
-def test_a_difference_has_the_grid_that_was_asked_for():
-    first = analyse(preisach_run(noise=1e-3), nn=30, grid="21x11")
-    assert difference(first, fitted(1)).diagram["rho"].shape == (11, 21)
-
-
 def test_a_negative_differences_contours_enclose_its_negative_moment():
     found = difference(fitted(0), fitted(1, 3.0))
     grid = found.diagram

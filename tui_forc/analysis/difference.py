@@ -57,7 +57,7 @@ class Difference(Drawable, Verbs):
     @property
     def diagram(self) -> dict[str, Floats]:
         """Grids of hc, hu, rho, rho_se and significant, with NaN where either run has no data."""
-        h, hr = self.plane().points(self.settings.parsed("grid"))
+        h, hr = self.plane().points()
         samples = self.sampler.sample(h, hr, "rho", with_error=True)
         rho, error = samples.values["rho"], self.sampler.errors(samples)
         marks = np.where(np.isfinite(rho), self.significance.marks(rho, error), np.nan)
