@@ -18,8 +18,9 @@ from tui_forc.common.errors import ForcError, UnclearColumns, Unreadable, explai
 from tui_forc.common.notes import Note
 from tui_forc.measurement.prepared import Prepared
 from tui_forc.plots.terminal import adapter
+from tui_forc.plots.views import build
 from tui_forc.plots.views.answers import ridge_in_brief
-from tui_forc.plots.views.view_data import describe_diagram
+from tui_forc.plots.views.view_data import ViewData, describe_diagram
 from tui_forc.readers.reading import HoldsBulkCurve
 from tui_forc.results import memory
 from tui_forc.settings.declared import options_of
@@ -168,4 +169,5 @@ def _fit_ahead(cache: Cache, now: Result) -> None:
     adapter.load()
     for direction in (1, -1):
         with suppress(ForcError):  # If so, the key itself will say why.
-            cache.result(tuning.with_smoothing_stepped(now.settings, now, direction))
+            ahead = cache.result(tuning.with_smoothing_stepped(now.settings, now, direction))
+            build("diagram", ViewData(ahead.prepared, ahead))  # It keeps its colours and contours.
